@@ -1,0 +1,122 @@
+//! Reads a payload's lanes.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+
+use super::code::Code;
+use super::kernels::Word;
+use super::scratch::Scratch;
+use super::{FLAT, MODE_BITS, MODE_FLAT, MODE_LONE, MODE_REUSE, PREFIX_BITS};
+use super::{Table, WORD_COUNT_BYTES, header, layout, local_path, symbol_limit};
+use crate::bits::BitReader;
+use crate::symbols::{LaneSource, MAX_CONTEXTS};
+use crate::{Coder, Damage};
+
+#[derive(Default)]
+pub(crate) struct Decoder {
+    scratch: Scratch,
+    /// The decoded lanes, one after the other.
+    symbols: Vec<u8>,
+}
+
+impl Decoder {
+    /// Decodes a lane for each of the `tables`.
+    pub(crate) fn decode<'a>(
+        &'a mut self,
+        coder: Coder,
+        tables: &mut [Table],
+        payload: &'a [u8],
+        content_len: usize,
+    ) -> Result<LaneSource<'a>, Damage> {
+        let mut reader = Reader::new(coder, payload)?;
+        let (mut lengths, mut total) = ([0; MAX_CONTEXTS], 0);
+        for len in &mut lengths[..tables.len()] {
+            *len = reader.lane_length()?;
+            total += *len;
+        }
+        if total > symbol_limit(content_len) {
+            return Err(Damage::Payload);
+        }
+        if self.symbols.len() < total {
+            self.symbols.resize(total, 0);
+        }
+        let (mut lanes, mut free) = ([&[][..]; MAX_CONTEXTS], &mut self.symbols[..]);
+        for ((slot, table), len) in lanes.iter_mut().zip(tables).zip(lengths) {
+            let lane;
+            (lane, free) = free.split_at_mut(len);
+            reader.lane(table, &mut self.scratch, lane)?;
+            *slot = lane;
+        }
+        Ok(LaneSource::new(lanes, reader.into_raw_bits()?))
+    }
+
+    /// Decodes a payload of one lane and no raw bits straight into `out`, which it must fill.
+    pub(crate) fn decode_bytes(
+        &mut self,
+        coder: Coder,
+        table: &mut Table,
+        payload: &[u8],
+        out: &mut [u8],
+    ) -> Result<(), Damage> {
+        let mut reader = Reader::new(coder, payload)?;
+        if reader.lane_length()? != out.len() {
+            return Err(Damage::Payload);
+        }
+        reader.lane(table, &mut self.scratch, out)?;
+        reader.into_raw_bits()?.finish()
+    }
+}
+
+/// What is left of a payload.
+struct Reader<'a> {
+    has_prefixes: bool,
+    words: &'a [Word],
+    bits: BitReader<'a>,
+}
+
+impl<'a> Reader<'a> {
+    fn new(coder: Coder, payload: &'a [u8]) -> Result<Self, Damage> {
+        let (&[a, b, c], rest) =
+            payload.split_first_chunk::<WORD_COUNT_BYTES>().ok_or(Damage::Payload)?;
+        let word_bytes = u32::from_le_bytes([a, b, c, 0]) as usize * size_of::<Word>();
+        let (words, bits) = rest.split_at_checked(word_bytes).ok_or(Damage::Payload)?;
+        Ok(Self {
+            has_prefixes: coder == Coder::LocalPath,
+            words: words.as_chunks().0,
+            bits: BitReader::new(bits),
+        })
+    }
+
+    fn lane_length(&mut self) -> Result<usize, Damage> {
+        Ok(self.bits.get_gamma()? as usize - 1)
+    }
+
+    fn lane(
+        &mut self,
+        table: &mut Table,
+        scratch: &mut Scratch,
+        lane: &mut [u8],
+    ) -> Result<(), Damage> {
+        if lane.is_empty() {
+            return Ok(());
+        }
+        let code = match self.bits.get(MODE_BITS) {
+            MODE_LONE => {
+                lane.fill(self.bits.get(8) as u8);
+                return Ok(());
+            }
+            MODE_FLAT => &Code::new(&FLAT),
+            MODE_REUSE => table.as_deref().ok_or(Damage::MissingTable)?,
+            _ => table.insert(Box::new(Code::new(&header::read(&mut self.bits)?))),
+        };
+        match if self.has_prefixes { self.bits.get(PREFIX_BITS) as u32 } else { 0 } {
+            0 => layout::read(code, &mut self.words, &mut self.bits, scratch, lane)?,
+            prefix => local_path::read(&code.lengths, prefix, &mut self.bits, lane),
+        }
+        Ok(())
+    }
+
+    fn into_raw_bits(self) -> Result<BitReader<'a>, Damage> {
+        if self.words.is_empty() { Ok(self.bits) } else { Err(Damage::Payload) }
+    }
+}

@@ -1,0 +1,170 @@
+//! Chooses a code for each lane and writes the payload.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+
+use super::code::Code;
+use super::kernels::Word;
+use super::scratch::Scratch;
+use super::{FLAT, MODE_BITS, MODE_FLAT, MODE_LONE, MODE_NEW, MODE_REUSE, PREFIX_BITS};
+use super::{
+    Table, WORD_COUNT_BYTES, header, histogram, huffman, layout, local_path, symbol_limit,
+};
+use crate::Coder;
+use crate::bits::BitWriter;
+
+/// Prefixes must save more bits than two changes of method can cost, so that `local-path` never
+/// loses to `canonical`.
+const MIN_PREFIX_SAVING: usize = 2 * 18 * 8;
+
+#[derive(Default)]
+pub(crate) struct Encoder {
+    scratch: Scratch,
+    bits: BitWriter,
+    plans: Vec<Plan>,
+}
+
+/// How one lane will be written.
+struct Plan {
+    mode: Mode,
+    /// Its estimated size.
+    bits: usize,
+    /// For `local-path`; 0 is none.
+    prefix: u32,
+}
+
+enum Mode {
+    Empty,
+    Lone(u8),
+    Flat(Box<Code>),
+    Reuse,
+    /// A code and its header.
+    New(Box<Code>, BitWriter),
+}
+
+impl Encoder {
+    /// Appends the payload for a block of `content_len` bytes to `out`, if it takes at most `budget`
+    /// bytes, and returns its coder: `canonical`, unless `local-path` is wanted and pays. Otherwise
+    /// the tables stay as they were, as the decoder's will.
+    pub(crate) fn encode(
+        &mut self,
+        wanted: Coder,
+        tables: &mut [Table],
+        (lanes, raw): (&[impl AsRef<[u8]>], &BitWriter),
+        (content_len, budget): (usize, usize),
+        out: &mut Vec<u8>,
+    ) -> Option<Coder> {
+        let lanes = || lanes.iter().map(AsRef::as_ref);
+        if lanes().map(<[u8]>::len).sum::<usize>() > symbol_limit(content_len) {
+            return None;
+        }
+        self.plans.clear();
+        self.plans.extend(
+            lanes().zip(&*tables).map(|(lane, table)| Plan::new(lane, table, &mut self.bits)),
+        );
+        let saving =
+            if wanted == Coder::LocalPath { self.choose_prefixes(lanes(), tables) } else { None };
+        let estimate = self.plans.iter().map(|plan| plan.bits).sum::<usize>() + raw.len();
+        if estimate.saturating_sub(saving.unwrap_or(0)) / 8 > budget {
+            return None;
+        }
+
+        let start = out.len();
+        out.reserve(estimate / 8 + estimate / 128);
+        out.extend([0; WORD_COUNT_BYTES]);
+        self.bits.clear();
+        lanes().for_each(|lane| self.bits.put_gamma(lane.len() as u32 + 1));
+        for ((plan, lane), table) in self.plans.iter().zip(lanes()).zip(&*tables) {
+            plan.write_mode(&mut self.bits);
+            let Some(code) = plan.code(table) else { continue };
+            if saving.is_some() {
+                self.bits.put(plan.prefix.into(), PREFIX_BITS);
+            }
+            match saving.map_or(0, |_| plan.prefix) {
+                0 => layout::write(code, lane, &mut self.scratch, out, &mut self.bits),
+                prefix => local_path::write(&code.lengths, prefix, lane, &mut self.bits),
+            }
+        }
+        let words = (out.len() - start - WORD_COUNT_BYTES) / size_of::<Word>();
+        out[start..][..WORD_COUNT_BYTES].copy_from_slice(&words.to_le_bytes()[..WORD_COUNT_BYTES]);
+        self.bits.append(raw);
+        self.bits.write_to(out);
+        if out.len() - start > budget {
+            return None;
+        }
+
+        for (plan, table) in self.plans.drain(..).zip(tables) {
+            if let Mode::New(code, _) = plan.mode {
+                *table = Some(code);
+            }
+        }
+        Some(if saving.is_some() { Coder::LocalPath } else { Coder::Canonical })
+    }
+
+    /// Gives each lane its best prefix. Returns the bits saved, if that is worth it.
+    fn choose_prefixes<'a>(
+        &mut self,
+        lanes: impl Iterator<Item = &'a [u8]>,
+        tables: &[Table],
+    ) -> Option<usize> {
+        let mut saved = 0;
+        for ((plan, lane), table) in self.plans.iter_mut().zip(lanes).zip(tables) {
+            if let Some(code) = plan.code(table) {
+                let (prefix, saving) = local_path::best_prefix(&code.lengths, lane);
+                plan.prefix = prefix;
+                saved += saving;
+            }
+        }
+        (saved > MIN_PREFIX_SAVING + self.plans.len() * PREFIX_BITS as usize).then_some(saved)
+    }
+}
+
+impl Plan {
+    /// The cheapest way to write `lane`, given the last `table` of its context.
+    fn new(lane: &[u8], table: &Table, spare_bits: &mut BitWriter) -> Self {
+        let plan = |mode, bits| Self { mode, bits, prefix: 0 };
+        let Some(&first) = lane.first() else { return plan(Mode::Empty, 0) };
+        if lane[1..] == lane[..lane.len() - 1] {
+            return plan(Mode::Lone(first), 8);
+        }
+        let counts = histogram::estimate(lane);
+        let cost = |lengths| huffman::cost(&counts, lengths).unwrap_or(usize::MAX);
+        let lengths = huffman::code_lengths(&counts);
+        spare_bits.clear();
+        header::write(&lengths, spare_bits);
+
+        let new = cost(&lengths) + spare_bits.len();
+        let reused = table.as_ref().map_or(usize::MAX, |code| cost(&code.lengths));
+        let flat = cost(&FLAT);
+        if reused <= new.min(flat) {
+            plan(Mode::Reuse, reused)
+        } else if flat <= new {
+            plan(Mode::Flat(Box::new(Code::new(&FLAT))), flat)
+        } else {
+            plan(Mode::New(Box::new(Code::new(&lengths)), spare_bits.clone()), new)
+        }
+    }
+
+    fn code<'a>(&'a self, table: &'a Table) -> Option<&'a Code> {
+        match &self.mode {
+            Mode::Empty | Mode::Lone(_) => None,
+            Mode::Flat(code) | Mode::New(code, _) => Some(code),
+            Mode::Reuse => table.as_deref(),
+        }
+    }
+
+    fn write_mode(&self, bits: &mut BitWriter) {
+        match &self.mode {
+            Mode::Empty => {}
+            Mode::Lone(symbol) => {
+                bits.put(u64::from(*symbol) << MODE_BITS | MODE_LONE, MODE_BITS + 8)
+            }
+            Mode::Flat(_) => bits.put(MODE_FLAT, MODE_BITS),
+            Mode::Reuse => bits.put(MODE_REUSE, MODE_BITS),
+            Mode::New(_, header) => {
+                bits.put(MODE_NEW, MODE_BITS);
+                bits.append(header);
+            }
+        }
+    }
+}

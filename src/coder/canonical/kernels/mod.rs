@@ -1,0 +1,70 @@
+//! The loops that touch every symbol. Each works on chunks of 64 symbols and 64-bit words, and
+//! gives the same result on every instruction set.
+
+mod lookup;
+mod merge;
+mod planes;
+mod split;
+#[cfg(test)]
+mod tests;
+
+use fearless_simd::Simd;
+
+pub(super) use lookup::{count_missed, translate};
+pub(super) use merge::{Bitmap, count_ones, merge};
+pub(super) use planes::{Planes, pack, unpack};
+pub(super) use split::split;
+
+/// The symbols that one word has a bit for.
+pub(super) const CHUNK: usize = 64;
+type Chunk = [u8; CHUNK];
+/// Little-endian, as in the stream.
+pub(super) type Word = [u8; 8];
+
+/// What an instruction set offers for moving bytes about.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Shuffles {
+    /// Compress, expand and lookup across 64 bytes: AVX-512.
+    Wide,
+    /// Lookup within 16 bytes: AVX2, SSE4.2, NEON and WebAssembly.
+    Narrow,
+    None,
+}
+
+/// A constant once inlined, so each kernel keeps only its own branch.
+#[inline(always)]
+fn shuffles<S: Simd>(simd: S) -> Shuffles {
+    let level = simd.level();
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    match (level.as_avx512(), level.as_sse4_2()) {
+        (Some(_), _) => return Shuffles::Wide,
+        (None, None) => return Shuffles::None,
+        _ => {}
+    }
+    if level.is_fallback() { Shuffles::None } else { Shuffles::Narrow }
+}
+
+/// The `N` bytes from `at` on.
+#[inline(always)]
+fn window<const N: usize>(bytes: &[u8], at: usize) -> &[u8; N] {
+    &bytes[at..at + N].as_chunks().0[0]
+}
+
+#[inline(always)]
+fn window_mut<const N: usize>(bytes: &mut [u8], at: usize) -> &mut [u8; N] {
+    &mut bytes[at..at + N].as_chunks_mut().0[0]
+}
+
+/// Has `fill` make the last chunk of a lane, of which `out` may have room for only a part.
+#[inline(always)]
+fn fill_last_chunk(out: &mut [u8], fill: impl FnOnce(&mut Chunk)) {
+    if out.is_empty() {
+        return;
+    }
+    let mut chunk = [0; CHUNK];
+    fill(&mut chunk);
+    match out.first_chunk_mut() {
+        Some(whole) => *whole = chunk,
+        None => out.copy_from_slice(&chunk[..out.len()]),
+    }
+}

@@ -1,0 +1,299 @@
+//! Everything that can go wrong, with where and why.
+
+use core::fmt;
+
+/// Why encoding or decoding failed.
+///
+/// An `offset` counts the bytes of input before the faulty part, from the start of the first
+/// stream. The I/O adapters wrap this in an `io::Error`; `Error::from_io` gets it back.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input ended before the stream's trailer.
+    #[non_exhaustive]
+    Truncated {
+        /// The length of the input.
+        offset: u64,
+    },
+    /// A stream should begin here, and does not.
+    #[non_exhaustive]
+    NotHuffpipe {
+        /// Where the first wrong byte is.
+        offset: u64,
+        /// That byte.
+        byte: u8,
+    },
+    /// The stream uses a value that this version does not know.
+    #[non_exhaustive]
+    Unsupported {
+        /// Where the part with that value begins.
+        offset: u64,
+        /// The field that holds it, such as `"model"`.
+        field: &'static str,
+        /// The value.
+        value: u8,
+    },
+    /// The stream breaks a rule of the format.
+    #[non_exhaustive]
+    Damaged {
+        /// Where the damaged part begins.
+        offset: u64,
+        /// The rule.
+        cause: Damage,
+    },
+    /// The stream needs more memory than [`Limits::max_window`](crate::Limits::max_window) allows.
+    #[non_exhaustive]
+    WindowLimit {
+        /// Where the stream's header begins.
+        offset: u64,
+        /// The larger of its window and its block limit.
+        needed: u64,
+        /// The limit.
+        limit: u64,
+    },
+    /// The content is longer than [`Limits::max_output`](crate::Limits::max_output) allows.
+    #[non_exhaustive]
+    OutputLimit {
+        /// Where the refused block begins.
+        offset: u64,
+        /// The limit.
+        limit: u64,
+    },
+    /// A message is longer than the codec allows.
+    #[non_exhaustive]
+    MessageLimit {
+        /// The bytes of input taken before the message was refused.
+        offset: u64,
+        /// The limit.
+        limit: u64,
+    },
+    /// A [recovering](crate::Limits::recover) decoder skipped something. Unlike the other errors,
+    /// this one passes: the next call goes on after the gap.
+    #[non_exhaustive]
+    Lost {
+        /// Where in the input the fault was noticed.
+        offset: u64,
+        /// The position of the first lost byte in the content of its stream.
+        start: u64,
+        /// The position at which the content resumes; `None` if the rest of that stream is lost.
+        /// It equals `start` when the skipped input held no content.
+        end: Option<u64>,
+    },
+    /// A [recovering](crate::Limits::recover) decoder met a stream without block checks.
+    #[non_exhaustive]
+    Unverifiable {
+        /// Where its header or restart point begins.
+        offset: u64,
+    },
+    /// An image mode was given something else than an image that it can take.
+    #[non_exhaustive]
+    NotAnImage {
+        /// Where the image should begin.
+        offset: u64,
+        /// What the input seems to be, such as `"a PNG file"`.
+        found: &'static str,
+    },
+    /// One of the [`Options`](crate::Options) is out of range or contradicts another.
+    #[non_exhaustive]
+    InvalidOption {
+        /// The builder's name.
+        name: &'static str,
+        /// The value it was given.
+        value: u64,
+        /// What it needs.
+        expected: &'static str,
+    },
+    /// Input came after the stream was finished.
+    Finished,
+}
+
+/// The rule of the format that a damaged stream breaks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Damage {
+    /// A header, restart point or metadata frame does not match its own checksum.
+    HeaderChecksum,
+    /// Content does not match its checksum.
+    #[non_exhaustive]
+    ContentChecksum {
+        /// The value in the stream.
+        stored: u32,
+        /// The value that the decoded content gives.
+        computed: u32,
+    },
+    /// A trailer or restart point states another length than the content before it has.
+    #[non_exhaustive]
+    ContentLength {
+        /// The value in the stream.
+        stored: u64,
+        /// The length of the decoded content.
+        decoded: u64,
+    },
+    /// A header stands inside a stream, or a restart point outside its own.
+    MisplacedHeader,
+    /// A frame's header or a model's parameters are malformed.
+    Frame,
+    /// A block's payload or content is empty or longer than allowed.
+    #[non_exhaustive]
+    BlockSize {
+        /// The value in the stream.
+        size: u64,
+        /// The most that it may be.
+        limit: u64,
+    },
+    /// A table has more codes than its lengths have room for.
+    OverfullTable,
+    /// A table leaves codes unused, or has none.
+    IncompleteTable,
+    /// A table has a code length outside 1 to 15.
+    CodeLength,
+    /// A block reuses a table that was never sent.
+    MissingTable,
+    /// A payload holds too few or too many symbols for its block, or wrong padding.
+    Payload,
+    /// A symbol has no meaning where it stands.
+    Symbol,
+    /// A match starts before the window.
+    MatchOffset,
+    /// A match or run goes past the end of its block.
+    Overrun,
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Truncated { offset } => write!(f, "stream is cut short at offset {offset}"),
+            Self::NotHuffpipe { offset, byte } => {
+                write!(f, "not a huffpipe stream: unexpected byte {byte:#04x} at offset {offset}")
+            }
+            Self::Unsupported { offset, field, value } => write!(
+                f,
+                "unknown {field} {value} at offset {offset}: \
+                 the stream needs a newer version of huffpipe, or is damaged"
+            ),
+            Self::Damaged { offset, cause } => {
+                write!(f, "stream is damaged at offset {offset}: {cause}")
+            }
+            Self::WindowLimit { offset, needed, limit } => write!(
+                f,
+                "stream at offset {offset} needs a window of {needed} bytes, \
+                 above the limit of {limit}"
+            ),
+            Self::OutputLimit { offset, limit } => {
+                write!(f, "block at offset {offset} passes the output limit of {limit} bytes")
+            }
+            Self::MessageLimit { offset, limit } => {
+                write!(f, "message at offset {offset} is above the limit of {limit} bytes")
+            }
+            Self::Lost { offset, start, end: Some(end) } if start == end => {
+                write!(f, "skipped bad input at offset {offset}; it held no content")
+            }
+            Self::Lost { offset, start, end: Some(end) } => {
+                write!(f, "lost content bytes {start}..{end} (fault at offset {offset})")
+            }
+            Self::Lost { offset, start, end: None } => write!(
+                f,
+                "lost content bytes {start}.. to the end of the stream (fault at offset {offset})"
+            ),
+            Self::Unverifiable { offset } => write!(
+                f,
+                "stream at offset {offset} has no block checks, so recovery cannot verify it"
+            ),
+            Self::NotAnImage { offset, found } => write!(
+                f,
+                "input at offset {offset} is {found}, not binary 8-bit PGM or PPM: convert it \
+                 (`ffmpeg -i INPUT -pix_fmt rgb24 OUTPUT.ppm`), or give the width of raw pixels"
+            ),
+            Self::InvalidOption { name, value, expected } => {
+                write!(f, "invalid option {name} = {value}: it needs {expected}")
+            }
+            Self::Finished => f.write_str("the stream is already finished"),
+        }
+    }
+}
+
+impl fmt::Display for Damage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match *self {
+            Self::ContentChecksum { stored, computed } => {
+                return write!(f, "checksum is {stored:08x}, but the content gives {computed:08x}");
+            }
+            Self::ContentLength { stored, decoded } => {
+                return write!(f, "length is given as {stored}, but {decoded} bytes came before");
+            }
+            Self::BlockSize { size, limit } => {
+                return write!(f, "block size {size} is outside 1 to {limit}");
+            }
+            Self::HeaderChecksum => "header checksum does not match",
+            Self::MisplacedHeader => "header or restart point out of place; bytes are missing",
+            Self::Frame => "malformed frame header",
+            Self::OverfullTable => "code table is over-full",
+            Self::IncompleteTable => "code table is incomplete",
+            Self::CodeLength => "code length is outside 1 to 15",
+            Self::MissingTable => "block reuses a code table that was never sent",
+            Self::Payload => "payload does not end where its symbols do",
+            Self::Symbol => "invalid symbol",
+            Self::MatchOffset => "match starts before the window",
+            Self::Overrun => "match or run goes past the end of its block",
+        })
+    }
+}
+
+impl core::error::Error for Error {}
+
+#[cfg(feature = "std")]
+impl Error {
+    /// The error inside an `io::Error` from one of this crate's adapters; `None` if it came from
+    /// the wrapped reader or writer.
+    pub fn from_io(error: &std::io::Error) -> Option<&Self> {
+        error.get_ref()?.downcast_ref()
+    }
+}
+
+/// A cut stream is `UnexpectedEof`, a caller's mistake `InvalidInput`, and the rest `InvalidData`.
+#[cfg(feature = "std")]
+impl From<Error> for std::io::Error {
+    fn from(error: Error) -> Self {
+        use std::io::ErrorKind;
+        let kind = match error {
+            Error::Truncated { .. } => ErrorKind::UnexpectedEof,
+            Error::InvalidOption { .. } | Error::Finished => ErrorKind::InvalidInput,
+            _ => ErrorKind::InvalidData,
+        };
+        Self::new(kind, error)
+    }
+}
+
+/// A fault found by code that does not know where in the stream it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fault {
+    Damaged(Damage),
+    Unsupported {
+        field: &'static str,
+        value: u8,
+    },
+    /// A wrong byte at this index of the magic.
+    Magic {
+        index: usize,
+        byte: u8,
+    },
+}
+
+impl Fault {
+    /// The error for this fault in a frame that begins at `offset`.
+    pub(crate) fn at(self, offset: u64) -> Error {
+        match self {
+            Self::Damaged(cause) => Error::Damaged { offset, cause },
+            Self::Unsupported { field, value } => Error::Unsupported { offset, field, value },
+            Self::Magic { index, byte } => {
+                Error::NotHuffpipe { offset: offset + index as u64, byte }
+            }
+        }
+    }
+}
+
+impl From<Damage> for Fault {
+    fn from(cause: Damage) -> Self {
+        Self::Damaged(cause)
+    }
+}

@@ -1,0 +1,81 @@
+//! The frames that follow a stream's header.
+
+use alloc::vec::Vec;
+
+use super::cursor::{Cursor, Stop};
+use super::{BlockHeader, Header, MAGIC, Parameters, Summary};
+use crate::bits::put_varint;
+use crate::error::Fault;
+use crate::{Check, Damage};
+
+const TAG_METADATA: u8 = 0x72;
+const TAG_TRAILER: u8 = 0x7F;
+const TAG_RESTART: u8 = MAGIC[0];
+
+#[derive(Debug)]
+pub(crate) struct Block<'a> {
+    pub(crate) header: BlockHeader,
+    pub(crate) payload: &'a [u8],
+    /// Absent in streams with `check = end`.
+    pub(crate) check: Option<u32>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Frame<'a> {
+    Block(Block<'a>),
+    Restart(Summary),
+    Metadata,
+    Trailer(Summary),
+}
+
+impl<'a> Frame<'a> {
+    /// Parses a frame from the front of `input`, and gives its length too.
+    pub(crate) fn parse(input: &'a [u8], stream: &Parameters) -> Result<(Self, usize), Stop> {
+        let mut cursor = Cursor::new(input);
+        let frame = match cursor.peek()? {
+            TAG_RESTART => return Self::parse_restart(input, stream),
+            TAG_TRAILER => {
+                cursor.byte()?;
+                Self::Trailer(Summary { length: cursor.varint()?, crc: cursor.u32()? })
+            }
+            TAG_METADATA => {
+                let [_tag, _kind] = cursor.array()?;
+                let (size, limit) = (cursor.varint()?, stream.block_limit() as u64);
+                if size > limit {
+                    return Err(Damage::BlockSize { size, limit }.into());
+                }
+                cursor.bytes(size as usize)?;
+                cursor.checksum(4)?;
+                Self::Metadata
+            }
+            _ => {
+                let header = BlockHeader::parse(&mut cursor, stream.block_limit())?;
+                let check_len = if stream.check == Check::Block { 4 } else { 0 };
+                let body = cursor.bytes(header.payload_len + check_len)?;
+                let (payload, check) = body.split_at(header.payload_len);
+                let check = check.try_into().ok().map(u32::from_le_bytes);
+                Self::Block(Block { header, payload, check })
+            }
+        };
+        Ok((frame, cursor.at))
+    }
+
+    fn parse_restart(input: &[u8], stream: &Parameters) -> Result<(Self, usize), Stop> {
+        match Header::parse(input) {
+            Ok((Header { parameters, restart: Some(before) }, len)) if parameters == *stream => {
+                Ok((Self::Restart(before), len))
+            }
+            Ok(_) => Err(Damage::MisplacedHeader.into()),
+            Err(Stop::Fault(Fault::Magic { .. })) => Err(Damage::Frame.into()),
+            Err(stop) => Err(stop),
+        }
+    }
+}
+
+impl Summary {
+    pub(crate) fn write_trailer(&self, out: &mut Vec<u8>) {
+        out.push(TAG_TRAILER);
+        put_varint(out, self.length);
+        out.extend(self.crc.to_le_bytes());
+    }
+}

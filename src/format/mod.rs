@@ -1,0 +1,24 @@
+//! The container: headers, frames and the trailer, as spec/format.md lays them out. This module
+//! parses and writes them; what they mean is left to `raw`.
+
+mod block;
+mod cursor;
+mod frame;
+mod header;
+
+pub(crate) use block::{BlockHeader, MAX_SHORT_PAYLOAD, Method, OPEN_BLOCK_LIMIT, PAYLOAD_SLACK};
+pub(crate) use cursor::Stop;
+pub(crate) use frame::{Block, Frame};
+pub(crate) use header::{Header, MAGIC, Parameters};
+
+/// The length and CRC-32 of a stream's content up to some point.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Summary {
+    pub(crate) length: u64,
+    pub(crate) crc: u32,
+}
+
+/// Whether a checksum holds. Under a fuzzer all do, or it would never get past them.
+pub(crate) fn checksum_holds(stored: u32, computed: u32) -> bool {
+    stored == computed || cfg!(fuzzing)
+}

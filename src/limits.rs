@@ -1,0 +1,66 @@
+//! What a decoder is told to accept.
+
+/// What a decoder accepts, and where it stops.
+///
+/// ```
+/// use huffpipe::Limits;
+///
+/// let from_strangers = Limits::default().max_output(10 << 20).max_window(32 << 10);
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Limits {
+    pub(crate) max_output: u64,
+    pub(crate) max_window: u64,
+    pub(crate) single_stream: bool,
+    pub(crate) zero_padding: bool,
+    pub(crate) recover: bool,
+}
+
+impl Default for Limits {
+    /// Any amount of output and a window of up to 8 MiB. Concatenated streams decode as one, and
+    /// the first fault ends decoding.
+    fn default() -> Self {
+        Self {
+            max_output: u64::MAX,
+            max_window: 8 << 20,
+            single_stream: false,
+            zero_padding: false,
+            recover: false,
+        }
+    }
+}
+
+impl Limits {
+    /// Refuses the block that would take the output past `bytes`, with
+    /// [`Error::OutputLimit`](crate::Error::OutputLimit).
+    pub fn max_output(self, bytes: u64) -> Self {
+        Self { max_output: bytes, ..self }
+    }
+
+    /// Refuses a stream whose window or block limit is above `bytes`, with
+    /// [`Error::WindowLimit`](crate::Error::WindowLimit). This bounds the decoder's memory.
+    pub fn max_window(self, bytes: u64) -> Self {
+        Self { max_window: bytes, ..self }
+    }
+
+    /// Stops at the first trailer. What the decoder has taken in beyond it comes back from its
+    /// `unread` method.
+    pub fn single_stream(self, single_stream: bool) -> Self {
+        Self { single_stream, ..self }
+    }
+
+    /// Ignores zero bytes after the last stream, as `tar` and tape drives add them.
+    pub fn zero_padding(self, zero_padding: bool) -> Self {
+        Self { zero_padding, ..self }
+    }
+
+    /// Goes on from the next restart point or stream after damage, lost bytes or a missing start.
+    ///
+    /// Each gap is reported once, in its place, as [`Error::Lost`](crate::Error::Lost); the next
+    /// call continues after it. Only verified bytes are handed out, so the stream needs
+    /// [`Check::Block`](crate::Check::Block).
+    pub fn recover(self, recover: bool) -> Self {
+        Self { recover, ..self }
+    }
+}

@@ -1,0 +1,124 @@
+//! The careful parse: it weighs many matches at each place, and looks ahead before it takes one.
+
+use super::super::Content;
+use super::chains::{Chains, HASHED_BYTES, Position};
+use super::common_len;
+use super::syntax::{MIN_MATCH, Recent, SequenceWriter};
+use crate::symbols::Sink;
+
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    /// How many earlier places are tried.
+    tries: usize,
+    /// How many later places are searched for a better match.
+    lookahead: usize,
+    /// A match this long is taken at once.
+    enough: usize,
+}
+
+impl Effort {
+    /// For levels 2 to 9.
+    pub(super) fn for_bulk(level: u8) -> Self {
+        let (tries, lookahead, enough) = match level {
+            ..=2 => (2, 0, 32),
+            3 => (4, 1, 32),
+            4 => (8, 1, 48),
+            5 => (16, 1, 64),
+            6 => (32, 2, 96),
+            7 => (64, 2, 128),
+            8 => (128, 2, 256),
+            _ => (256, 2, 512),
+        };
+        Self { tries, lookahead, enough }
+    }
+
+    pub(super) fn for_messages(level: u8) -> Self {
+        Self { tries: 16 * usize::from(level), lookahead: 1 + usize::from(level > 3), enough: 256 }
+    }
+}
+
+/// Estimated costs, in bits.
+const LITERAL_COST: isize = 5;
+const RECENT_MATCH_COST: isize = 7;
+const MATCH_COST: isize = 8;
+
+#[derive(Clone, Copy, Default)]
+struct Match {
+    len: usize,
+    offset: usize,
+    /// The bits saved against literals.
+    gain: isize,
+}
+
+pub(super) fn parse<P: Position>(
+    chains: &mut Chains<P>,
+    effort: Effort,
+    content: Content<'_>,
+    writer: &mut SequenceWriter<'_, impl Sink>,
+) {
+    let Content { data, start: mut at, .. } = content;
+    let end = data.len().saturating_sub(HASHED_BYTES - 1);
+    while at < end {
+        let mut best = search(chains, effort, data, at, writer.recent, Match::default());
+        if best.len == 0 {
+            // The longer nothing has matched, the less is searched: noise passes quickly.
+            let skipped = (at - writer.anchor) >> 8;
+            chains.index_up_to(data, at + 1);
+            at += 1 + skipped;
+            chains.skip_to(at);
+            continue;
+        }
+        let mut ahead = 1;
+        while ahead <= effort.lookahead && at + ahead < end && best.len < effort.enough {
+            let later = search(chains, effort, data, at + ahead, writer.recent, best);
+            if later.gain > best.gain {
+                (best, at, ahead) = (later, at + ahead, 0);
+            }
+            ahead += 1;
+        }
+        while at > writer.anchor && at > best.offset && data[at - 1] == data[at - 1 - best.offset] {
+            at -= 1;
+            best.len += 1;
+        }
+        writer.write(at, best.len, best.offset as u32);
+        at += best.len;
+    }
+    chains.index_up_to(data, end);
+}
+
+/// The match at `at` with the most gain, or `rival` if none has more.
+#[inline(always)]
+fn search<P: Position>(
+    chains: &mut Chains<P>,
+    effort: Effort,
+    data: &[u8],
+    at: usize,
+    recent: Recent,
+    rival: Match,
+) -> Match {
+    let mut best = rival;
+    let mut consider = |offset: usize, cost: isize| {
+        // Only a match that reaches this far can gain more, and its last byte rules out most.
+        let needed = (((best.gain + cost) / LITERAL_COST) as usize + 1).max(MIN_MATCH);
+        let last = at + needed - 1;
+        if last < data.len() && data[last] == data[last - offset] {
+            let len = common_len(data, at - offset, at);
+            if len >= needed {
+                best = Match { len, offset, gain: LITERAL_COST * len as isize - cost };
+            }
+        }
+        last < data.len() && best.len < effort.enough
+    };
+    for (index, offset) in recent.0.into_iter().enumerate() {
+        if offset as usize <= at {
+            consider(offset as usize, RECENT_MATCH_COST + index as isize);
+        }
+    }
+    chains.index_up_to(data, at);
+    for offset in chains.offsets(data, at).take(effort.tries) {
+        if !consider(offset, MATCH_COST + offset.ilog2() as isize) {
+            break;
+        }
+    }
+    best
+}

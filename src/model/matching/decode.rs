@@ -1,0 +1,63 @@
+//! Decodes sequences one symbol at a time, from any coder.
+
+use super::copy::copy_match;
+use super::syntax::*;
+use crate::Damage;
+use crate::symbols::Source;
+
+#[derive(Default)]
+pub(crate) struct Decoder {
+    pub(super) recent: Recent,
+}
+
+impl Decoder {
+    /// Decodes into `data[start..]` and returns how much.
+    pub(crate) fn decode(
+        &mut self,
+        syntax: Syntax,
+        source: &mut impl Source,
+        data: &mut [u8],
+        start: usize,
+    ) -> Result<usize, Damage> {
+        let mut at = start;
+        while at < data.len() && !source.ended() {
+            let token = usize::from(source.symbol(TOKENS));
+            let end = at + read_length(source, LITERAL_LENGTHS, token & 15);
+            if end > data.len() {
+                return Err(Damage::Overrun);
+            }
+            match syntax {
+                Syntax::Bulk => (at..end).for_each(|at| data[at] = source.symbol(LITERALS)),
+                Syntax::Message => {
+                    (at..end).for_each(|at| data[at] = source.symbol(literal_context(data, at)))
+                }
+            }
+            if end == data.len() || source.ended() {
+                let is_only_literals = end > at && token >> 4 == 0;
+                return if is_only_literals { Ok(end - start) } else { Err(Damage::Symbol) };
+            }
+
+            let len = MIN_MATCH + read_length(source, MATCH_LENGTHS, token >> 4);
+            let symbol = usize::from(source.symbol(OFFSETS));
+            let (least, raw) = offset_range(symbol);
+            let offset = self.recent.resolve(symbol, least + source.bits(raw));
+            copy_match(data, end, offset as usize, len)?;
+            at = end + len;
+        }
+        Ok(at - start)
+    }
+}
+
+/// A length, given its nibble of the token.
+#[inline(always)]
+fn read_length(source: &mut impl Source, context: usize, nibble: usize) -> usize {
+    if nibble < NIBBLE_ESCAPE {
+        return nibble;
+    }
+    let rest = usize::from(source.symbol(context));
+    NIBBLE_ESCAPE + rest + if rest == BYTE_ESCAPE { read_long_length(source) } else { 0 }
+}
+
+pub(super) fn read_long_length(source: &mut impl Source) -> usize {
+    [0, 8, 16].map(|shift| usize::from(source.symbol(LONG_LENGTHS)) << shift).iter().sum()
+}

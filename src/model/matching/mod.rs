@@ -1,0 +1,91 @@
+//! The `match` model: LZ77. A block is a list of sequences, each some literal bytes and then a copy
+//! of earlier content.
+
+mod careful;
+mod chains;
+mod copy;
+mod decode;
+mod fast;
+mod lane_decode;
+mod syntax;
+
+pub(crate) use decode::Decoder;
+pub(crate) use syntax::Syntax;
+
+use careful::Effort;
+use chains::Chains;
+use syntax::{Recent, SequenceWriter};
+
+use super::Content;
+use crate::symbols::Sink;
+
+/// Shorter blocks are messages, and get the careful parse at every level.
+const MIN_BULK_BLOCK: usize = 4096;
+
+/// Each finder takes memory only once a block needs it, and indexes only its own blocks.
+pub(crate) struct Encoder {
+    level: u8,
+    window: usize,
+    /// As the decoder has them.
+    recent: Recent,
+    /// As it will have them if the block just encoded is sent.
+    tentative: Recent,
+    fast: fast::Table,
+    near: Chains<u16>,
+    far: Chains<u32>,
+}
+
+impl Encoder {
+    pub(crate) fn new(level: u8, window: usize) -> Self {
+        Self {
+            level,
+            window,
+            recent: Recent::default(),
+            tentative: Recent::default(),
+            fast: fast::Table::default(),
+            near: Chains::default(),
+            far: Chains::default(),
+        }
+    }
+
+    pub(crate) fn encode(&mut self, syntax: Syntax, content: Content<'_>, sink: &mut impl Sink) {
+        let mut writer = SequenceWriter::new(syntax, content, self.recent, sink);
+        if content.block().len() < MIN_BULK_BLOCK {
+            self.near.prepare(content, 11, 14);
+            careful::parse(&mut self.near, Effort::for_messages(self.level), content, &mut writer);
+        } else if self.level == 1 {
+            self.fast.parse(self.window, content, &mut writer);
+        } else {
+            let reach_log = self.window.max(MIN_BULK_BLOCK).ilog2();
+            self.far.prepare(content, reach_log - 3, reach_log);
+            careful::parse(&mut self.far, Effort::for_bulk(self.level), content, &mut writer);
+        }
+        self.tentative = writer.finish();
+    }
+
+    /// Notes that the block just encoded was sent.
+    pub(crate) fn commit(&mut self) {
+        self.recent = self.tentative;
+    }
+}
+
+/// The eight bytes at `at`.
+#[inline(always)]
+fn word_at(data: &[u8], at: usize) -> u64 {
+    u64::from_le_bytes(data[at..at + 8].as_chunks().0[0])
+}
+
+/// How many bytes from `later` on equal those from `earlier` on.
+#[inline(always)]
+fn common_len(data: &[u8], earlier: usize, later: usize) -> usize {
+    let (a, b) = (&data[earlier..], &data[later..]);
+    let mut len = 0;
+    for (a, b) in a.as_chunks().0.iter().zip(b.as_chunks().0) {
+        let difference = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
+        if difference != 0 {
+            return len + difference.trailing_zeros() as usize / 8;
+        }
+        len += 8;
+    }
+    len + a[len..].iter().zip(&b[len..]).take_while(|(a, b)| a == b).count()
+}

@@ -1,0 +1,194 @@
+//! Models turn content into symbols and back. They know nothing about bits.
+//!
+//! This file is the list of them: their ids, parameters and contexts, and the dispatch.
+
+mod delta;
+pub(crate) mod matching;
+
+use alloc::vec::Vec;
+
+use crate::error::Fault;
+use crate::symbols::{LaneSource, Sink, Source};
+use crate::{Damage, Model};
+
+/// A block to encode, after the history that its model may refer to.
+#[derive(Clone, Copy)]
+pub(crate) struct Content<'a> {
+    pub(crate) data: &'a [u8],
+    /// Where in `data` the block begins.
+    pub(crate) start: usize,
+    /// The position of `data[0]` in its segment.
+    pub(crate) origin: u64,
+}
+
+impl<'a> Content<'a> {
+    pub(crate) fn block(&self) -> &'a [u8] {
+        &self.data[self.start..]
+    }
+
+    /// The same history, with only the first `len` bytes of the block.
+    pub(crate) fn shortened(self, len: usize) -> Self {
+        Self { data: &self.data[..self.start + len], ..self }
+    }
+}
+
+/// A model with its parameters, as a block header names it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Spec {
+    None,
+    Delta,
+    Match(matching::Syntax),
+}
+
+impl Spec {
+    pub(crate) fn parse(id: u8, parameters: &[u8]) -> Result<Self, Fault> {
+        let spec = match id {
+            0 => parameters.is_empty().then_some(Self::None),
+            1 => parameters.is_empty().then_some(Self::Delta),
+            2 => matching::Syntax::parse(parameters).map(Self::Match),
+            _ => return Err(Fault::Unsupported { field: "model", value: id }),
+        };
+        Ok(spec.ok_or(Damage::Frame)?)
+    }
+
+    pub(crate) fn id(&self) -> u8 {
+        match self {
+            Self::None => 0,
+            Self::Delta => 1,
+            Self::Match(_) => 2,
+        }
+    }
+
+    /// Hands the parameter bytes to `take`.
+    pub(crate) fn with_parameters<T>(&self, take: impl FnOnce(&[u8]) -> T) -> T {
+        match self {
+            Self::None | Self::Delta => take(&[]),
+            Self::Match(syntax) => take(&syntax.parameters()),
+        }
+    }
+
+    pub(crate) fn model(&self) -> Model {
+        match self {
+            Self::None => Model::None,
+            Self::Delta => Model::Delta,
+            Self::Match(_) => Model::Match,
+        }
+    }
+
+    pub(crate) fn contexts(&self) -> usize {
+        match self {
+            Self::None | Self::Delta => 1,
+            Self::Match(syntax) => syntax.contexts(),
+        }
+    }
+
+    /// Whether the model can decode a block without being told its length.
+    pub(crate) fn can_be_open(&self) -> bool {
+        matches!(self, Self::None | Self::Delta | Self::Match(_))
+    }
+
+    /// Whether a block is one symbol for each byte, all in one context, and nothing else.
+    pub(crate) fn is_bytewise(&self) -> bool {
+        matches!(self, Self::None | Self::Delta)
+    }
+
+    /// Turns the symbols of a bytewise block into its content.
+    pub(crate) fn restore_bytes(&self, block: &mut [u8]) {
+        if let Self::Delta = self {
+            delta::accumulate(block);
+        }
+    }
+
+    pub(crate) fn is_lossy(&self) -> bool {
+        false
+    }
+}
+
+/// The encoding side of every model, for one segment.
+pub(crate) struct Encoders {
+    matching: matching::Encoder,
+    /// Bytes that a model makes on the side: a bytewise model's symbols, or what a lossy model's
+    /// block will decode to.
+    derived: Vec<u8>,
+}
+
+impl Encoders {
+    pub(crate) fn new(level: u8, window: usize) -> Self {
+        Self { matching: matching::Encoder::new(level, window), derived: Vec::new() }
+    }
+
+    /// The symbols of a bytewise model.
+    pub(crate) fn bytes<'a>(&'a mut self, spec: &Spec, block: &'a [u8]) -> &'a [u8] {
+        if *spec == Spec::None {
+            return block;
+        }
+        self.derived.clear();
+        delta::differences(block, &mut self.derived);
+        &self.derived
+    }
+
+    /// Pushes a block's symbols. The caller may try several models before it calls
+    /// [`end_block`](Self::end_block).
+    pub(crate) fn encode(&mut self, spec: &Spec, content: Content<'_>, sink: &mut impl Sink) {
+        match *spec {
+            Spec::None | Spec::Delta => {
+                let symbols = self.bytes(spec, content.block());
+                sink.symbols(0, symbols, symbols.len());
+            }
+            Spec::Match(syntax) => self.matching.encode(syntax, content, sink),
+        }
+    }
+
+    /// Notes which model the block went out with; `None` if it was stored.
+    pub(crate) fn end_block(&mut self, spec: Option<&Spec>) {
+        if let Some(Spec::Match(_)) = spec {
+            self.matching.commit();
+        }
+    }
+
+    /// What the block that a lossy model just encoded decodes to.
+    pub(crate) fn rebuilt(&self) -> &[u8] {
+        &self.derived
+    }
+}
+
+/// The decoding side of every model, for one segment.
+#[derive(Default)]
+pub(crate) struct Decoders {
+    matching: matching::Decoder,
+}
+
+impl Decoders {
+    /// Decodes a block into `data[start..]`, after its history, and returns its length. Only an open
+    /// block may be shorter than that room.
+    pub(crate) fn decode(
+        &mut self,
+        spec: &Spec,
+        source: &mut impl Source,
+        data: &mut [u8],
+        start: usize,
+    ) -> Result<usize, Damage> {
+        match *spec {
+            Spec::None | Spec::Delta => {
+                let len = source.symbols(0, &mut data[start..]);
+                spec.restore_bytes(&mut data[start..start + len]);
+                Ok(len)
+            }
+            Spec::Match(syntax) => self.matching.decode(syntax, source, data, start),
+        }
+    }
+
+    /// As [`decode`](Self::decode), but lets a model that is faster on whole lanes have them.
+    pub(crate) fn decode_lanes(
+        &mut self,
+        spec: &Spec,
+        source: &mut LaneSource<'_>,
+        data: &mut [u8],
+        start: usize,
+    ) -> Result<usize, Damage> {
+        match spec {
+            Spec::Match(matching::Syntax::Bulk) => self.matching.decode_lanes(source, data, start),
+            _ => self.decode(spec, source, data, start),
+        }
+    }
+}

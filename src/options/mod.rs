@@ -1,0 +1,171 @@
+//! What an encoder is told to do.
+
+mod names;
+
+pub use names::{Check, Coder, Model, ParseNameError, Predictor};
+
+use crate::Error;
+
+const MIN_RESTART: u64 = 1 << 10;
+const DEFAULT_RESTART: u64 = 8 << 20;
+const DEFAULT_QUALITY: u8 = 75;
+
+/// The settings of an encoder. A decoder needs none of them: streams describe themselves.
+///
+/// Builders never fail. A value out of range, or two settings that contradict each other, give
+/// [`Error::InvalidOption`] on the encoder's first use.
+///
+/// ```
+/// use huffpipe::{Check, Options};
+///
+/// let archive = Options::default().level(9);
+/// let over_tls = Options::link().check(Check::End);
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Options {
+    pub(crate) model: Model,
+    pub(crate) coder: Coder,
+    pub(crate) check: Check,
+    pub(crate) level: u8,
+    /// Keeps the window and the blocks small.
+    pub(crate) link: bool,
+    pub(crate) restart: Option<u64>,
+    pub(crate) width: Option<u32>,
+    pub(crate) channels: Option<u8>,
+    pub(crate) predictor: Predictor,
+    pub(crate) near: u8,
+    pub(crate) quality: Option<u8>,
+}
+
+impl Default for Options {
+    /// For files and pipes: everything `auto`, level 1, a check on every block.
+    fn default() -> Self {
+        Self {
+            model: Model::Auto,
+            coder: Coder::Auto,
+            check: Check::Block,
+            level: 1,
+            link: false,
+            restart: Some(DEFAULT_RESTART),
+            width: None,
+            channels: None,
+            predictor: Predictor::Median,
+            near: 0,
+            quality: None,
+        }
+    }
+}
+
+impl Options {
+    /// For many small messages in little memory: a 32 KiB window, 16 KiB blocks and no restart
+    /// points.
+    pub fn link() -> Self {
+        Self { link: true, restart: None, ..Self::default() }
+    }
+
+    /// Sets the model. Whichever it is, a block that would grow is stored.
+    pub fn model(self, model: Model) -> Self {
+        Self { model, ..self }
+    }
+
+    /// Sets the coder.
+    pub fn coder(self, coder: Coder) -> Self {
+        Self { coder, ..self }
+    }
+
+    /// Sets where the stream carries checksums.
+    pub fn check(self, check: Check) -> Self {
+        Self { check, ..self }
+    }
+
+    /// Sets how hard the `match` model searches, from 1 (the default) to 9.
+    pub fn level(self, level: u8) -> Self {
+        Self { level, ..self }
+    }
+
+    /// Sets the bytes of content between restart points, at least 1024; `None` sets no restart
+    /// points. Threads and recovery work from one restart point to the next. The default is 8 MiB.
+    pub fn restart(self, spacing: Option<u64>) -> Self {
+        Self { restart: spacing, ..self }
+    }
+
+    /// Takes the content as headerless rows of `pixels` pixels. Model `auto` then means `image`.
+    pub fn width(self, pixels: u32) -> Self {
+        Self { width: Some(pixels), ..self }
+    }
+
+    /// Sets the number of interleaved channels: 1 (the default) or 3 for headerless pixels, 1 to 16
+    /// for the `samples` model, which otherwise finds it from the data.
+    pub fn channels(self, channels: u8) -> Self {
+        Self { channels: Some(channels), ..self }
+    }
+
+    /// Sets the predictor of the `image` model.
+    pub fn predictor(self, predictor: Predictor) -> Self {
+        Self { predictor, ..self }
+    }
+
+    /// **Lossy** above 0: lets each sample of an image be off by up to `tolerance`, at most 127.
+    ///
+    /// The content must be binary 8-bit PGM or PPM, or have a [`width`](Self::width).
+    pub fn near(self, tolerance: u8) -> Self {
+        Self { near: tolerance, ..self }
+    }
+
+    /// **Lossy**: selects the `dct` model at a `quality` from 1 to 100, on JPEG's scale. Naming
+    /// [`Model::Dct`] alone gives quality 75.
+    ///
+    /// The content must be binary 8-bit PGM or PPM, or have a [`width`](Self::width).
+    pub fn lossy(self, quality: u8) -> Self {
+        Self { quality: Some(quality), ..self }
+    }
+
+    /// Fills in what one setting implies for another.
+    pub(crate) fn resolved(mut self) -> Self {
+        if self.model == Model::Auto {
+            if self.quality.is_some() {
+                self.model = Model::Dct;
+            } else if self.width.is_some() || self.near > 0 {
+                self.model = Model::Image;
+            }
+        }
+        if self.model == Model::Dct {
+            self.quality.get_or_insert(DEFAULT_QUALITY);
+        }
+        self
+    }
+
+    pub(crate) fn is_lossy(&self) -> bool {
+        self.near > 0 || self.quality.is_some()
+    }
+
+    /// Checks options that have been [`resolved`](Self::resolved).
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        let require = |holds: bool, name, value: u64, expected| match holds {
+            true => Ok(()),
+            false => Err(Error::InvalidOption { name, value, expected }),
+        };
+        require(matches!(self.level, 1..=9), "level", self.level.into(), "1 to 9")?;
+        if let Some(spacing) = self.restart {
+            require(spacing >= MIN_RESTART, "restart", spacing, "at least 1024 bytes")?;
+        }
+        if let Some(width) = self.width {
+            require(matches!(width, 1..=0x00FF_FFFF), "width", width.into(), "1 to 16777215")?;
+        }
+        if let Some(channels) = self.channels {
+            let pixels = matches!(self.model, Model::Image | Model::Dct);
+            require(!pixels || matches!(channels, 1 | 3), "channels", channels.into(), "1 or 3")?;
+            require(matches!(channels, 1..=16), "channels", channels.into(), "1 to 16")?;
+        }
+        if self.near > 0 {
+            require(self.near <= 127, "near", self.near.into(), "0 to 127")?;
+            require(self.model == Model::Image, "near", self.near.into(), "the image model")?;
+        }
+        if let Some(quality) = self.quality {
+            require(matches!(quality, 1..=100), "lossy", quality.into(), "1 to 100")?;
+            require(self.model == Model::Dct, "lossy", quality.into(), "the dct model")?;
+        }
+        Ok(())
+    }
+}

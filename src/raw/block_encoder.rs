@@ -1,0 +1,159 @@
+//! Joins a model to a coder, to make one block's payload.
+
+use alloc::vec::Vec;
+
+use super::plan::{Plan, Planner};
+use crate::bits::{BitWriter, put_varint};
+use crate::coder::{self, Memory, adaptive, arithmetic, canonical};
+use crate::format::{Method, OPEN_BLOCK_LIMIT, PAYLOAD_SLACK};
+use crate::model::{Content, Encoders, Spec};
+use crate::symbols::{Lanes, Queue};
+use crate::{Coder, Error, Options};
+
+/// An adaptive coder learns only from blocks that it codes, and a new one makes them grow. This many
+/// bytes of growth are put up with, and earned back by savings.
+const MAX_CREDIT: usize = 64;
+
+/// A payload, ready to be framed.
+pub(super) struct Coded<'a> {
+    pub(super) method: Method,
+    pub(super) payload: &'a [u8],
+    /// False where a short header would make the decoder take the block for open.
+    pub(super) may_be_short: bool,
+}
+
+pub(super) struct BlockEncoder {
+    models: Encoders,
+    memory: Memory,
+    credit: usize,
+    /// The last block's model and coder; `None` if it is to be stored.
+    choice: Option<(Spec, Coder)>,
+    is_open: bool,
+    payload: Vec<u8>,
+    // Working memory.
+    lanes: Lanes,
+    queue: Queue,
+    bits: BitWriter,
+    canonical: canonical::Encoder,
+}
+
+impl BlockEncoder {
+    pub(super) fn new(level: u8, window: usize) -> Self {
+        Self {
+            models: Encoders::new(level, window),
+            memory: Memory::default(),
+            credit: MAX_CREDIT,
+            choice: None,
+            is_open: false,
+            payload: Vec::new(),
+            lanes: Lanes::default(),
+            queue: Queue::default(),
+            bits: BitWriter::default(),
+            canonical: canonical::Encoder::default(),
+        }
+    }
+
+    /// Forgets all that earlier blocks taught.
+    pub(super) fn restart(&mut self, level: u8, window: usize) {
+        self.models = Encoders::new(level, window);
+        self.memory = Memory::default();
+        self.credit = MAX_CREDIT;
+    }
+
+    /// Encodes the block of `content`, or as much of it as the planner puts in one, and returns that
+    /// length. `is_last` says that the stream ends after it.
+    pub(super) fn encode(
+        &mut self,
+        options: &Options,
+        planner: &mut Planner,
+        content: Content<'_>,
+        is_last: bool,
+    ) -> Result<usize, Error> {
+        let Plan { len, coder, first, rival } = planner.plan(options, content, is_last)?;
+        let content = content.shortened(len);
+        let learns = matches!(coder, Coder::Adaptive | Coder::Arithmetic) && !is_last;
+        let budget =
+            if learns { len + self.credit.min(PAYLOAD_SLACK) } else { len.saturating_sub(5) };
+
+        let first_budget = rival.map_or(budget, |(_, estimate)| estimate.min(budget));
+        self.choice = self.attempt(first, coder, content, first_budget);
+        if let (None, Some((rival, _))) = (self.choice, rival) {
+            self.choice = self.attempt(rival, coder, content, budget);
+        }
+
+        let spec = self.choice.map(|(spec, _)| spec);
+        self.models.end_block(spec.as_ref());
+        planner.note_outcome(spec.as_ref());
+        // A stored block earns a byte, or a coder that met only noise could never learn again.
+        let size = if spec.is_some() { self.payload.len() } else { len - 1 };
+        self.credit = (self.credit + len - size).min(MAX_CREDIT);
+        Ok(len)
+    }
+
+    /// The last block's payload; `None` if it is to be stored.
+    pub(super) fn coded(&self) -> Option<Coded<'_>> {
+        self.choice.map(|(spec, coder)| Coded {
+            method: spec
+                .with_parameters(|bytes| Method::new(spec.id(), coder::id_of(coder), bytes)),
+            payload: &self.payload,
+            may_be_short: self.is_open || !opens_when_short(&spec, coder),
+        })
+    }
+
+    /// What the last block decodes to, if that is not its content.
+    pub(super) fn rebuilt(&self) -> Option<&[u8]> {
+        self.choice.filter(|(spec, _)| spec.is_lossy()).map(|_| self.models.rebuilt())
+    }
+
+    /// Makes a payload of at most `budget` bytes, or else leaves the coders' memory untouched.
+    fn attempt(
+        &mut self,
+        spec: Spec,
+        coder: Coder,
+        content: Content<'_>,
+        budget: usize,
+    ) -> Option<(Spec, Coder)> {
+        let (len, id, contexts) = (content.block().len(), spec.id(), spec.contexts());
+        let out = &mut self.payload;
+        out.clear();
+        self.is_open = opens_when_short(&spec, coder) && len <= OPEN_BLOCK_LIMIT;
+        if !self.is_open {
+            put_varint(out, len as u64);
+        }
+        let budget = budget.checked_sub(out.len())?;
+
+        if let Coder::Adaptive | Coder::Arithmetic = coder {
+            self.queue.items.clear();
+            self.models.encode(&spec, content, &mut self.queue);
+            let items = &self.queue.items;
+            let fits = match coder {
+                Coder::Adaptive => adaptive::encode(
+                    self.memory.trees.of(id, contexts),
+                    items,
+                    budget,
+                    &mut self.bits,
+                    out,
+                ),
+                _ => arithmetic::encode(self.memory.counts.of(id, contexts), items, budget, out),
+            };
+            return fits.then_some((spec, coder));
+        }
+
+        let tables = self.memory.tables.of(id, contexts);
+        self.lanes.start(contexts);
+        let coder = if spec.is_bytewise() {
+            let lane = self.models.bytes(&spec, content.block());
+            self.canonical.encode(coder, tables, (&[lane], &self.lanes.raw), (len, budget), out)
+        } else {
+            self.models.encode(&spec, content, &mut self.lanes);
+            let lanes = &self.lanes.lanes[..contexts];
+            self.canonical.encode(coder, tables, (lanes, &self.lanes.raw), (len, budget), out)
+        };
+        Some((spec, coder?))
+    }
+}
+
+/// Whether a block with a short header leaves out its length, and ends where its bits do.
+pub(super) fn opens_when_short(spec: &Spec, coder: Coder) -> bool {
+    coder == Coder::Adaptive && spec.can_be_open()
+}

@@ -1,0 +1,284 @@
+//! Gathers content and cuts it into blocks and segments.
+
+use core::fmt;
+
+use super::block_encoder::BlockEncoder;
+use super::framer::Framer;
+use super::plan::Planner;
+use super::sizes::parameters_for;
+use super::window::Window;
+use crate::model::Content;
+use crate::{Error, Options};
+
+/// Compresses a stream, with no I/O.
+///
+/// [`push`](Self::push) content, [`flush`](Self::flush) wherever the peer must be able to catch up,
+/// and [`finish`](Self::finish). After each call, send [`output`](Self::output) on and
+/// [`consume`](Self::consume) it. The bytes depend on the content, the options and the flush points
+/// alone, never on how the content is divided among calls.
+pub struct Encoder {
+    options: Options,
+    /// Holds the history and, after it, `pending` bytes that are in no block yet.
+    window: Window,
+    pending: usize,
+    planner: Planner,
+    blocks: BlockEncoder,
+    framer: Framer,
+    /// How much of the framer's output has been consumed.
+    consumed: usize,
+    total_in: u64,
+    total_out: u64,
+    /// Why no more content is taken: a failure, or `Error::Finished`.
+    closed: Option<Error>,
+}
+
+/// Why pending content is being cut into blocks.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Cut {
+    /// A whole block is waiting.
+    Full,
+    Flush,
+    MessageEnd,
+    StreamEnd,
+}
+
+impl Encoder {
+    /// An encoder with the default options.
+    pub fn new() -> Self {
+        Self::with_options(Options::default())
+    }
+
+    /// An encoder with the given options.
+    pub fn with_options(options: Options) -> Self {
+        let options = options.resolved();
+        let parameters = parameters_for(&options);
+        let mut window = Window::default();
+        window.restart(parameters.window());
+        Self {
+            window,
+            pending: 0,
+            planner: Planner::new(&options),
+            blocks: BlockEncoder::new(options.level, parameters.window()),
+            framer: Framer::new(parameters, options.restart.is_some()),
+            consumed: 0,
+            total_in: 0,
+            total_out: 0,
+            closed: options.validate().err(),
+            options,
+        }
+    }
+
+    /// Takes content from the front of `input`, at most one block of it, and returns how much.
+    ///
+    /// That is 0 only if `input` is empty or [`output`](Self::output) is not.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidOption`], [`Error::NotAnImage`], or [`Error::Finished`] after `finish`. Every
+    /// later call fails the same way.
+    pub fn push(&mut self, input: &[u8]) -> Result<usize, Error> {
+        self.ensure_open()?;
+        if input.is_empty() || !self.output().is_empty() {
+            return Ok(0);
+        }
+        self.restart_if_due();
+        let block_len = self.block_len();
+        let input = &input[..input.len().min(block_len - self.pending)];
+        if input.len() == block_len && self.framer.parameters.window() == 0 {
+            // With no history to keep, a whole block needs no copy.
+            let content =
+                Content { data: input, start: 0, origin: self.framer.tally.segment_length() };
+            let taken = self.blocks.encode(&self.options, &mut self.planner, content, false);
+            let taken = self.fail_on(taken)?;
+            self.framer.block(self.blocks.coded(), &input[..taken], false);
+            self.total_in += taken as u64;
+            return Ok(taken);
+        }
+        self.room(input.len()).copy_from_slice(input);
+        self.commit(input.len())?;
+        Ok(input.len())
+    }
+
+    /// Adds all content pushed so far to the output. A second flush adds nothing, nor does one after
+    /// `finish`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidOption`] or [`Error::NotAnImage`].
+    pub fn flush(&mut self) -> Result<(), Error> {
+        if self.is_finished() {
+            return Ok(());
+        }
+        self.ensure_open()?;
+        self.cut(Cut::Flush)
+    }
+
+    /// Flushes, and marks the end of a message, which may be empty. See
+    /// [`Decoder::ends_message`](super::Decoder::ends_message).
+    ///
+    /// # Errors
+    ///
+    /// As for [`push`](Self::push).
+    pub fn end_message(&mut self) -> Result<(), Error> {
+        self.ensure_open()?;
+        if self.pending == 0 {
+            self.framer.empty_message();
+        }
+        self.cut(Cut::MessageEnd)
+    }
+
+    /// Flushes and adds the trailer. A second call adds nothing.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidOption`] or [`Error::NotAnImage`].
+    pub fn finish(&mut self) -> Result<(), Error> {
+        if self.is_finished() {
+            return Ok(());
+        }
+        self.ensure_open()?;
+        self.cut(Cut::StreamEnd)?;
+        self.framer.trailer();
+        self.closed = Some(Error::Finished);
+        Ok(())
+    }
+
+    /// Whether the trailer has been added to the output.
+    pub fn is_finished(&self) -> bool {
+        self.closed == Some(Error::Finished)
+    }
+
+    /// The compressed bytes that have not been consumed yet.
+    #[inline]
+    pub fn output(&self) -> &[u8] {
+        &self.framer.output[self.consumed..]
+    }
+
+    /// Drops the first `count` bytes of the output, or all of it if it is shorter.
+    #[inline]
+    pub fn consume(&mut self, count: usize) {
+        let count = count.min(self.output().len());
+        self.consumed += count;
+        self.total_out += count as u64;
+        if self.output().is_empty() {
+            self.framer.output.clear();
+            self.consumed = 0;
+        }
+    }
+
+    /// The bytes of content taken.
+    pub fn total_in(&self) -> u64 {
+        self.total_in
+    }
+
+    /// The bytes of output consumed.
+    pub fn total_out(&self) -> u64 {
+        self.total_out
+    }
+
+    /// Abandons the stream and starts a new one with the same options.
+    pub fn reset(&mut self) {
+        *self = Self::with_options(self.options.clone());
+    }
+
+    /// Room for an adapter to read into once the output is consumed, which saves the copy that `push`
+    /// makes. It is never empty, and grows with the content pending.
+    #[cfg(feature = "std")]
+    pub(crate) fn space(&mut self) -> Result<&mut [u8], Error> {
+        self.ensure_open()?;
+        self.restart_if_due();
+        let batch = (self.framer.parameters.block_limit() / 8).max(self.pending);
+        Ok(self.room(batch.min(self.block_len() - self.pending)))
+    }
+
+    /// Takes the first `count` bytes of [`space`](Self::space) as content.
+    pub(crate) fn commit(&mut self, count: usize) -> Result<(), Error> {
+        self.pending += count;
+        if self.pending == self.block_len() {
+            self.cut(Cut::Full)?;
+        }
+        self.total_in += count as u64;
+        Ok(())
+    }
+
+    /// The `len` bytes after the pending content.
+    fn room(&mut self, len: usize) -> &mut [u8] {
+        let start = self.window.history() + self.pending;
+        &mut self.window.open(self.pending, self.pending + len)[start..]
+    }
+
+    fn ensure_open(&self) -> Result<(), Error> {
+        self.closed.clone().map_or(Ok(()), Err)
+    }
+
+    fn fail_on<T>(&mut self, result: Result<T, Error>) -> Result<T, Error> {
+        result.inspect_err(|error| self.closed = Some(error.clone()))
+    }
+
+    /// The content left in this segment, counting what is pending.
+    fn segment_left(&self) -> u64 {
+        self.options
+            .restart
+            .map_or(u64::MAX, |spacing| spacing - self.framer.tally.segment_length())
+    }
+
+    /// How much content makes the next block full.
+    fn block_len(&self) -> usize {
+        self.segment_left().min(self.framer.parameters.block_limit() as u64) as usize
+    }
+
+    /// A restart point waits for content, so that a stream never ends with one.
+    fn restart_if_due(&mut self) {
+        if self.segment_left() == 0 {
+            self.framer.restart();
+            self.window.restart(self.framer.parameters.window());
+            self.planner.restart();
+            self.blocks.restart(self.options.level, self.framer.parameters.window());
+        }
+    }
+
+    /// Encodes pending content. The planner may end a block early; what is left then stays pending
+    /// unless the reason for the cut, or the end of the segment, needs all of it.
+    fn cut(&mut self, reason: Cut) -> Result<(), Error> {
+        while self.pending > 0 {
+            let start = self.window.history();
+            let origin = self.framer.tally.segment_length() - start as u64;
+            let data = self.window.open(self.pending, self.pending);
+            let content = Content { data, start, origin };
+            let is_last = reason == Cut::StreamEnd;
+            let taken = self.blocks.encode(&self.options, &mut self.planner, content, is_last);
+            let taken = self.fail_on(taken)?;
+            self.pending -= taken;
+            let block = &mut self.window.open(taken, taken)[start..];
+            if let Some(rebuilt) = self.blocks.rebuilt() {
+                block.copy_from_slice(rebuilt);
+            }
+            self.framer.block(
+                self.blocks.coded(),
+                block,
+                reason == Cut::MessageEnd && self.pending == 0,
+            );
+            self.window.advance(taken);
+            if reason == Cut::Full && self.pending < self.block_len() {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Default for Encoder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Encoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Encoder")
+            .field("options", &self.options)
+            .field("total_in", &self.total_in)
+            .field("total_out", &self.total_out)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,15 @@
+//! The window and block size that a set of options gets.
+
+use crate::format::Parameters;
+use crate::{Model, Options};
+
+pub(super) fn parameters_for(options: &Options) -> Parameters {
+    let (window_log, block_log) = match (options.link, options.level) {
+        (true, _) => (15, 14),
+        (false, ..=2) => (19, 17),
+        (false, _) => (20, 17),
+    };
+    let needs_history = !matches!(options.model, Model::None | Model::Delta);
+    let window_log = if needs_history { window_log } else { 0 };
+    Parameters { check: options.check, lossy: options.is_lossy(), window_log, block_log }
+}

@@ -1,0 +1,68 @@
+//! The running length and checksums of a stream's content.
+
+use crc32fast::Hasher;
+
+use crate::Damage;
+use crate::format::{Summary, checksum_holds};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Tally {
+    /// The content before this segment.
+    before: Summary,
+    /// The content of this segment so far.
+    segment: Summary,
+    /// The message ends in this segment, modulo 2^32.
+    messages: u32,
+}
+
+impl Tally {
+    /// Starts a segment that follows the content `before`.
+    pub(crate) fn after(before: Summary) -> Self {
+        Self { before, ..Self::default() }
+    }
+
+    pub(crate) fn segment_length(&self) -> u64 {
+        self.segment.length
+    }
+
+    /// Wraps, because a recovering decoder takes `before` from its input.
+    pub(crate) fn length(&self) -> u64 {
+        self.before.length.wrapping_add(self.segment.length)
+    }
+
+    /// Counts a block and returns the check that follows it. The segment's offset and the message
+    /// count are mixed in, so that moved blocks and altered message ends fail too.
+    pub(crate) fn add_block(&mut self, content: &[u8], ends_message: bool) -> u32 {
+        let mut hasher = Hasher::new_with_initial(self.segment.crc);
+        hasher.update(content);
+        self.segment.crc = hasher.finalize();
+        self.segment.length += content.len() as u64;
+        self.messages = self.messages.wrapping_add(ends_message.into());
+        self.segment.crc ^ (self.before.length as u32).wrapping_add(self.messages)
+    }
+
+    /// All content so far.
+    pub(crate) fn summary(&self) -> Summary {
+        if self.before == Summary::default() {
+            return self.segment;
+        }
+        let mut hasher = Hasher::new_with_initial(self.before.crc);
+        hasher.combine(&Hasher::new_with_initial_len(self.segment.crc, self.segment.length));
+        Summary { length: self.length(), crc: hasher.finalize() }
+    }
+
+    /// Compares the content so far with what a restart point or trailer says of it.
+    pub(crate) fn verify(&self, stored: Summary) -> Result<(), Damage> {
+        if stored.length != self.length() {
+            return Err(Damage::ContentLength { stored: stored.length, decoded: self.length() });
+        }
+        verify_checksum(stored.crc, self.summary().crc)
+    }
+}
+
+pub(crate) fn verify_checksum(stored: u32, computed: u32) -> Result<(), Damage> {
+    match checksum_holds(stored, computed) {
+        true => Ok(()),
+        false => Err(Damage::ContentChecksum { stored, computed }),
+    }
+}

@@ -1,0 +1,72 @@
+//! The recent content of a segment, followed by the block in hand, in one piece of memory.
+
+use alloc::vec::Vec;
+
+#[derive(Debug, Default)]
+pub(super) struct Window {
+    buffer: Vec<u8>,
+    /// Where finished content ends and the next block begins.
+    end: usize,
+    /// How much finished content a block may refer to.
+    reach: usize,
+}
+
+impl Window {
+    /// Forgets all content.
+    pub(super) fn restart(&mut self, reach: usize) {
+        (self.end, self.reach) = (0, reach);
+    }
+
+    /// How many bytes of history precede the next block.
+    pub(super) fn history(&self) -> usize {
+        self.end.min(self.reach)
+    }
+
+    /// The history, followed by `len` bytes for the next block. The first `kept` of those hold what
+    /// the caller put there before; the others hold anything.
+    #[inline]
+    pub(super) fn open(&mut self, kept: usize, len: usize) -> &mut [u8] {
+        if self.end + len > self.buffer.len() {
+            self.make_room(kept, len);
+        }
+        let start = self.end - self.history();
+        &mut self.buffer[start..self.end + len]
+    }
+
+    /// Turns the first `len` bytes of the block into history.
+    pub(super) fn advance(&mut self, len: usize) {
+        self.end += len;
+    }
+
+    /// The last `len` bytes that were advanced over, until the next `open`.
+    pub(super) fn last(&self, len: usize) -> &[u8] {
+        &self.buffer[self.end - len..self.end]
+    }
+
+    /// Slides the history to the front once that frees `spare` bytes, and grows otherwise.
+    fn make_room(&mut self, kept: usize, len: usize) {
+        let stale = self.end - self.history();
+        if stale >= self.spare() {
+            self.buffer.copy_within(stale..self.end + kept, 0);
+            self.end -= stale;
+        }
+        let needed = self.end + len;
+        if needed > self.buffer.len() {
+            let full = self.reach + self.spare() + len;
+            if needed > self.buffer.capacity() {
+                let capacity = (4 * self.buffer.capacity()).clamp(needed, full.max(needed));
+                self.buffer.reserve_exact(capacity - self.buffer.len());
+            }
+            self.buffer.resize(needed, 0);
+        }
+    }
+
+    /// The content between two slides. It bounds the copying per byte: small windows slide often to
+    /// stay small, and large ones seldom to stay fast.
+    fn spare(&self) -> usize {
+        match self.reach {
+            ..=0x1_0000 => self.reach / 8,
+            _ => (self.reach / 4).max(1 << 20),
+        }
+    }
+}

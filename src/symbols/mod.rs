@@ -1,0 +1,57 @@
+//! The seam between models and coders.
+//!
+//! A model pushes byte symbols, each in one of its contexts, and raw bits into a [`Sink`]; decoding,
+//! it pulls them from a [`Source`] in the same order. Table coders take and give them sorted by
+//! context, as [`Lanes`]; adaptive coders take them in order, from a [`Queue`].
+
+mod lanes;
+mod queue;
+
+pub(crate) use lanes::{LaneSource, Lanes};
+pub(crate) use queue::{Item, PIECE_BITS, Queue};
+
+use crate::Damage;
+
+/// The most contexts that a model may have.
+pub(crate) const MAX_CONTEXTS: usize = 64;
+/// The most raw bits in one call.
+pub(crate) const MAX_RAW_BITS: u32 = 30;
+
+pub(crate) trait Sink {
+    fn symbol(&mut self, context: usize, symbol: u8);
+
+    /// Pushes `value`, which must fit in `count` bits.
+    fn bits(&mut self, value: u32, count: u32);
+
+    /// Pushes the first `count` bytes of `symbols`. A sink may be faster when more follow them.
+    fn symbols(&mut self, context: usize, symbols: &[u8], count: usize) {
+        symbols[..count].iter().for_each(|&symbol| self.symbol(context, symbol));
+    }
+}
+
+/// A source that runs dry or meets damage goes on with arbitrary values and reports it when the block
+/// ends. So a model must make progress through its block whatever it is given.
+pub(crate) trait Source {
+    fn symbol(&mut self, context: usize) -> u8;
+
+    fn bits(&mut self, count: u32) -> u32;
+
+    /// Checks that the model pulled exactly what the payload holds.
+    fn finish(&self) -> Result<(), Damage>;
+
+    /// Whether an open block, one that does not state its length, ends here. Never true in others.
+    fn ended(&self) -> bool {
+        false
+    }
+
+    /// Fills `out`, or as much of it as an open block holds, and returns how much that is.
+    fn symbols(&mut self, context: usize, out: &mut [u8]) -> usize {
+        for (index, slot) in out.iter_mut().enumerate() {
+            if self.ended() {
+                return index;
+            }
+            *slot = self.symbol(context);
+        }
+        out.len()
+    }
+}

@@ -267,6 +267,26 @@ impl Encoder {
     }
 }
 
+#[cfg(feature = "std")]
+impl Encoder {
+    /// An encoder for the one segment that begins at `start`. Its output is that segment's blocks,
+    /// without a header, restart point or trailer. It must be given no more than the segment holds.
+    pub(crate) fn for_segment(start: &super::SegmentStart) -> Self {
+        let mut encoder = Self::with_options(start.options.clone());
+        encoder.planner = start.planner.clone();
+        encoder.framer.start_at(start.offset);
+        encoder
+    }
+
+    /// Flushes, and returns the length and CRC of what this segment alone decodes to. `is_last` says
+    /// that the stream ends here; for a full segment it changes no byte.
+    pub(crate) fn end_segment(&mut self, is_last: bool) -> Result<crate::format::Summary, Error> {
+        self.ensure_open()?;
+        self.cut(if is_last { Cut::StreamEnd } else { Cut::Flush })?;
+        Ok(self.framer.tally.segment())
+    }
+}
+
 impl Default for Encoder {
     fn default() -> Self {
         Self::new()

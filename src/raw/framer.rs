@@ -31,6 +31,13 @@ impl Framer {
         }
     }
 
+    /// Leaves out the header, and checks blocks as those of the segment at content `offset`.
+    #[cfg(feature = "std")]
+    pub(super) fn start_at(&mut self, offset: u64) {
+        self.header_due = None;
+        self.tally = Tally::after(crate::format::Summary { length: offset, crc: 0 });
+    }
+
     /// Frames `content`, as `coded` or else stored.
     pub(super) fn block(&mut self, coded: Option<Coded<'_>>, content: &[u8], ends_message: bool) {
         match coded {

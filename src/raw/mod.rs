@@ -37,9 +37,13 @@ mod framer;
 mod inbox;
 mod plan;
 mod recovery;
+#[cfg(feature = "std")]
+mod segment_start;
 mod sizes;
 mod tally;
 mod window;
 
 pub use decoder::{Decoder, Status};
 pub use encoder::Encoder;
+#[cfg(feature = "std")]
+pub(crate) use segment_start::SegmentStart;

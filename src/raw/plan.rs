@@ -29,6 +29,10 @@ impl Planner {
 
     pub(super) fn restart(&mut self) {}
 
+    /// Moves past content that another encoder codes.
+    #[cfg(feature = "std")]
+    pub(super) fn skip(&mut self, _content: &[u8]) {}
+
     pub(super) fn plan(
         &mut self,
         options: &Options,

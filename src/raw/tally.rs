@@ -21,6 +21,12 @@ impl Tally {
         Self { before, ..Self::default() }
     }
 
+    /// The content of this segment alone.
+    #[cfg(feature = "std")]
+    pub(crate) fn segment(&self) -> Summary {
+        self.segment
+    }
+
     pub(crate) fn segment_length(&self) -> u64 {
         self.segment.length
     }

@@ -1,0 +1,112 @@
+//! A contest over a set of files, and its tables.
+
+use std::io;
+
+use huffpipe_bench::files::File;
+use huffpipe_bench::table::Table;
+use huffpipe_bench::timing::geometric_mean;
+
+use crate::codec::{Codec, Shape};
+use crate::measure::{Measure, measure};
+
+/// Deflate ends each sync flush with these bytes, and WebSocket leaves them out.
+const FLUSH_MARKER: f64 = 4.0;
+const RATIOS: [&str; 7] =
+    ["", "Size", "Encode", "Decode", "% of input", "Encode MB/s", "Decode MB/s"];
+
+pub struct Contest<'a> {
+    files: &'a [File],
+    /// The first is the peer, to which all ratios refer.
+    names: Vec<String>,
+    /// By file, then by codec.
+    measures: Vec<Vec<Measure>>,
+}
+
+impl<'a> Contest<'a> {
+    pub fn run(files: &'a [File], shape: Shape, codecs: &[(&str, Codec)]) -> io::Result<Self> {
+        let (names, codecs): (_, Vec<_>) =
+            codecs.iter().map(|(name, codec)| (name.to_string(), codec.clone())).unzip();
+        let measures = files.iter().map(|file| measure(&codecs, shape, &file.content));
+        Ok(Self { files, names, measures: measures.collect::<io::Result<_>>()? })
+    }
+
+    /// One codec against the peer, file by file.
+    pub fn by_file(&self, codec: usize) -> Table {
+        let title = format!("{} against {}", self.names[codec], self.names[0]);
+        let mut table = Table::new(title, &RATIOS);
+        for (file, measures) in self.files.iter().zip(&self.measures) {
+            table.row(ratios(&file.name, std::slice::from_ref(measures), codec));
+        }
+        table.row(ratios("geometric mean", &self.measures, codec));
+        table
+    }
+
+    /// Every codec against the peer.
+    pub fn by_codec(&self, title: &str) -> Table {
+        let mut table = Table::new(format!("{title}: geometric means"), &RATIOS);
+        for (codec, name) in self.names.iter().enumerate() {
+            table.row(ratios(name, &self.measures, codec));
+        }
+        table
+    }
+
+    /// What a message costs with each codec. The peer must be deflate.
+    pub fn per_message(&self) -> Table {
+        let columns = [
+            "",
+            "Bytes",
+            "Size, no marker",
+            "Encode ns",
+            "Decode ns",
+            "Encoder KiB",
+            "Decoder KiB",
+        ];
+        let mut table = Table::new("Per message: geometric means, and peak heap", &columns);
+        for (codec, name) in self.names.iter().enumerate() {
+            let mean = |figure| mean(&self.measures, codec, figure);
+            let kib = |heap: fn(&Measure) -> f64| {
+                let most = self.measures.iter().map(|file| heap(&file[codec])).fold(0.0, f64::max);
+                format!("{:.1}", most / 1024.0)
+            };
+            table.row([
+                name.clone(),
+                format!("{:.1}", mean(|own, _| own.size / own.pieces)),
+                format!(
+                    "{:.3}",
+                    mean(|own, peer| own.size / (peer.size - FLUSH_MARKER * peer.pieces))
+                ),
+                format!("{:.0}", mean(|own, _| own.encode * 1e9 / own.pieces)),
+                format!("{:.0}", mean(|own, _| own.decode * 1e9 / own.pieces)),
+                kib(|own| own.encoder_heap),
+                kib(|own| own.decoder_heap),
+            ]);
+        }
+        table
+    }
+
+    /// The largest ratio, on any file, of one codec's size to another's.
+    pub fn worst_size(&self, codec: usize, other: usize) -> String {
+        let ratios = self.measures.iter().map(|file| file[codec].size / file[other].size);
+        let (worst, own, other) =
+            (ratios.fold(0.0, f64::max), &self.names[codec], &self.names[other]);
+        format!("On its worst file, {own} takes {worst:.3}x the bytes of {other}.\n")
+    }
+}
+
+/// The geometric mean of a `figure` made from a codec's measure and the peer's.
+fn mean(files: &[Vec<Measure>], codec: usize, figure: fn(&Measure, &Measure) -> f64) -> f64 {
+    geometric_mean(files.iter().map(|file| figure(&file[codec], &file[0])))
+}
+
+fn ratios(name: &str, files: &[Vec<Measure>], codec: usize) -> [String; 7] {
+    let mean = |figure| mean(files, codec, figure);
+    [
+        name.to_owned(),
+        format!("{:.3}", mean(|own, peer| own.size / peer.size)),
+        format!("{:.2}", mean(|own, peer| peer.encode / own.encode)),
+        format!("{:.2}", mean(|own, peer| peer.decode / own.decode)),
+        format!("{:.3}", mean(|own, _| 100.0 * own.size / own.content)),
+        format!("{:.0}", mean(|own, _| own.content / own.encode / 1e6)),
+        format!("{:.0}", mean(|own, _| own.content / own.decode / 1e6)),
+    ]
+}

@@ -20,6 +20,8 @@ mod symbols;
 #[cfg(test)]
 mod testing;
 
+#[cfg(feature = "std")]
+pub mod inspect;
 pub mod raw;
 #[cfg(feature = "std")]
 pub mod read;

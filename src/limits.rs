@@ -1,5 +1,8 @@
 //! What a decoder is told to accept.
 
+use crate::format::Parameters;
+use crate::{Check, Error};
+
 /// What a decoder accepts, and where it stops.
 ///
 /// ```
@@ -33,13 +36,13 @@ impl Default for Limits {
 
 impl Limits {
     /// Refuses the block that would take the output past `bytes`, with
-    /// [`Error::OutputLimit`](crate::Error::OutputLimit).
+    /// [`Error::OutputLimit`].
     pub fn max_output(self, bytes: u64) -> Self {
         Self { max_output: bytes, ..self }
     }
 
     /// Refuses a stream whose window or block limit is above `bytes`, with
-    /// [`Error::WindowLimit`](crate::Error::WindowLimit). This bounds the decoder's memory.
+    /// [`Error::WindowLimit`]. This bounds the decoder's memory.
     pub fn max_window(self, bytes: u64) -> Self {
         Self { max_window: bytes, ..self }
     }
@@ -57,10 +60,22 @@ impl Limits {
 
     /// Goes on from the next restart point or stream after damage, lost bytes or a missing start.
     ///
-    /// Each gap is reported once, in its place, as [`Error::Lost`](crate::Error::Lost); the next
+    /// Each gap is reported once, in its place, as [`Error::Lost`]; the next
     /// call continues after it. Only verified bytes are handed out, so the stream needs
-    /// [`Check::Block`](crate::Check::Block).
+    /// [`Check::Block`].
     pub fn recover(self, recover: bool) -> Self {
         Self { recover, ..self }
+    }
+
+    /// Checks what the header or restart point at `offset` says of its stream.
+    pub(crate) fn admit(&self, stream: &Parameters, offset: u64) -> Result<(), Error> {
+        let needed = stream.window().max(stream.block_limit()) as u64;
+        if needed > self.max_window {
+            return Err(Error::WindowLimit { offset, needed, limit: self.max_window });
+        }
+        if self.recover && stream.check == Check::End {
+            return Err(Error::Unverifiable { offset });
+        }
+        Ok(())
     }
 }

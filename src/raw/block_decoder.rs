@@ -11,23 +11,23 @@ use crate::{Coder, Damage};
 
 /// A block whose method is known and whose sizes are within the limits.
 #[derive(Clone, Copy)]
-pub(super) struct Payload<'a> {
+pub(crate) struct Payload<'a> {
     /// `None` for a stored block.
-    pub(super) method: Option<(Spec, Coder)>,
+    pub(crate) method: Option<(Spec, Coder)>,
     /// The length of the content; `None` for an open block.
-    pub(super) len: Option<usize>,
+    pub(crate) len: Option<usize>,
     bytes: &'a [u8],
 }
 
 impl Payload<'_> {
     /// The most content that it can hold.
-    pub(super) fn room(&self) -> usize {
+    pub(crate) fn room(&self) -> usize {
         self.len.unwrap_or(OPEN_BLOCK_LIMIT)
     }
 }
 
 #[derive(Default)]
-pub(super) struct BlockDecoder {
+pub(crate) struct BlockDecoder {
     /// The method that a block header repeats by naming none.
     method: Option<(Spec, Coder)>,
     models: Decoders,
@@ -42,7 +42,7 @@ impl BlockDecoder {
     }
 
     /// Reads a block's method and content length.
-    pub(super) fn open<'a>(
+    pub(crate) fn open<'a>(
         &mut self,
         block: &Block<'a>,
         stream: &Parameters,

@@ -2,14 +2,12 @@
 
 use core::fmt;
 
-use super::block_decoder::{BlockDecoder, Payload};
 use super::inbox::Inbox;
-use super::recovery::{Gap, find_header};
-use super::tally::{Tally, verify_checksum};
-use super::window::Window;
-use crate::error::Fault;
-use crate::format::{Block, Frame, Header, Parameters, Stop, Summary};
-use crate::{Check, Damage, Error, Limits};
+use super::place::{Part, Place};
+use super::recovery::{Debt, Gap, find_header};
+use super::segment::Segment;
+use crate::format::{Frame, Parameters, Stop, Summary};
+use crate::{Damage, Error, Limits};
 
 /// What a call of [`Decoder::decode`] came to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,29 +40,16 @@ pub struct Decoder {
     total_out: u64,
     /// How much more content the limits allow.
     allowance: u64,
+    debt: Debt,
 }
 
 #[derive(Clone)]
 enum State {
-    /// Before the first header.
-    Start,
-    Stream(Parameters),
-    /// After a trailer.
-    Between,
-    /// In the zeros after the last trailer.
-    Padding,
+    Reading(Place),
     /// Recovering, and looking for a header or restart point.
     Searching(Gap),
     Ended,
     Failed(Error),
-}
-
-/// Everything that a restart point resets.
-#[derive(Default)]
-struct Segment {
-    tally: Tally,
-    window: Window,
-    blocks: BlockDecoder,
 }
 
 impl Decoder {
@@ -79,12 +64,13 @@ impl Decoder {
             inbox: Inbox::default(),
             needed: 0,
             closed: false,
-            state: State::Start,
+            state: State::Reading(Place::Start),
             segment: Segment::default(),
             unconsumed: 0,
             ends_message: false,
             total_out: 0,
             allowance: limits.max_output,
+            debt: Debt::default(),
             limits,
         }
     }
@@ -161,8 +147,8 @@ impl Decoder {
         let batch = match self.state {
             _ if self.closed => return &mut [],
             State::Ended | State::Failed(_) => return &mut [],
-            State::Stream(parameters) => parameters.block_limit().min(1 << 17) / 4,
-            State::Start => 0,
+            State::Reading(Place::Stream(stream)) => stream.block_limit().min(1 << 17) / 4,
+            State::Reading(Place::Start) => 0,
             _ => 1 << 15,
         };
         self.inbox.space(self.needed, batch)
@@ -182,9 +168,7 @@ impl Decoder {
         self.ends_message = false;
         let before = self.total_out;
         let status = match self.state {
-            State::Stream(parameters) => self.read_frame(parameters, direct),
-            State::Start | State::Between => self.read_header(),
-            State::Padding => self.read_padding(),
+            State::Reading(place) => self.read(place, direct),
             State::Searching(gap) => self.search(gap),
             State::Ended => Ok(Status::Ended),
             State::Failed(ref error) => return Err(error.clone()),
@@ -193,96 +177,65 @@ impl Decoder {
         Ok((status, (self.total_out - before) as usize))
     }
 
-    fn read_header(&mut self) -> Result<Status, Error> {
-        if let State::Between = self.state {
-            match self.inbox.unread().first() {
-                None if self.closed => return self.enter(State::Ended, 0),
-                Some(0) if self.limits.zero_padding => return self.enter(State::Padding, 0),
-                _ => {}
-            }
-        }
-        match Header::parse(self.inbox.unread()) {
-            Ok((header @ Header { restart: None, .. }, len)) => self.begin(header, len),
-            Ok(_) => Err(Fault::from(Damage::MisplacedHeader).at(self.inbox.offset())),
-            Err(stop) => self.stopped(stop),
-        }
-    }
-
-    /// Starts decoding at a header or restart point of `len` bytes.
-    fn begin(&mut self, header: Header, len: usize) -> Result<Status, Error> {
-        let Header { parameters, restart } = header;
-        let (offset, limit) = (self.inbox.offset(), self.limits.max_window);
-        let needed = parameters.window().max(parameters.block_limit()) as u64;
-        if needed > limit {
-            return Err(Error::WindowLimit { offset, needed, limit });
-        }
-        if self.limits.recover && parameters.check == Check::End {
-            return Err(Error::Unverifiable { offset });
-        }
-        self.segment.restart(restart.unwrap_or_default(), &parameters);
-        self.enter(State::Stream(parameters), len)
-    }
-
-    fn read_frame(&mut self, parameters: Parameters, direct: &mut [u8]) -> Result<Status, Error> {
+    fn read(&mut self, place: Place, direct: &mut [u8]) -> Result<Status, Error> {
         let offset = self.inbox.offset();
         let damaged = |cause| Error::Damaged { offset, cause };
-        let (frame, len) = match Frame::parse(self.inbox.unread(), &parameters) {
+        let (part, len) = match place.parse(self.inbox.unread(), self.limits.zero_padding) {
             Ok(parsed) => parsed,
-            Err(stop) => return self.stopped(stop),
+            Err(stop) => return self.stopped(place, stop),
         };
-        match frame {
-            Frame::Block(block) => {
+        let next = State::Reading(part.place_after());
+        match part {
+            Part::Header(stream) => self.begin(stream, Summary::default())?,
+            Part::Frame(Frame::Block(block), stream) => {
                 let over_limit = Error::OutputLimit { offset, limit: self.limits.max_output };
                 let payload =
-                    self.segment.blocks.open(&block, &parameters).map_err(|f| f.at(offset))?;
+                    self.segment.blocks.open(&block, &stream).map_err(|f| f.at(offset))?;
                 if payload.len.is_some_and(|len| len as u64 > self.allowance) {
                     return Err(over_limit);
                 }
-                let direct = direct.get_mut(..payload.room()).filter(|_| parameters.window() == 0);
+                let direct = direct.get_mut(..payload.room()).filter(|_| stream.window() == 0);
                 let is_direct = direct.is_some();
-                let decoded = self.segment.decode(&block, payload, direct);
-                // A failed block counts too, so that the limit bounds a recovering decoder's work.
-                let cost = decoded.unwrap_or(payload.room()) as u64;
-                let allowance = self.allowance.checked_sub(cost);
-                self.allowance = allowance.unwrap_or(0);
-                let content_len = decoded.map_err(damaged)?;
-                allowance.ok_or(over_limit)?;
+                let decoded = self.segment.decode(&block, payload, direct).map_err(damaged);
+                let content_len = decoded.inspect_err(|_| self.debt.add(len + payload.room()))?;
+                self.allowance =
+                    self.allowance.checked_sub(content_len as u64).ok_or(over_limit)?;
                 match is_direct {
                     true => self.total_out += content_len as u64,
                     false => self.unconsumed = content_len,
                 }
                 self.ends_message = block.header.ends_message;
             }
-            Frame::Restart(before) => {
+            Part::Frame(Frame::Restart(before), stream) => {
                 self.segment.tally.verify(before).map_err(damaged)?;
-                self.segment.restart(before, &parameters);
+                self.segment.restart(before, &stream);
             }
-            Frame::Metadata => {}
-            Frame::Trailer(all) => {
+            Part::Frame(Frame::Trailer(all), _) => {
                 self.segment.tally.verify(all).map_err(damaged)?;
-                let next = if self.limits.single_stream { State::Ended } else { State::Between };
-                return self.enter(next, len);
+                if self.limits.single_stream {
+                    return Ok(self.enter(State::Ended, len));
+                }
             }
+            Part::Frame(Frame::Metadata, _) | Part::Zeros => {}
         }
-        self.enter(State::Stream(parameters), len)
+        Ok(self.enter(next, len))
     }
 
-    fn read_padding(&mut self) -> Result<Status, Error> {
-        let zeros = self.inbox.unread().iter().take_while(|&&byte| byte == 0).count();
-        self.inbox.skip(zeros);
-        match self.inbox.unread().first() {
-            Some(&byte) => Err(Error::NotHuffpipe { offset: self.inbox.offset(), byte }),
-            None if self.closed => self.enter(State::Ended, 0),
-            None => Ok(Status::NeedsInput),
-        }
+    /// Starts decoding a stream, after its content `before`, if the limits allow it.
+    fn begin(&mut self, stream: Parameters, before: Summary) -> Result<(), Error> {
+        self.limits.admit(&stream, self.inbox.offset())?;
+        self.segment.restart(before, &stream);
+        Ok(())
     }
 
     /// Skips to the next header or restart point, and reports what was lost before it.
     fn search(&mut self, gap: Gap) -> Result<Status, Error> {
+        let owed = self.debt.input_owed(self.inbox.offset(), self.total_out);
+        self.inbox.skip(owed.min(self.inbox.unread().len()));
         let (at, header, len) = match find_header(self.inbox.unread()) {
             Ok(found) => found,
             Err(_) if self.closed => {
-                self.enter(State::Ended, self.inbox.unread().len())?;
+                self.enter(State::Ended, self.inbox.unread().len());
                 return Err(gap.lost(None));
             }
             Err(useless) => {
@@ -291,40 +244,40 @@ impl Decoder {
             }
         };
         self.inbox.skip(at);
-        match header.restart {
-            Some(before) if before.length >= gap.delivered => {
-                self.begin(header, len)?;
-                Err(gap.lost(Some(before.length)))
-            }
-            // A new stream, or a step back, which only a later stream explains. The header stays
-            // unread, so that whatever that stream lacks is reported next.
-            _ => {
-                let over = self.limits.single_stream && gap.inside_stream;
-                self.enter(if over { State::Ended } else { State::Start }, 0)?;
-                Err(gap.lost(None))
-            }
+        if let Some(before) = gap.closed_by(&header) {
+            self.begin(header.parameters, before)?;
+            self.enter(State::Reading(Place::Stream(header.parameters)), len);
+            return Err(gap.lost(Some(before.length)));
         }
+        // The header stays unread, so that whatever its stream lacks is reported next.
+        let is_over = self.limits.single_stream && gap.stream.is_some();
+        self.enter(if is_over { State::Ended } else { State::Reading(Place::Start) }, 0);
+        Err(gap.lost(None))
     }
 
     /// Moves past `len` bytes of input, into `state`.
-    fn enter(&mut self, state: State, len: usize) -> Result<Status, Error> {
+    fn enter(&mut self, state: State, len: usize) -> Status {
         self.inbox.skip(len);
         self.needed = 0;
         self.state = state;
-        Ok(if let State::Ended = self.state { Status::Ended } else { Status::Decoded })
+        if let State::Ended = self.state { Status::Ended } else { Status::Decoded }
     }
 
-    fn stopped(&mut self, stop: Stop) -> Result<Status, Error> {
-        let offset = self.inbox.offset();
+    fn stopped(&mut self, place: Place, stop: Stop) -> Result<Status, Error> {
+        let (offset, unread) = (self.inbox.offset(), self.inbox.unread().len());
         match stop {
-            Stop::Fault(fault) => Err(fault.at(offset)),
-            Stop::Needs(_) if self.closed => {
-                Err(Error::Truncated { offset: offset + self.inbox.unread().len() as u64 })
+            Stop::Fault(fault) => {
+                if fault == Damage::HeaderChecksum.into() {
+                    self.debt.add(unread);
+                }
+                Err(fault.at(offset))
             }
-            Stop::Needs(len) => {
+            Stop::Needs(len) if !self.closed => {
                 self.needed = len;
                 Ok(Status::NeedsInput)
             }
+            Stop::Needs(_) if place.may_end() && unread == 0 => Ok(self.enter(State::Ended, 0)),
+            Stop::Needs(_) => Err(Error::Truncated { offset: offset + unread as u64 }),
         }
     }
 
@@ -339,41 +292,19 @@ impl Decoder {
             | Error::Damaged { offset, .. }
                 if self.limits.recover =>
             {
-                let inside_stream = matches!(self.state, State::Stream(_));
-                let delivered = if inside_stream { self.segment.tally.length() } else { 0 };
-                self.enter(State::Searching(Gap { offset, delivered, inside_stream }), 0)
+                let gap = match self.state {
+                    State::Reading(Place::Stream(stream)) => {
+                        Gap { offset, delivered: self.segment.tally.length(), stream: Some(stream) }
+                    }
+                    _ => Gap { offset, delivered: 0, stream: None },
+                };
+                Ok(self.enter(State::Searching(gap), 0))
             }
             _ => {
                 self.state = State::Failed(error.clone());
                 Err(error)
             }
         }
-    }
-}
-
-impl Segment {
-    fn restart(&mut self, before: Summary, parameters: &Parameters) {
-        self.tally = Tally::after(before);
-        self.window.restart(parameters.window());
-        self.blocks.restart();
-    }
-
-    /// Decodes and verifies a block, into `direct` or else the window, and returns its length.
-    fn decode(
-        &mut self,
-        block: &Block<'_>,
-        payload: Payload<'_>,
-        direct: Option<&mut [u8]>,
-    ) -> Result<usize, Damage> {
-        let (start, is_direct) = (self.window.history(), direct.is_some());
-        let data = direct.unwrap_or_else(|| self.window.open(0, payload.room()));
-        let len = self.blocks.decode(payload, data, start)?;
-        let mut tally = self.tally.clone();
-        let computed = tally.add_block(&data[start..start + len], block.header.ends_message);
-        block.check.map_or(Ok(()), |stored| verify_checksum(stored, computed))?;
-        self.tally = tally;
-        self.window.advance(if is_direct { 0 } else { len });
-        Ok(len)
     }
 }
 

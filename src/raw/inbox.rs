@@ -7,7 +7,7 @@ const FIRST_READ: usize = 1 << 10;
 const LOOKAHEAD: usize = 32;
 
 #[derive(Debug, Default)]
-pub(super) struct Inbox {
+pub(crate) struct Inbox {
     buffer: Vec<u8>,
     start: usize,
     end: usize,
@@ -18,22 +18,22 @@ pub(super) struct Inbox {
 }
 
 impl Inbox {
-    pub(super) fn unread(&self) -> &[u8] {
+    pub(crate) fn unread(&self) -> &[u8] {
         &self.buffer[self.start..self.end]
     }
 
-    pub(super) fn offset(&self) -> u64 {
+    pub(crate) fn offset(&self) -> u64 {
         self.offset
     }
 
-    pub(super) fn skip(&mut self, count: usize) {
+    pub(crate) fn skip(&mut self, count: usize) {
         self.start += count;
         self.offset += count as u64;
     }
 
     /// Room for more input, given that the frame in hand is at least `needed` bytes long. Short
     /// frames are read in batches of up to `batch` bytes. Empty if that much is already here.
-    pub(super) fn space(&mut self, needed: usize, batch: usize) -> &mut [u8] {
+    pub(crate) fn space(&mut self, needed: usize, batch: usize) -> &mut [u8] {
         let held = self.end - self.start;
         let growth = if self.was_filled { 2 } else { 1 };
         let batch = (growth * self.buffer.len()).clamp(FIRST_READ, batch.max(FIRST_READ));
@@ -55,7 +55,7 @@ impl Inbox {
     }
 
     /// Notes that the first `count` bytes of the space were filled.
-    pub(super) fn commit(&mut self, count: usize) {
+    pub(crate) fn commit(&mut self, count: usize) {
         self.end = (self.end + count).min(self.buffer.len());
         self.was_filled = self.end == self.buffer.len();
     }

@@ -35,8 +35,10 @@ mod decoder;
 mod encoder;
 mod framer;
 mod inbox;
+mod place;
 mod plan;
 mod recovery;
+mod segment;
 #[cfg(feature = "std")]
 mod segment_start;
 mod sizes;
@@ -47,3 +49,10 @@ pub use decoder::{Decoder, Status};
 pub use encoder::Encoder;
 #[cfg(feature = "std")]
 pub(crate) use segment_start::SegmentStart;
+
+#[cfg(feature = "std")]
+pub(crate) use {
+    block_decoder::BlockDecoder,
+    inbox::Inbox,
+    place::{Part, Place},
+};

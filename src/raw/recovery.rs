@@ -1,7 +1,7 @@
 //! Finding the way back into a stream after a fault.
 
 use crate::Error;
-use crate::format::{Header, MAGIC, Stop};
+use crate::format::{Header, MAGIC, Parameters, Stop, Summary};
 
 /// A fault whose end is still being looked for.
 #[derive(Clone, Copy, Debug)]
@@ -10,14 +10,45 @@ pub(super) struct Gap {
     pub(super) offset: u64,
     /// How much of the stream's content was delivered before it.
     pub(super) delivered: u64,
-    /// Whether input before the fault belongs to a stream that has not reached its trailer.
-    pub(super) inside_stream: bool,
+    /// The stream that the fault cut off before its trailer, if any.
+    pub(super) stream: Option<Parameters>,
 }
 
 impl Gap {
+    /// The content before `header`, if that can be a restart point of the stream with this gap.
+    /// Other parameters, or a step back, mean a later stream.
+    pub(super) fn closed_by(&self, header: &Header) -> Option<Summary> {
+        let is_alike = self.stream.is_none_or(|stream| stream == header.parameters);
+        header.restart.filter(|before| is_alike && before.length >= self.delivered)
+    }
+
     /// What was lost if decoding resumes at `position` of the stream's content, or never does.
     pub(super) fn lost(&self, position: Option<u64>) -> Error {
         Error::Lost { offset: self.offset, start: self.delivered, end: position }
+    }
+}
+
+/// The bytes that were decoded or summed for frames that then failed.
+///
+/// Thirty bytes can announce a frame of megabytes that fails, and the search goes on inside it. So
+/// that this cannot be repeated for free, input and output must pay for such work, and a search
+/// skips the input that is still owed.
+#[derive(Debug, Default)]
+pub(super) struct Debt(u64);
+
+impl Debt {
+    /// Hundreds of full blocks, so that accidents never owe anything.
+    const CREDIT: u64 = 64 << 20;
+    const PAID_PER_INPUT_BYTE: u64 = 32;
+
+    pub(super) fn add(&mut self, bytes: usize) {
+        self.0 = self.0.saturating_add(bytes as u64);
+    }
+
+    pub(super) fn input_owed(&self, total_in: u64, total_out: u64) -> usize {
+        let unpaid = self.0.saturating_sub(Self::CREDIT).saturating_sub(total_out);
+        let owed = (unpaid / Self::PAID_PER_INPUT_BYTE).saturating_sub(total_in);
+        owed.try_into().unwrap_or(usize::MAX)
     }
 }
 

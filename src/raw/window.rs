@@ -54,7 +54,8 @@ impl Window {
         if needed > self.buffer.len() {
             let full = self.reach + self.spare() + len;
             if needed > self.buffer.capacity() {
-                let capacity = (4 * self.buffer.capacity()).clamp(needed, full.max(needed));
+                let capacity =
+                    self.buffer.capacity().saturating_mul(4).clamp(needed, full.max(needed));
                 self.buffer.reserve_exact(capacity - self.buffer.len());
             }
             self.buffer.resize(needed, 0);

@@ -1,0 +1,234 @@
+//! Lists the frames of compressed input without decoding them.
+//!
+//! ```
+//! use huffpipe::inspect::{Frames, Kind};
+//!
+//! let stream = huffpipe::compress(b"how long is this?", &Default::default())?;
+//! let last = Frames::new(&stream[..]).last().expect("a stream has frames")?;
+//! assert!(matches!(last.kind, Kind::Trailer { length: 17, .. }));
+//! # Ok::<(), std::io::Error>(())
+//! ```
+
+use core::fmt;
+use std::io::{self, ErrorKind, Read};
+
+use crate::error::Fault;
+use crate::format::{self, MAGIC, Stop, Summary};
+use crate::raw::{BlockDecoder, Inbox, Part, Place};
+use crate::{Check, Coder, Damage, Error, Model};
+
+const READ_SIZE: usize = 1 << 17;
+
+/// One part of the input. Frames follow each other without gaps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Frame {
+    /// The bytes of input before it.
+    pub offset: u64,
+    /// The bytes of input that it takes.
+    pub size: u64,
+    /// What it is.
+    pub kind: Kind,
+}
+
+/// What a [`Frame`] is, and what it says of itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// The start of a stream.
+    #[non_exhaustive]
+    Header {
+        /// The version of the format.
+        version: u8,
+        /// Where the stream carries checksums.
+        check: Check,
+        /// Whether the content may differ from what the encoder was given.
+        lossy: bool,
+        /// How many bytes of earlier content a block may refer to.
+        window: u64,
+        /// The most bytes of content in one block.
+        block_limit: u64,
+    },
+    /// Content.
+    #[non_exhaustive]
+    Block {
+        /// The bytes of content; `None` for a short block that ends where its bits do.
+        content_length: Option<u64>,
+        /// How it is coded; `None` if it is stored.
+        method: Option<(Model, Coder)>,
+        /// Whether a message ends with it.
+        ends_message: bool,
+    },
+    /// A point from which decoding can begin.
+    #[non_exhaustive]
+    Restart {
+        /// The bytes of its stream's content before it.
+        length: u64,
+        /// Their CRC-32.
+        crc: u32,
+    },
+    /// Data that decoders skip.
+    #[non_exhaustive]
+    Metadata,
+    /// The end of a stream.
+    #[non_exhaustive]
+    Trailer {
+        /// The bytes of its stream's content.
+        length: u64,
+        /// Their CRC-32.
+        crc: u32,
+    },
+    /// Zero bytes from the last stream to the end of the input.
+    Padding,
+}
+
+/// An iterator over the frames of the streams in `R`. It holds one frame in memory.
+///
+/// Payloads are not decoded, so damage inside them goes unnoticed. Input that is cut, foreign, from
+/// a newer version or wrongly framed gives an [`Error`] inside the `io::Error`, and that ends the
+/// iteration. After an error from `R`, the next call tries again.
+pub struct Frames<R> {
+    inner: R,
+    inbox: Inbox,
+    /// `None` once the iteration is over.
+    place: Option<Place>,
+    /// The zeros that have been passed and not yet listed.
+    padding: u64,
+    segment: Segment,
+}
+
+/// What the frames since the last header or restart point have said.
+#[derive(Default)]
+struct Segment {
+    blocks: BlockDecoder,
+    /// The least and the most that the stream's content so far can be.
+    least: u64,
+    most: u64,
+}
+
+impl<R: Read> Frames<R> {
+    /// Lists the frames of `inner`, which needs no buffering.
+    pub fn new(inner: R) -> Self {
+        Self {
+            inner,
+            inbox: Inbox::default(),
+            place: Some(Place::Start),
+            padding: 0,
+            segment: Segment::default(),
+        }
+    }
+
+    /// Reads towards a frame of at least `needed` bytes. False at the end of the input.
+    fn read_more(&mut self, needed: usize) -> io::Result<bool> {
+        match self.inner.read(self.inbox.space(needed, READ_SIZE)) {
+            Ok(0) => return Ok(false),
+            Ok(count) => self.inbox.commit(count),
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+        Ok(true)
+    }
+
+    /// Passes the part at the front of the inbox. Zeros give no frame before their end is known.
+    fn step(&mut self, place: Place) -> Result<Option<Frame>, Stop> {
+        let (offset, input) = (self.inbox.offset(), self.inbox.unread());
+        let (part, len) = place.parse(input, true)?;
+        let kind = self.segment.describe(&part, input)?;
+        self.place = Some(part.place_after());
+        self.inbox.skip(len);
+        if kind == Kind::Padding {
+            self.padding += len as u64;
+            return Ok(None);
+        }
+        Ok(Some(Frame { offset, size: len as u64, kind }))
+    }
+
+    /// What is left to say when the input ends at `place`.
+    fn end(&self, place: Place) -> Option<Result<Frame, Error>> {
+        let (offset, unread) = (self.inbox.offset(), self.inbox.unread().len() as u64);
+        if !place.may_end() || unread > 0 {
+            return Some(Err(Error::Truncated { offset: offset + unread }));
+        }
+        let size = self.padding;
+        (size > 0).then_some(Ok(Frame { offset: offset - size, size, kind: Kind::Padding }))
+    }
+}
+
+impl<R: Read> Iterator for Frames<R> {
+    type Item = io::Result<Frame>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let last = loop {
+            let place = self.place?;
+            match self.step(place) {
+                Ok(Some(frame)) => return Some(Ok(frame)),
+                Ok(None) => {}
+                Err(Stop::Fault(fault)) => break Some(Err(fault.at(self.inbox.offset()))),
+                Err(Stop::Needs(needed)) => match self.read_more(needed) {
+                    Ok(true) => {}
+                    Ok(false) => break self.end(place),
+                    Err(error) => return Some(Err(error)),
+                },
+            }
+        };
+        self.place = None;
+        last.map(|last| last.map_err(Into::into))
+    }
+}
+
+impl Segment {
+    /// What `part` is, which was parsed from the front of `input`.
+    fn describe(&mut self, part: &Part<'_>, input: &[u8]) -> Result<Kind, Fault> {
+        Ok(match *part {
+            Part::Header(stream) => {
+                *self = Self::default();
+                Kind::Header {
+                    version: input[MAGIC.len()],
+                    check: stream.check,
+                    lossy: stream.lossy,
+                    window: stream.window() as u64,
+                    block_limit: stream.block_limit() as u64,
+                }
+            }
+            Part::Frame(format::Frame::Block(ref block), ref stream) => {
+                let payload = self.blocks.open(block, stream)?;
+                self.least += payload.len.unwrap_or(1) as u64;
+                self.most += payload.room() as u64;
+                Kind::Block {
+                    content_length: payload.len.map(|len| len as u64),
+                    method: payload.method.map(|(spec, coder)| (spec.model(), coder)),
+                    ends_message: block.header.ends_message,
+                }
+            }
+            Part::Frame(format::Frame::Restart(Summary { length, crc }), _) => {
+                self.end_at(length)?;
+                Kind::Restart { length, crc }
+            }
+            Part::Frame(format::Frame::Trailer(Summary { length, crc }), _) => {
+                self.end_at(length)?;
+                Kind::Trailer { length, crc }
+            }
+            Part::Frame(format::Frame::Metadata, _) => Kind::Metadata,
+            Part::Zeros => Kind::Padding,
+        })
+    }
+
+    /// Holds a stated length against the blocks before it, and starts the next segment there.
+    fn end_at(&mut self, stored: u64) -> Result<(), Damage> {
+        let decoded = stored.clamp(self.least, self.most);
+        if stored != decoded {
+            return Err(Damage::ContentLength { stored, decoded });
+        }
+        *self = Self { least: stored, most: stored, ..Self::default() };
+        Ok(())
+    }
+}
+
+impl<R: fmt::Debug> fmt::Debug for Frames<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Frames")
+            .field("inner", &self.inner)
+            .field("offset", &self.inbox.offset())
+            .finish_non_exhaustive()
+    }
+}

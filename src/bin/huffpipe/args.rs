@@ -1,0 +1,201 @@
+//! The flags. Help, shell completions and the man page are all generated from here.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, CommandFactory, Parser, ValueHint};
+use clap_complete::Shell;
+use huffpipe::{Check, Coder, Model, Predictor};
+
+use crate::pacing::Flush;
+use crate::values::{self, Restart};
+
+const TASKS: &str = "Tasks (the default is to compress)";
+const FILES: &str = "Files";
+const METHOD: &str = "Compression";
+const IMAGES: &str = "Images and samples";
+const LIVE: &str = "Live pipes and links";
+const DECODING: &str = "Decompression";
+const GENERAL: &str = "General";
+
+const LEVELS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
+const MODELS: [&str; 9] =
+    ["auto", "none", "delta", "match", "samples", "image", "runs", "lzw", "dct"];
+const CODERS: [&str; 5] = ["auto", "canonical", "adaptive", "arithmetic", "local-path"];
+const PREDICTORS: [&str; 5] = ["1", "2", "3", "4", "median"];
+
+/// Commands, each with what it does.
+pub const EXAMPLES: [(&str, &str); 8] = [
+    ("huffpipe FILE", "Write FILE.hfp and keep FILE"),
+    ("huffpipe -d FILE.hfp", "Get FILE back"),
+    ("tar -I huffpipe -cf DIR.tar.hfp DIR", "Pack a folder"),
+    ("tail -f LOG | huffpipe --link >LOG.hfp", "Compress lines as they come"),
+    ("huffpipe --listen 9000 -o COPY </dev/null", "Receive a file"),
+    ("huffpipe --connect 9000 -i FILE", "Send it"),
+    ("huffpipe -d --recover DAMAGED.hfp", "Save what can be verified"),
+    ("huffpipe --compare FILE", "Find the best method"),
+];
+
+pub const SIZES: &str = "A SIZE is a number of bytes, or has a unit as in 64k, 1.5M or 1GiB. \
+    Every unit is a power of 1024.";
+pub const EXIT_STATUS: &str = "0 done, 1 failed, 2 wrong usage.";
+
+/// Compress files, pipes and live links
+#[derive(Debug, Parser)]
+#[command(name = "huffpipe", version, max_term_width = 100, args_override_self = true)]
+#[command(disable_help_flag = true, disable_version_flag = true)]
+#[command(override_usage = "huffpipe [OPTIONS] [FILE]...")]
+#[command(group(ArgGroup::new("task")))]
+#[command(group(ArgGroup::new("peer").conflicts_with_all(["decompress", "files", "recursive"])))]
+pub struct Args {
+    /// Each FILE becomes FILE.hfp, and is kept. With no FILE, or with -, stdin goes to stdout
+    #[arg(value_name = "FILE", value_hint = ValueHint::AnyPath)]
+    pub files: Vec<PathBuf>,
+
+    /// Decompress: FILE.hfp becomes FILE
+    #[arg(short, long, alias = "uncompress", help_heading = TASKS)]
+    pub decompress: bool,
+    /// Decompress and verify, but write nothing
+    #[arg(short, long, group = "task", conflicts_with = "output", help_heading = TASKS)]
+    pub test: bool,
+
+    /// Write to stdout
+    #[arg(short = 'c', long, alias = "to-stdout", help_heading = FILES)]
+    pub stdout: bool,
+    /// Write to FILE, even with -c
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    #[arg(conflicts_with = "recursive", help_heading = FILES)]
+    pub output: Option<PathBuf>,
+    /// Read FILE in place of stdin
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    #[arg(conflicts_with_all = ["files", "recursive"], help_heading = FILES)]
+    pub input: Option<PathBuf>,
+    /// Keep each source (the default)
+    #[arg(short, long, overrides_with = "rm", help_heading = FILES)]
+    pub keep: bool,
+    /// Remove each source once its output file is safely on disk
+    #[arg(long, help_heading = FILES)]
+    pub rm: bool,
+    /// Overwrite files, compress .hfp files again, and allow compressed data on a terminal
+    #[arg(short, long, help_heading = FILES)]
+    pub force: bool,
+    /// Take the files in each named folder and below it, one by one
+    #[arg(short, long, requires = "files", help_heading = FILES)]
+    pub recursive: bool,
+
+    /// Effort, from 1 (fastest, the default) to 9 (smallest); also as -1 to -9
+    #[arg(long, value_name = "N", help_heading = METHOD)]
+    pub level: Option<u8>,
+    /// How to turn the data into symbols [default: auto]
+    #[arg(long, value_parser = named::<Model>(&MODELS), help_heading = METHOD)]
+    pub model: Option<Model>,
+    /// How to turn symbols into bits [default: auto]
+    #[arg(long, value_parser = named::<Coder>(&CODERS), help_heading = METHOD)]
+    pub coder: Option<Coder>,
+    /// Short for --model delta
+    #[arg(short = 'm', overrides_with = "model", help_heading = METHOD)]
+    pub delta: bool,
+    /// Short for --coder adaptive
+    #[arg(short = 'a', overrides_with = "coder", help_heading = METHOD)]
+    pub adaptive: bool,
+    /// A checksum after every block, or only at the end [default: block]
+    #[arg(long, value_name = "WHERE", help_heading = METHOD)]
+    #[arg(value_parser = named::<Check>(&["block", "end"]))]
+    pub check: Option<Check>,
+    /// Spacing of the restart points that -T and --recover work from [default: 8M]
+    #[arg(long, value_name = "SIZE|never", value_parser = values::restart, help_heading = METHOD)]
+    pub restart: Option<Restart>,
+
+    /// Take the input as headerless rows of this width (PGM and PPM need no flag)
+    #[arg(short, long, value_name = "PIXELS", help_heading = IMAGES)]
+    pub width: Option<u32>,
+    /// Interleaved channels: 1 or 3 with -w, up to 16 with --model samples
+    #[arg(long, value_name = "N", help_heading = IMAGES)]
+    pub channels: Option<u8>,
+    /// Predict a pixel from: 1 left, 2 above, 3 above left, 4 all three [default: median]
+    #[arg(long, value_name = "1|2|3|4|median", hide_possible_values = true)]
+    #[arg(value_parser = named::<Predictor>(&PREDICTORS), help_heading = IMAGES)]
+    pub predictor: Option<Predictor>,
+    /// LOSSY: let each sample of an image be off by up to N
+    #[arg(long, value_name = "N", conflicts_with = "lossy", help_heading = IMAGES)]
+    pub near: Option<u8>,
+    /// LOSSY: code an image as JPEG does, at a quality from 1 to 100
+    #[arg(long, value_name = "QUALITY", help_heading = IMAGES)]
+    pub lossy: Option<u8>,
+
+    /// Suit many short messages: little memory at both ends, no restart points
+    #[arg(long, help_heading = LIVE)]
+    pub link: bool,
+    /// The longest that a byte may wait, in milliseconds [default: 100 for pipes and terminals, 0
+    /// for sockets and links, never for files]
+    #[arg(long, value_name = "MS|line|never", value_parser = values::flush, help_heading = LIVE)]
+    pub flush: Option<Flush>,
+    /// Accept one TCP connection; send stdin to it and write what it sends to stdout. A bare PORT
+    /// is on loopback. Neither encrypted nor authenticated
+    #[arg(long, value_name = "[HOST:]PORT", value_parser = values::address)]
+    #[arg(groups = ["task", "peer"], help_heading = LIVE)]
+    pub listen: Option<String>,
+    /// The same, but connect to a peer that listens
+    #[arg(long, value_name = "[HOST:]PORT", value_parser = values::address)]
+    #[arg(groups = ["task", "peer"], help_heading = LIVE)]
+    pub connect: Option<String>,
+
+    /// After damage or a missing start, go on from the next restart point and name what was lost
+    #[arg(long, help_heading = DECODING)]
+    pub recover: bool,
+    /// Refuse an input that decompresses to more than SIZE
+    #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = DECODING)]
+    pub max_output: Option<u64>,
+    /// Refuse a stream that needs a window above SIZE [default: 8M]
+    #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = DECODING)]
+    pub max_window: Option<u64>,
+
+    /// Print errors only: no warnings, no progress bar
+    #[arg(short, long, overrides_with = "verbose", help_heading = GENERAL)]
+    pub quiet: bool,
+    /// Report the sizes of each input
+    #[arg(short, long, help_heading = GENERAL)]
+    pub verbose: bool,
+    /// Print a completion script
+    #[arg(long, value_name = "SHELL", exclusive = true, help_heading = GENERAL)]
+    pub completions: Option<Shell>,
+    /// Print the man page
+    #[arg(long, exclusive = true, help_heading = GENERAL)]
+    pub man: bool,
+    /// Print this help
+    #[arg(short, long, action = ArgAction::Help, help_heading = GENERAL)]
+    help: (),
+    /// Print the version
+    #[arg(short = 'V', long, action = ArgAction::Version, help_heading = GENERAL)]
+    version: (),
+}
+
+/// The whole definition: [`Args`], the flags `-1` to `-9`, and the end of the help.
+pub fn command() -> Command {
+    let levels = LEVELS.into_iter().zip('1'..).map(|(id, digit)| {
+        let flag = Arg::new(id).short(digit).action(ArgAction::SetTrue).hide(true);
+        let flag = flag.overrides_with_all(LEVELS).overrides_with("level");
+        match digit {
+            '1' => flag.long("fast"),
+            '9' => flag.long("best"),
+            _ => flag,
+        }
+    });
+    let examples: String =
+        EXAMPLES.iter().map(|(command, effect)| format!("  {command:<43}{effect}\n")).collect();
+    let ending = format!("Examples:\n{examples}\n{SIZES}\nExit status: {EXIT_STATUS}");
+    Args::command().args(levels).after_help(ending)
+}
+
+/// The level that one of `-1` to `-9` selects.
+pub fn level_flag(matches: &ArgMatches) -> Option<u8> {
+    LEVELS.into_iter().zip(1..).find_map(|(id, level)| matches.get_flag(id).then_some(level))
+}
+
+/// Parses one of the library's choices, and lets help and completions list its `names`.
+fn named<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
+where
+    T: std::str::FromStr<Err = huffpipe::ParseNameError> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
+}

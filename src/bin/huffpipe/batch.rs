@@ -1,0 +1,79 @@
+//! Goes through the inputs of a run, so that one bad file does not stop the others.
+
+use std::collections::HashSet;
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use walkdir::WalkDir;
+
+use crate::failure::Failure;
+use crate::output::Protection;
+use crate::settings::{Settings, Task};
+use crate::system::{self, Identity};
+use crate::{input, names};
+
+/// Every input, found before any output exists that could be taken for one.
+#[derive(Debug)]
+pub struct Batch(Vec<Result<PathBuf, Failure>>);
+
+impl Batch {
+    pub fn gather(settings: &Settings) -> Self {
+        let mut inputs = Vec::new();
+        for path in &settings.inputs {
+            if input::is_stdin(path) || !path.is_dir() {
+                inputs.push(Ok(path.clone()));
+            } else if settings.recursive {
+                inputs.extend(walk(path, &settings.task));
+            } else {
+                let cause = "is a folder; -r takes each file in it, `tar -I huffpipe` packs it";
+                inputs.push(Err(Failure::new(names::printable(path), cause)));
+            }
+        }
+        Self(inputs)
+    }
+
+    pub fn protection(&self, settings: &Settings) -> Protection {
+        let inputs: HashSet<_> =
+            self.0.iter().flatten().filter_map(|path| identity(path)).collect();
+        Protection { inputs, overwrite: settings.force }
+    }
+
+    /// Reports each failure as it happens.
+    pub fn for_each(
+        self,
+        settings: &Settings,
+        mut work: impl FnMut(&Path) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let mut succeeded = true;
+        for path in self.0 {
+            succeeded &= settings.console.conclude(path.and_then(|path| work(&path)));
+        }
+        succeeded.then_some(()).ok_or(Failure::Reported)
+    }
+}
+
+/// The regular files below `folder` that suit the task. Symlinks are not followed.
+fn walk(folder: &Path, task: &Task) -> impl Iterator<Item = Result<PathBuf, Failure>> {
+    let wants_compressed = !matches!(task, Task::Compress);
+    WalkDir::new(folder).sort_by_file_name().into_iter().filter_map(move |entry| match entry {
+        Ok(entry) => {
+            let suits = names::is_compressed(entry.path()) == wants_compressed;
+            (suits && entry.file_type().is_file()).then(|| Ok(entry.into_path()))
+        }
+        Err(error) => {
+            let name = names::printable(error.path().unwrap_or(folder));
+            Some(Err(match error.io_error() {
+                Some(cause) => Failure::io(name, cause),
+                None => Failure::new(name, error),
+            }))
+        }
+    })
+}
+
+fn identity(path: &Path) -> Option<Identity> {
+    match input::is_stdin(path) {
+        true => system::identity(None, &system::unbuffered(io::stdin()).ok()?.metadata().ok()?),
+        false => system::identity(Some(path), &fs::metadata(path).ok()?),
+    }
+}

@@ -1,0 +1,56 @@
+//! Messages on stderr.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use crate::failure::Failure;
+use crate::{names, system};
+
+/// How much the user wants to be told.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Console {
+    pub quiet: bool,
+    pub verbose: bool,
+}
+
+impl Console {
+    /// Tells the user of a failure, and returns whether there was none. A closed pipe ends the
+    /// process, since no later output could go anywhere.
+    pub fn conclude(self, outcome: Result<(), Failure>) -> bool {
+        match &outcome {
+            Ok(()) | Err(Failure::Reported) => {}
+            Err(Failure::Message(message)) => error(message),
+            Err(Failure::ClosedPipe) => system::exit_for_closed_pipe(),
+        }
+        outcome.is_ok()
+    }
+
+    /// Printed unless `-q` is given.
+    pub fn warn(self, message: impl Display) {
+        if !self.quiet {
+            error(message);
+        }
+    }
+
+    /// Printed if `-v` is given.
+    pub fn detail(self, message: impl Display) {
+        if self.verbose {
+            line(message);
+        }
+    }
+}
+
+pub fn error(message: impl Display) {
+    line(format_args!("huffpipe: {message}"));
+}
+
+/// Such a message quotes arguments, and so perhaps a file name.
+pub fn usage_error(message: &str) {
+    message.split_terminator('\n').for_each(line);
+}
+
+/// One write, so that the lines of a pipeline do not mix. A broken stderr must not stop the work.
+fn line(message: impl Display) {
+    let text = names::printable(message.to_string()) + "\n";
+    let _ = io::stderr().write_all(text.as_bytes());
+}

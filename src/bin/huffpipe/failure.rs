@@ -1,0 +1,41 @@
+//! Why a piece of work did not succeed.
+
+use std::fmt::Display;
+use std::io;
+
+#[derive(Debug)]
+pub enum Failure {
+    Message(String),
+    /// The user has been told already.
+    Reported,
+    /// Whoever read the output has had enough, as `head` does.
+    ClosedPipe,
+}
+
+impl Failure {
+    /// `subject` is the file or peer at fault.
+    pub fn new(subject: impl Display, cause: impl Display) -> Self {
+        Self::Message(format!("{subject}: {cause}"))
+    }
+
+    pub fn dropped(peer: impl Display) -> Self {
+        Self::new(peer, "the peer dropped the connection")
+    }
+
+    /// Leaves out the "(os error 2)" that means nothing to a user.
+    pub fn io(subject: impl Display, error: &io::Error) -> Self {
+        let text = error.to_string();
+        Self::new(subject, text.split_once(" (os error ").map_or(&*text, |(cause, _)| cause))
+    }
+}
+
+/// Says what an I/O error is about.
+pub trait About<T> {
+    fn about(self, subject: impl Display) -> Result<T, Failure>;
+}
+
+impl<T> About<T> for io::Result<T> {
+    fn about(self, subject: impl Display) -> Result<T, Failure> {
+        self.map_err(|error| Failure::io(subject, &error))
+    }
+}

@@ -1,0 +1,159 @@
+//! Windows, and whatever else is not Unix.
+
+use std::fs::{File, Metadata, OpenOptions};
+use std::io::{self, Cursor, ErrorKind, Read, Write};
+use std::net::TcpStream;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::Duration;
+
+use super::Kind;
+
+/// Equal for all paths that lead to one name of a file. Hard links differ, which is safe: an output
+/// replaces a name, never a file's content.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Identity(PathBuf);
+
+pub fn identity(path: Option<&Path>, _metadata: &Metadata) -> Option<Identity> {
+    path?.canonicalize().ok().map(Identity)
+}
+
+pub fn kind(metadata: &Metadata) -> Kind {
+    if metadata.is_dir() { Kind::Folder } else { Kind::Regular }
+}
+
+/// Pipes and consoles have no metadata worth the name.
+pub fn describe(file: &File) -> io::Result<(Kind, Option<Metadata>)> {
+    #[cfg(windows)]
+    if !winapi_util::file::typ(file)?.is_disk() {
+        return Ok((Kind::Pipe, None));
+    }
+    file.metadata().map(|metadata| (kind(&metadata), Some(metadata)))
+}
+
+/// A file for a standard stream, without the buffer of `io::Stdout`.
+#[cfg(windows)]
+pub fn unbuffered(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
+    stream.as_handle().try_clone_to_owned().map(File::from)
+}
+
+/// Safe Rust cannot do this here: stdout ends with the process.
+pub fn close_stdout() {}
+
+pub fn widen_pipe(_pipe: &File) {}
+
+/// An input that can be waited for with a time limit.
+#[derive(Debug)]
+pub enum Reader {
+    /// Never runs dry.
+    Stored(File),
+    /// Read by a thread, which sends one piece at a time and hangs up at the end.
+    Live { pieces: Receiver<io::Result<Vec<u8>>>, piece: Cursor<Vec<u8>> },
+}
+
+impl Reader {
+    pub fn new(file: File, kind: Kind) -> Self {
+        if kind == Kind::Regular { Self::Stored(file) } else { Self::live(file) }
+    }
+
+    pub fn from_socket(socket: &TcpStream) -> io::Result<Self> {
+        socket.try_clone().map(Self::live)
+    }
+
+    fn live(mut source: impl Read + Send + 'static) -> Self {
+        let (sender, pieces) = mpsc::sync_channel(1);
+        std::thread::spawn(move || {
+            let mut buffer = vec![0; 1 << 17];
+            loop {
+                let piece = match source.read(&mut buffer) {
+                    Ok(0) => return,
+                    Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+                    result => result.map(|count| buffer[..count].to_vec()),
+                };
+                if sender.send(piece).is_err() {
+                    return;
+                }
+            }
+        });
+        Self::Live { pieces, piece: Cursor::default() }
+    }
+
+    /// Whether a read would return at once, now or after waiting up to `limit`.
+    pub fn is_ready_within(&mut self, limit: Duration) -> io::Result<bool> {
+        if let Self::Live { pieces, piece } = self
+            && piece.position() == piece.get_ref().len() as u64
+        {
+            match pieces.recv_timeout(limit) {
+                Ok(next) => *piece = Cursor::new(next?),
+                Err(cause) => return Ok(cause == RecvTimeoutError::Disconnected),
+            }
+        }
+        Ok(true)
+    }
+}
+
+impl Read for Reader {
+    fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
+        while !self.is_ready_within(Duration::MAX)? {}
+        match self {
+            Self::Stored(file) => file.read(buf),
+            Self::Live { piece, .. } => piece.read(buf),
+        }
+    }
+}
+
+pub fn write(mut file: &File, bytes: &[u8]) -> io::Result<usize> {
+    file.write(bytes)
+}
+
+/// A new file takes its access rules from its folder here.
+pub fn private_file() -> OpenOptions {
+    File::options()
+}
+
+pub fn set_access(file: &File, source: Option<&Metadata>) -> io::Result<()> {
+    source.map_or(Ok(()), |source| file.set_permissions(source.permissions()))
+}
+
+/// Folders cannot be synced here.
+pub fn sync_folder(_folder: &Path) -> io::Result<()> {
+    Ok(())
+}
+
+pub fn exit_for_closed_pipe() -> ! {
+    std::process::exit(1)
+}
+
+/// Calls `clean_up` when the process is told to stop, and holds its result until the end.
+#[cfg(windows)]
+pub fn before_termination<T: 'static>(clean_up: fn() -> T) -> io::Result<()> {
+    const STATUS_CONTROL_C_EXIT: u32 = 0xC000_013A;
+    let handler = move || {
+        let _held = clean_up();
+        std::process::exit(STATUS_CONTROL_C_EXIT.cast_signed());
+    };
+    ctrlc::set_handler(handler).map_err(io::Error::other)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_reader_thread_tells_a_dry_input_from_its_end() {
+        let (source, mut sink) = io::pipe().unwrap();
+        let mut reader = Reader::live(source);
+        let (long, mut pair) = (Duration::from_secs(60), [0; 2]);
+
+        sink.write_all(b"abc").unwrap();
+        assert!(reader.is_ready_within(long).unwrap());
+        assert_eq!((reader.read(&mut pair).unwrap(), &pair), (2, b"ab"));
+        assert!(reader.is_ready_within(Duration::ZERO).unwrap());
+        assert_eq!((reader.read(&mut pair).unwrap(), pair[0]), (1, b'c'));
+        assert!(!reader.is_ready_within(Duration::from_millis(5)).unwrap());
+
+        drop(sink);
+        assert!(reader.is_ready_within(long).unwrap());
+        assert_eq!(reader.read(&mut pair).unwrap(), 0);
+    }
+}

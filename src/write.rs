@@ -263,7 +263,7 @@ impl<W: Write> Write for Decoder<W> {
 }
 
 /// Writes at least one byte of `bytes`.
-fn write_some(writer: &mut impl Write, bytes: &[u8]) -> io::Result<usize> {
+pub(crate) fn write_some(writer: &mut impl Write, bytes: &[u8]) -> io::Result<usize> {
     loop {
         match writer.write(bytes) {
             Ok(0) => return Err(ErrorKind::WriteZero.into()),

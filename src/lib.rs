@@ -22,6 +22,8 @@ mod testing;
 
 #[cfg(feature = "std")]
 pub mod inspect;
+#[cfg(feature = "std")]
+pub mod parallel;
 pub mod raw;
 #[cfg(feature = "std")]
 pub mod read;

@@ -308,6 +308,32 @@ impl Decoder {
     }
 }
 
+/// The point just after a header or restart point.
+#[cfg(feature = "std")]
+#[derive(Clone, Copy)]
+pub(crate) struct Resumption {
+    /// The input before it.
+    pub(crate) offset: u64,
+    /// The content of all streams before it.
+    pub(crate) content: u64,
+    pub(crate) stream: Parameters,
+    /// The content of its own stream before it.
+    pub(crate) before: Summary,
+}
+
+#[cfg(feature = "std")]
+impl Decoder {
+    /// Goes on as a decoder with these limits would once it had come to `point`. Keeps its memory.
+    pub(crate) fn resume(&mut self, limits: Limits, point: Resumption) {
+        let Self { mut inbox, mut segment, .. } = core::mem::take(self);
+        inbox.jump_to(point.offset);
+        segment.restart(point.before, &point.stream);
+        let state = State::Reading(Place::Stream(point.stream));
+        let allowance = limits.max_output.saturating_sub(point.content);
+        *self = Self { inbox, segment, state, allowance, ..Self::with_limits(limits) };
+    }
+}
+
 impl Default for Decoder {
     fn default() -> Self {
         Self::new()

@@ -31,6 +31,12 @@ impl Inbox {
         self.offset += count as u64;
     }
 
+    /// Drops all input, and takes what comes next to stand at `offset`.
+    #[cfg(feature = "std")]
+    pub(crate) fn jump_to(&mut self, offset: u64) {
+        (self.start, self.end, self.offset) = (0, 0, offset);
+    }
+
     /// Room for more input, given that the frame in hand is at least `needed` bytes long. Short
     /// frames are read in batches of up to `batch` bytes. Empty if that much is already here.
     pub(crate) fn space(&mut self, needed: usize, batch: usize) -> &mut [u8] {

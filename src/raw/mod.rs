@@ -47,12 +47,13 @@ mod window;
 
 pub use decoder::{Decoder, Status};
 pub use encoder::Encoder;
-#[cfg(feature = "std")]
-pub(crate) use segment_start::SegmentStart;
 
 #[cfg(feature = "std")]
 pub(crate) use {
     block_decoder::BlockDecoder,
+    decoder::Resumption,
     inbox::Inbox,
     place::{Part, Place},
+    segment_start::SegmentStart,
+    tally::join,
 };

@@ -49,12 +49,7 @@ impl Tally {
 
     /// All content so far.
     pub(crate) fn summary(&self) -> Summary {
-        if self.before == Summary::default() {
-            return self.segment;
-        }
-        let mut hasher = Hasher::new_with_initial(self.before.crc);
-        hasher.combine(&Hasher::new_with_initial_len(self.segment.crc, self.segment.length));
-        Summary { length: self.length(), crc: hasher.finalize() }
+        join(self.before, self.segment)
     }
 
     /// Compares the content so far with what a restart point or trailer says of it.
@@ -64,6 +59,16 @@ impl Tally {
         }
         verify_checksum(stored.crc, self.summary().crc)
     }
+}
+
+/// The summary of one piece of content followed by another.
+pub(crate) fn join(first: Summary, second: Summary) -> Summary {
+    if first == Summary::default() {
+        return second;
+    }
+    let mut hasher = Hasher::new_with_initial(first.crc);
+    hasher.combine(&Hasher::new_with_initial_len(second.crc, second.length));
+    Summary { length: first.length.wrapping_add(second.length), crc: hasher.finalize() }
 }
 
 pub(crate) fn verify_checksum(stored: u32, computed: u32) -> Result<(), Damage> {

@@ -1,0 +1,114 @@
+//! The compressing adapter.
+
+use core::fmt;
+use std::io::{self, Write};
+
+use super::segment_dealer::SegmentDealer;
+use crate::{Options, write};
+
+/// Compresses what is written to it into `W`, on several threads.
+///
+/// It gives the bytes and keeps the promises of [`write::Encoder`]. A fault in the content may be
+/// reported some calls later, after the output that precedes it.
+///
+/// With `n` threads it holds `n + 1` segments and `n` encoders. Without restart points, or with more
+/// than 64 MiB between them, it works on the calling thread alone.
+pub struct Encoder<W> {
+    /// Holds the writer, and does the work where there is no dealer.
+    plain: write::Encoder<W>,
+    dealer: Option<SegmentDealer>,
+    options: Options,
+    threads: usize,
+}
+
+impl<W: Write> Encoder<W> {
+    /// An encoder with the default options. A count of 0 `threads` means one for each core.
+    pub fn new(inner: W, threads: usize) -> Self {
+        Self::with_options(inner, Options::default(), threads)
+    }
+
+    /// An encoder with the given options.
+    pub fn with_options(inner: W, options: Options, threads: usize) -> Self {
+        let plain = write::Encoder::with_options(inner, options.clone());
+        Self { plain, dealer: SegmentDealer::new(&options, threads), options, threads }
+    }
+
+    /// Writes what is left and the trailer, flushes the writer and returns it.
+    ///
+    /// # Errors
+    ///
+    /// As for [`try_finish`](Self::try_finish), which keeps the writer when it fails.
+    pub fn finish(mut self) -> io::Result<W> {
+        self.try_finish()?;
+        Ok(self.into_inner())
+    }
+
+    /// Like [`write::Encoder::try_finish`], once every thread is done.
+    ///
+    /// # Errors
+    ///
+    /// As there; also if the system cannot start a single thread.
+    pub fn try_finish(&mut self) -> io::Result<()> {
+        let Some(dealer) = &mut self.dealer else { return self.plain.try_finish() };
+        dealer.close(self.plain.get_mut())?;
+        self.flush()
+    }
+}
+
+impl<W> Encoder<W> {
+    /// The writer.
+    pub fn get_ref(&self) -> &W {
+        self.plain.get_ref()
+    }
+
+    /// The writer. Writing to it directly damages the stream.
+    pub fn get_mut(&mut self) -> &mut W {
+        self.plain.get_mut()
+    }
+
+    /// Returns the writer without finishing the stream, and drops what was not flushed.
+    pub fn into_inner(self) -> W {
+        self.plain.into_inner()
+    }
+
+    /// The bytes of content taken.
+    pub fn total_in(&self) -> u64 {
+        self.dealer.as_ref().map_or(self.plain.total_in(), |dealer| dealer.total_in)
+    }
+
+    /// The compressed bytes written.
+    pub fn total_out(&self) -> u64 {
+        self.dealer.as_ref().map_or(self.plain.total_out(), |dealer| dealer.outbox.total)
+    }
+
+    /// Starts a new stream into `inner` with the same settings, and returns the old writer as it is.
+    pub fn reset(&mut self, inner: W) -> W {
+        self.dealer = SegmentDealer::new(&self.options, self.threads);
+        self.plain.reset(inner)
+    }
+}
+
+impl<W: Write> Write for Encoder<W> {
+    fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
+        match &mut self.dealer {
+            Some(dealer) if !buf.is_empty() => dealer.write(self.plain.get_mut(), buf),
+            _ => self.plain.write(buf),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let Some(dealer) = &mut self.dealer else { return self.plain.flush() };
+        dealer.flush(self.plain.get_mut())?;
+        self.plain.get_mut().flush()
+    }
+}
+
+impl<W: fmt::Debug> fmt::Debug for Encoder<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Encoder")
+            .field("inner", self.get_ref())
+            .field("options", &self.options)
+            .field("threads", &self.threads)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,31 @@
+//! Adapters like those of [`write`](crate::write) that work on several threads.
+//!
+//! The content between two [restart points](crate::Options::restart) depends on no other, so each
+//! such segment goes to a thread of its own. The bytes are the same for every thread count.
+//!
+//! ```
+//! use std::io::Write;
+//! use huffpipe::parallel::{Decoder, Encoder};
+//!
+//! let mut encoder = Encoder::new(Decoder::new(Vec::new(), 2), 2);
+//! encoder.write_all(b"there and back")?;
+//! assert_eq!(encoder.finish()?.finish()?, b"there and back");
+//! # Ok::<(), std::io::Error>(())
+//! ```
+//!
+//! A thread count of 0 means one for each core, and at most 256 are used. They start as segments
+//! arrive, and end when the adapter is dropped or reset. With a count of 1, the calling thread does
+//! the work and none is started.
+//!
+//! Only the calling thread touches the writer, so output leaves during `write`, `flush` and `finish`.
+//! A `flush` waits for every thread: call it when the input has gone quiet, not after each write.
+
+mod buffers;
+mod crew;
+mod decoder;
+mod encoder;
+mod frame_dealer;
+mod segment_dealer;
+
+pub use decoder::Decoder;
+pub use encoder::Encoder;

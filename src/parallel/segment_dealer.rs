@@ -1,0 +1,205 @@
+//! Deals content to the threads segment by segment, and frames the blocks that come back.
+
+use std::io::{self, Write};
+use std::vec::Vec;
+
+use super::buffers::{CHUNK, Outbox};
+use super::crew::{self, Crew, Dismissed, Until, Worker};
+use crate::format::{Header, Summary};
+use crate::raw::{self, SegmentStart};
+use crate::{Error, Options};
+
+/// Threads can only overlap if whole segments are held, so longer ones are left to one thread.
+const MAX_SPACING: u64 = 64 << 20;
+
+pub(super) struct SegmentDealer {
+    crew: Crew<Compressor>,
+    spacing: u64,
+    /// Has been advanced over all content that was dealt.
+    start: SegmentStart,
+    /// How much of the current segment was dealt.
+    dealt: u64,
+    /// Content that was taken and not dealt.
+    chunk: Vec<u8>,
+    /// Whether a thread may hold content that is in no block yet.
+    is_pending: bool,
+    pub(super) total_in: u64,
+    /// The content of the segments that have come back whole.
+    before: Summary,
+    /// The header or restart point that must go before the next block.
+    header_due: Option<Header>,
+    pub(super) outbox: Outbox,
+    stage: Stage,
+}
+
+#[derive(PartialEq, Eq)]
+enum Stage {
+    Open,
+    /// All content is dealt, and the trailer waits for the last of it.
+    Ending,
+    Ended,
+    Failed(Error),
+}
+
+impl SegmentDealer {
+    /// `None` where threads cannot help.
+    pub(super) fn new(options: &Options, threads: usize) -> Option<Self> {
+        let spacing = options.restart.filter(|&spacing| spacing <= MAX_SPACING)?;
+        let start = SegmentStart::new(options.clone()).ok()?;
+        Some(Self {
+            crew: Crew::new(crew::size(threads)?, (spacing as usize).div_ceil(CHUNK)),
+            spacing,
+            header_due: Some(Header { parameters: start.parameters(), restart: None }),
+            start,
+            dealt: 0,
+            chunk: Vec::new(),
+            is_pending: false,
+            total_in: 0,
+            before: Summary::default(),
+            outbox: Outbox::default(),
+            stage: Stage::Open,
+        })
+    }
+
+    pub(super) fn write(&mut self, writer: &mut impl Write, input: &[u8]) -> io::Result<usize> {
+        // While a chunk fills, nothing changes that needs looking at.
+        if self.chunk.is_empty() || self.stage != Stage::Open {
+            self.deliver(writer, Until::Room)?;
+        }
+        if self.stage != Stage::Open {
+            return Err(Error::Finished.into());
+        }
+        let left = self.spacing - self.dealt;
+        let full = left.min(CHUNK as u64) as usize;
+        let count = input.len().min(full - self.chunk.len());
+        self.crew.spares.append(&mut self.chunk, &input[..count]);
+        self.total_in += count as u64;
+        if self.chunk.len() == full {
+            self.deal(if full as u64 == left { Then::EndSegment } else { Then::Wait });
+        }
+        Ok(count)
+    }
+
+    pub(super) fn flush(&mut self, writer: &mut impl Write) -> io::Result<()> {
+        if self.is_pending || !self.chunk.is_empty() {
+            self.deliver(writer, Until::Room)?;
+            self.deal(Then::Flush);
+        }
+        self.deliver(writer, Until::Idle)?;
+        if self.stage == Stage::Ending {
+            let mut end = Vec::new();
+            // A restart point waits for content, but an empty stream has its header too.
+            if let Some(header @ Header { restart: None, .. }) = self.header_due {
+                header.write(&mut end);
+            }
+            self.before.write_trailer(&mut end);
+            self.outbox.push(end);
+            self.stage = Stage::Ended;
+            self.deliver(writer, Until::Idle)?;
+        }
+        Ok(())
+    }
+
+    /// Ends the content, so that the next flush adds the trailer.
+    pub(super) fn close(&mut self, writer: &mut impl Write) -> io::Result<()> {
+        if self.stage == Stage::Open {
+            self.deliver(writer, Until::Room)?;
+            if self.dealt > 0 || !self.chunk.is_empty() {
+                self.deal(Then::EndStream);
+            }
+            self.stage = Stage::Ending;
+        }
+        Ok(())
+    }
+
+    fn deal(&mut self, then: Then) {
+        let chunk = core::mem::take(&mut self.chunk);
+        let start = (self.dealt == 0).then(|| self.start.clone());
+        let ends_turn = matches!(then, Then::EndSegment | Then::EndStream);
+        self.start.advance(&chunk);
+        self.dealt = if ends_turn { 0 } else { self.dealt + chunk.len() as u64 };
+        self.is_pending = then == Then::Wait;
+        self.crew.order(Order { start, then }, chunk, ends_turn);
+    }
+
+    /// Writes the output that is ready, and waits for more `until` that is no longer needed.
+    fn deliver(&mut self, writer: &mut impl Write, until: Until) -> io::Result<()> {
+        loop {
+            self.outbox.write_to(writer, &self.crew.spares)?;
+            if let Stage::Failed(error) = &self.stage {
+                return Err(error.clone().into());
+            }
+            let Some(report) = self.crew.report(until)? else { return Ok(()) };
+            if let Some(header) = self.header_due.take_if(|_| !report.output.is_empty()) {
+                let mut bytes = Vec::new();
+                header.write(&mut bytes);
+                self.outbox.push(bytes);
+            }
+            self.outbox.push(report.output);
+            match report.outcome {
+                Some(Ok(Some(segment))) => {
+                    self.before = raw::join(self.before, segment);
+                    let parameters = self.start.parameters();
+                    self.header_due = Some(Header { parameters, restart: Some(self.before) });
+                }
+                Some(Err(error)) => self.stage = Stage::Failed(error),
+                Some(Ok(None)) | None => {}
+            }
+        }
+    }
+}
+
+struct Order {
+    /// Comes with a segment's first chunk.
+    start: Option<SegmentStart>,
+    then: Then,
+}
+
+/// What follows a chunk.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Then {
+    Wait,
+    Flush,
+    EndSegment,
+    EndStream,
+}
+
+#[derive(Default)]
+struct Compressor(raw::Encoder);
+
+impl Worker for Compressor {
+    type Order = Order;
+    /// The content of the segment, if that has ended.
+    type Outcome = Result<Option<Summary>, Error>;
+
+    fn work(
+        &mut self,
+        Order { start, then }: Order,
+        mut input: &[u8],
+        mut emit: impl FnMut(&[u8]) -> Result<(), Dismissed>,
+    ) -> Result<Self::Outcome, Dismissed> {
+        let encoder = &mut self.0;
+        if let Some(start) = start {
+            *encoder = raw::Encoder::for_segment(&start);
+        }
+        let mut pass_on = |encoder: &mut raw::Encoder| {
+            emit(encoder.output()).inspect(|()| encoder.consume(usize::MAX))
+        };
+        while !input.is_empty() {
+            let pushed = encoder.push(input);
+            pass_on(encoder)?;
+            match pushed {
+                Ok(count) => input = &input[count..],
+                Err(error) => return Ok(Err(error)),
+            }
+        }
+        let outcome = match then {
+            Then::Wait => Ok(None),
+            Then::Flush => encoder.flush().map(|()| None),
+            Then::EndSegment => encoder.end_segment(false).map(Some),
+            Then::EndStream => encoder.end_segment(true).map(Some),
+        };
+        pass_on(encoder)?;
+        Ok(outcome)
+    }
+}

@@ -39,6 +39,23 @@ impl BitWriter {
         (self.pending, self.count) = (bits >> (count & !7), count & 7);
     }
 
+    /// As [`put`](Self::put) for each value and count, but with the state in registers.
+    #[inline(always)]
+    pub(crate) fn put_all(&mut self, fields: &[(u32, u32)]) {
+        let (mut at, mut pending, mut count) = (self.bytes.len(), self.pending, self.count);
+        self.bytes.resize(at + 4 * fields.len() + 8, 0);
+        let room = &mut self.bytes[..];
+        for &(value, width) in fields {
+            pending |= u64::from(value) << count;
+            count += width;
+            room[at..at + 8].copy_from_slice(&pending.to_le_bytes());
+            at += count as usize / 8;
+            (pending, count) = (pending >> (count & !7), count & 7);
+        }
+        self.bytes.truncate(at);
+        (self.pending, self.count) = (pending, count);
+    }
+
     /// Writes the low `count` bits of `word`, up to 63 of them.
     #[inline]
     pub(crate) fn put_word(&mut self, word: u64, count: u32) {

@@ -36,6 +36,10 @@ impl Sink for Lanes {
     fn symbols(&mut self, context: usize, symbols: &[u8], count: usize) {
         self.lanes[context].extend_from_slice(&symbols[..count]);
     }
+
+    fn as_lanes(&mut self) -> Option<&mut Lanes> {
+        Some(self)
+    }
 }
 
 /// The decoded lanes of a block.
@@ -49,6 +53,11 @@ pub(crate) struct LaneSource<'a> {
 impl<'a> LaneSource<'a> {
     pub(crate) fn new(lanes: [&'a [u8]; MAX_CONTEXTS], raw: BitReader<'a>) -> Self {
         Self { lanes, raw, ran_dry: false }
+    }
+
+    /// Drops `count` symbols that the caller has read from the lane itself.
+    pub(crate) fn skip(&mut self, context: usize, count: usize) {
+        self.ran_dry |= self.lanes[context].split_off(..count).is_none();
     }
 }
 

@@ -27,6 +27,11 @@ pub(crate) trait Sink {
     fn symbols(&mut self, context: usize, symbols: &[u8], count: usize) {
         symbols[..count].iter().for_each(|&symbol| self.symbol(context, symbol));
     }
+
+    /// The lanes behind this sink, if it has them. A model may fill them in any order.
+    fn as_lanes(&mut self) -> Option<&mut Lanes> {
+        None
+    }
 }
 
 /// A source that runs dry or meets damage goes on with arbitrary values and reports it when the block

@@ -2,36 +2,149 @@
 
 use alloc::vec::Vec;
 
-use super::super::Content;
-use super::syntax::SequenceWriter;
-use super::{common_len, word_at};
-use crate::symbols::Sink;
+use fearless_simd::{dispatch, prelude::*, u8x32};
 
+use super::super::Content;
+use super::syntax::{BATCH, Sequence};
+use super::{common_len, word_at};
+use crate::simd;
+
+const HASHED_BYTES: u32 = 6;
+/// The shortest match that is taken.
+const MIN_LEN: usize = 4;
+const MAX_SLOTS: usize = 1 << 15;
+/// An entry is a position above this many more bits of its hash. They rule out nearly all wrong
+/// candidates without a look at the content, which is slow to fetch.
+const TAG_BITS: u32 = 10;
+/// The step grows by one for each 2^this bytes without a match, so that noise passes quickly.
+const PATIENCE_LOG: u32 = 7;
+/// The bytes compared at once.
+const SPAN: usize = 32;
+
+/// The latest position of each hash. An entry may be stale; whoever uses one compares the bytes.
 #[derive(Default)]
 pub(super) struct Table(Vec<u32>);
 
 impl Table {
+    /// Hands the matches of a block to `take`, in batches. `recent` is the last offset before it.
     pub(super) fn parse(
         &mut self,
-        _window: usize,
+        window: usize,
         content: Content<'_>,
-        writer: &mut SequenceWriter<'_, impl Sink>,
+        recent: [u32; 2],
+        take: &mut dyn FnMut(&[Sequence]),
     ) {
-        self.0.resize(1 << 15, 0);
-        let Content { data, start: mut at, origin } = content;
-        while at + 8 <= data.len() {
+        // The table grows with the segment, so that a short one does not pay for a large table.
+        let seen = content.origin + content.data.len() as u64;
+        let slots = (seen / 2).min((window / 8).clamp(1 << 10, MAX_SLOTS) as u64) as usize;
+        self.0.resize(self.0.len().max(1 << 10), 0);
+        while self.0.len() < slots {
+            self.0.reserve_exact(self.0.len());
+            self.0.extend_from_within(..);
+        }
+        let mut parser = Parser { content, anchor: content.start, recent };
+        let mut batch = [Sequence::default(); BATCH];
+        let mut count = BATCH;
+        while count == BATCH {
+            count = dispatch!(simd::level(), simd => parser.fill(simd, &mut self.0, &mut batch));
+            take(&batch[..count]);
+        }
+    }
+}
+
+struct Parser<'a> {
+    content: Content<'a>,
+    /// Where the last match ended.
+    anchor: usize,
+    /// The last two offsets.
+    recent: [u32; 2],
+}
+
+impl Parser<'_> {
+    /// Finds the next matches and returns how many: fewer than a batch only at the block's end.
+    #[inline(always)]
+    fn fill<S: Simd>(&mut self, simd: S, table: &mut [u32], batch: &mut [Sequence; BATCH]) -> usize {
+        let Content { data, origin, .. } = self.content;
+        let mask = table.len() - 1;
+        let table = &mut table[..=mask];
+        // Enters the place `at`, which begins with `word`. Returns the offset of the entry replaced,
+        // or, if their tags differ, a number too large to be one.
+        let mut enter = |at: usize, word: u64| {
+            let hash = (word << (64 - 8 * HASHED_BYTES)).wrapping_mul(0x9E37_79B1_85EB_CA87);
+            let position = (origin as u32).wrapping_add(at as u32);
+            let entry = position << TAG_BITS | (hash >> (64 - TAG_BITS)) as u32;
+            let slot = &mut table[(hash >> (64 - TAG_BITS - MAX_SLOTS.ilog2())) as usize & mask];
+            entry.wrapping_sub(core::mem::replace(slot, entry)).rotate_right(TAG_BITS) as usize
+        };
+        let repeats = |at: usize, offset: usize, word: u64| {
+            let earlier = data.get(at.wrapping_sub(offset)..).and_then(<[u8]>::first_chunk);
+            earlier == Some(&(word as u32).to_le_bytes())
+        };
+
+        let (mut anchor, [mut first, mut second]) = (self.anchor, self.recent.map(|r| r as usize));
+        let (mut at, mut count) = (anchor, 0);
+        while at + 2 + SPAN <= data.len() && count < BATCH {
             let word = word_at(data, at);
-            let slot =
-                &mut self.0[((word << 16).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 49) as usize];
-            let from = slot.wrapping_sub(origin as u32) as usize;
-            *slot = (origin as u32).wrapping_add(at as u32);
-            if from < at && word_at(data, from) as u32 == word as u32 {
-                let len = common_len(data, from, at);
-                writer.write(at, len, (at - from) as u32);
-                at += len;
+            let (here, next) = (enter(at, word), enter(at + 1, word >> 8));
+            let (start, offset) = if at == anchor && repeats(at, second, word) {
+                (at, second)
+            } else if repeats(at + 2, first, word >> 16) {
+                (at + 2, first)
+            } else if here.wrapping_sub(1) < at {
+                (at, here)
+            } else if next.wrapping_sub(1) < at {
+                (at + 1, next)
             } else {
-                at += 1 + ((at - writer.anchor) >> 6);
+                at += 2 + ((at - anchor) >> PATIENCE_LOG);
+                continue;
+            };
+            let ahead = len_ahead(simd, data, start - offset, start);
+            if ahead < MIN_LEN {
+                at += 2;
+                continue;
+            }
+            let behind = len_behind(data, start - offset, start).min(start - anchor);
+            batch[count] = Sequence {
+                literals: (start - behind - anchor) as u32,
+                len: (behind + ahead) as u32,
+                offset: offset as u32,
+            };
+            count += 1;
+            if offset != first {
+                (first, second) = (offset, first);
+            }
+            (at, anchor) = (start + ahead, start + ahead);
+            if at + 8 <= data.len() {
+                enter(start + 2, word_at(data, start + 2));
+                enter(at - 2, word_at(data, at - 2));
             }
         }
+        (self.anchor, self.recent) = (anchor, [first as u32, second as u32]);
+        count
+    }
+}
+
+/// As [`common_len`], with no branch on the lengths of most matches. `later` has a span after it.
+#[inline(always)]
+fn len_ahead<S: Simd>(simd: S, data: &[u8], earlier: usize, later: usize) -> usize {
+    let mut len = 0;
+    while later + len + SPAN <= data.len() {
+        let a = u8x32::from_slice(simd, &data[earlier + len..earlier + len + SPAN]);
+        let b = u8x32::from_slice(simd, &data[later + len..later + len + SPAN]);
+        let equal = a.simd_eq(b).to_bitmask() as u32;
+        if equal != u32::MAX {
+            return len + equal.trailing_ones() as usize;
+        }
+        len += SPAN;
+    }
+    len + common_len(data, earlier + len, later + len)
+}
+
+/// How many of the eight bytes before `later` equal those before `earlier`, counting backwards.
+#[inline(always)]
+fn len_behind(data: &[u8], earlier: usize, later: usize) -> usize {
+    match earlier {
+        ..8 => 0,
+        _ => (word_at(data, earlier - 8) ^ word_at(data, later - 8)).leading_zeros() as usize / 8,
     }
 }

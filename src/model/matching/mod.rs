@@ -7,6 +7,7 @@ mod copy;
 mod decode;
 mod fast;
 mod lane_decode;
+mod lane_encode;
 mod syntax;
 
 pub(crate) use decode::Decoder;
@@ -54,7 +55,8 @@ impl Encoder {
             self.near.prepare(content, 11, 14);
             careful::parse(&mut self.near, Effort::for_messages(self.level), content, &mut writer);
         } else if self.level == 1 {
-            self.fast.parse(self.window, content, &mut writer);
+            let [first, second, _] = self.recent.0;
+            self.fast.parse(self.window, content, [first, second], &mut |batch| writer.write_all(batch));
         } else {
             let reach_log = self.window.max(MIN_BULK_BLOCK).ilog2();
             self.far.prepare(content, reach_log - 3, reach_log);

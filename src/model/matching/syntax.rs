@@ -6,6 +6,7 @@
 use core::hint::select_unpredictable;
 
 use super::super::Content;
+use super::lane_encode;
 use crate::symbols::Sink;
 
 pub(super) const TOKENS: usize = 0;
@@ -29,6 +30,17 @@ const MANTISSA_BITS: u32 = 2;
 /// Offsets have up to 31 bits.
 pub(super) const OFFSET_SYMBOLS: usize =
     RECENT_COUNT + ((32 - MANTISSA_BITS as usize) << MANTISSA_BITS) - 1;
+
+/// The most sequences that are handled together.
+pub(super) const BATCH: usize = 256;
+
+/// Some `literals`, and then `len` bytes that repeat those `offset` bytes earlier.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Sequence {
+    pub(super) literals: u32,
+    pub(super) len: u32,
+    pub(super) offset: u32,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Syntax {
@@ -97,6 +109,23 @@ impl Recent {
         ];
         offset
     }
+
+    /// The symbol of `offset`, and the number of its low bits that are raw. It moves to the front.
+    #[inline(always)]
+    pub(super) fn spell(&mut self, offset: u32) -> (u8, u32) {
+        let (mut symbol, mut raw) = offset_symbol(offset);
+        let [first, second, third] = self.0;
+        for (index, recent) in [(2, third), (1, second), (0, first)] {
+            symbol = select_unpredictable(offset == recent, index, symbol);
+        }
+        raw = select_unpredictable(symbol < RECENT_COUNT, 0, raw);
+        self.0 = [
+            offset,
+            select_unpredictable(offset == first, second, first),
+            select_unpredictable(symbol <= 1, third, second),
+        ];
+        (symbol as u8, raw)
+    }
 }
 
 /// The symbol of an offset that is not recent, and the number of its low bits that are raw.
@@ -142,15 +171,20 @@ impl<'a, K: Sink> SequenceWriter<'a, K> {
     pub(super) fn write(&mut self, at: usize, len: usize, offset: u32) {
         self.token_and_literals(at, (len - MIN_MATCH).min(NIBBLE_ESCAPE));
         self.length_rest(MATCH_LENGTHS, len - MIN_MATCH);
-        let (mut symbol, mut raw) = offset_symbol(offset);
-        for index in (0..RECENT_COUNT).rev() {
-            (symbol, raw) =
-                select_unpredictable(offset == self.recent.0[index], (index, 0), (symbol, raw));
-        }
-        self.sink.symbol(OFFSETS, symbol as u8);
+        let (symbol, raw) = self.recent.spell(offset);
+        self.sink.symbol(OFFSETS, symbol);
         self.sink.bits(offset & ((1 << raw) - 1), raw);
-        self.recent.resolve(symbol, offset);
         self.anchor = at + len;
+    }
+
+    pub(super) fn write_all(&mut self, batch: &[Sequence]) {
+        if let (Syntax::Bulk, Some(lanes)) = (self.syntax, self.sink.as_lanes()) {
+            self.anchor += lane_encode::write(batch, &self.data[self.anchor..], &mut self.recent, lanes);
+            return;
+        }
+        for &Sequence { literals, len, offset } in batch {
+            self.write(self.anchor + literals as usize, len as usize, offset);
+        }
     }
 
     /// Writes the literals after the last match.
@@ -181,10 +215,15 @@ impl<'a, K: Sink> SequenceWriter<'a, K> {
         if let Some(rest) = length.checked_sub(NIBBLE_ESCAPE) {
             self.sink.symbol(context, rest.min(BYTE_ESCAPE) as u8);
             if let Some(long) = rest.checked_sub(BYTE_ESCAPE) {
-                self.sink.symbols(LONG_LENGTHS, &long.to_le_bytes(), 3);
+                write_long_length(self.sink, long);
             }
         }
     }
+}
+
+#[cold]
+pub(super) fn write_long_length(sink: &mut impl Sink, length: usize) {
+    sink.symbols(LONG_LENGTHS, &length.to_le_bytes(), 3);
 }
 
 #[cfg(test)]

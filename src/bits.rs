@@ -39,21 +39,23 @@ impl BitWriter {
         (self.pending, self.count) = (bits >> (count & !7), count & 7);
     }
 
-    /// As [`put`](Self::put) for each value and count, but with the state in registers.
+    /// As [`put`](Self::put) for each value and width, but two at a time and with the state in
+    /// registers. No width is above 28.
     #[inline(always)]
-    pub(crate) fn put_all(&mut self, fields: &[(u32, u32)]) {
+    pub(crate) fn put_all(&mut self, values: &[u32], widths: &[u32]) {
         let (mut at, mut pending, mut count) = (self.bytes.len(), self.pending, self.count);
-        self.bytes.resize(at + 4 * fields.len() + 8, 0);
-        let room = &mut self.bytes[..];
-        for &(value, width) in fields {
-            pending |= u64::from(value) << count;
-            count += width;
+        self.bytes.resize(at + 4 * values.len() + 8, 0);
+        let (room, (pairs, last)) = (&mut self.bytes[..], values.as_chunks());
+        for (&[low, high], &[low_width, high_width]) in pairs.iter().zip(widths.as_chunks().0) {
+            pending |= (u64::from(low) | u64::from(high) << low_width) << count;
+            count += low_width + high_width;
             room[at..at + 8].copy_from_slice(&pending.to_le_bytes());
             at += count as usize / 8;
             (pending, count) = (pending >> (count & !7), count & 7);
         }
         self.bytes.truncate(at);
         (self.pending, self.count) = (pending, count);
+        last.iter().for_each(|&value| self.put(value.into(), widths[values.len() - 1]));
     }
 
     /// Writes the low `count` bits of `word`, up to 63 of them.
@@ -113,6 +115,11 @@ impl<'a> BitReader<'a> {
         self.position
     }
 
+    /// The bytes from the one that holds the next bit on.
+    pub(crate) fn bytes_left(&self) -> &'a [u8] {
+        self.bytes.get(self.position / 8..).unwrap_or_default()
+    }
+
     /// The next [`MAX_BITS`] bits or more, without reading them.
     #[inline(always)]
     pub(crate) fn peek(&self) -> u64 {
@@ -170,6 +177,17 @@ fn last_word(bytes: &[u8], at: usize) -> u64 {
         (Some(word), left) => u64::from_le_bytes(*word) >> (64 - 8 * left),
         (None, _) => bytes[at..].iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
     }
+}
+
+/// The `N` bytes from `at` on.
+#[inline(always)]
+pub(crate) fn window<const N: usize>(bytes: &[u8], at: usize) -> &[u8; N] {
+    &bytes[at..at + N].as_chunks().0[0]
+}
+
+#[inline(always)]
+pub(crate) fn window_mut<const N: usize>(bytes: &mut [u8], at: usize) -> &mut [u8; N] {
+    &mut bytes[at..at + N].as_chunks_mut().0[0]
 }
 
 /// Appends `value` in groups of seven bits, lowest first; the top bit of a byte says that more follow.

@@ -6,6 +6,11 @@
 
 use alloc::vec::Vec;
 
+use fearless_simd::dispatch;
+
+use super::kernels;
+use crate::simd;
+
 pub(super) const MAX_LENGTH: usize = 15;
 /// The widest group. Its 64 symbols are one AVX-512 or NEON table lookup, or four of 16 bytes.
 pub(super) const MAX_WIDTH: usize = 6;
@@ -126,14 +131,8 @@ impl<'a> Node<'a> {
 
 /// How many symbols have each length, and the symbols by length and then by value.
 pub(super) fn sort_by_length(lengths: &Lengths) -> ([usize; MAX_LENGTH + 1], [u8; 256 + 64]) {
-    let used = || (0..=255).zip(lengths).filter(|(_, length)| **length > 0);
-    let mut per_length = [0; MAX_LENGTH + 1];
-    used().for_each(|(_, &length)| per_length[usize::from(length)] += 1);
-    let (mut next, mut sorted) = (starts(&per_length), [0; 256 + 64]);
-    for (symbol, &length) in used() {
-        sorted[next[usize::from(length)]] = symbol;
-        next[usize::from(length)] += 1;
-    }
+    let (mut per_length, mut sorted) = ([0; MAX_LENGTH + 1], [0; 256 + 64]);
+    dispatch!(simd::level(), simd => kernels::sort(simd, lengths, &mut per_length, &mut sorted));
     (per_length, sorted)
 }
 

@@ -109,7 +109,7 @@ fn search<P: Position>(
         }
         last < data.len() && best.len < effort.enough
     };
-    for (index, offset) in recent.0.into_iter().enumerate() {
+    for (index, offset) in recent.0.into_iter().rev().enumerate().take(4) {
         if offset as usize <= at {
             consider(offset as usize, RECENT_MATCH_COST + index as isize);
         }

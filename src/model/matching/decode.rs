@@ -40,7 +40,8 @@ impl Decoder {
             let len = MIN_MATCH + read_length(source, MATCH_LENGTHS, token >> 4);
             let symbol = usize::from(source.symbol(OFFSETS));
             let (least, raw) = offset_range(symbol);
-            let offset = self.recent.resolve(symbol, least + source.bits(raw));
+            let offset = self.recent.named(symbol).unwrap_or_else(|| least + source.bits(raw));
+            self.recent.push(offset);
             copy_match(data, end, offset as usize, len)?;
             at = end + len;
         }
@@ -54,10 +55,15 @@ fn read_length(source: &mut impl Source, context: usize, nibble: usize) -> usize
     if nibble < NIBBLE_ESCAPE {
         return nibble;
     }
-    let rest = usize::from(source.symbol(context));
-    NIBBLE_ESCAPE + rest + if rest == BYTE_ESCAPE { read_long_length(source) } else { 0 }
+    let length = NIBBLE_ESCAPE + usize::from(source.symbol(context));
+    length + read_long_length(source, length)
 }
 
-pub(super) fn read_long_length(source: &mut impl Source) -> usize {
+/// What a length has beyond the `length` of its nibble and its rest.
+#[inline]
+pub(super) fn read_long_length(source: &mut impl Source, length: usize) -> usize {
+    if length < LONG_LENGTH {
+        return 0;
+    }
     [0, 8, 16].map(|shift| usize::from(source.symbol(LONG_LENGTHS)) << shift).iter().sum()
 }

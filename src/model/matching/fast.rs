@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use fearless_simd::{dispatch, prelude::*, u8x32};
 
 use super::super::Content;
-use super::syntax::{BATCH, Sequence};
+use super::syntax::{BATCH, Batch, RECENT_COUNT, Recent};
 use super::{common_len, word_at};
 use crate::simd;
 
@@ -26,13 +26,13 @@ const SPAN: usize = 32;
 pub(super) struct Table(Vec<u32>);
 
 impl Table {
-    /// Hands the matches of a block to `take`, in batches. `recent` is the last offset before it.
+    /// Hands the matches of a block to `take`, in batches.
     pub(super) fn parse(
         &mut self,
         window: usize,
         content: Content<'_>,
-        recent: [u32; 2],
-        take: &mut dyn FnMut(&[Sequence]),
+        recent: Recent,
+        take: &mut dyn FnMut(&Batch),
     ) {
         // The table grows with the segment, so that a short one does not pay for a large table.
         let seen = content.origin + content.data.len() as u64;
@@ -42,12 +42,16 @@ impl Table {
             self.0.reserve_exact(self.0.len());
             self.0.extend_from_within(..);
         }
-        let mut parser = Parser { content, anchor: content.start, recent };
-        let mut batch = [Sequence::default(); BATCH];
-        let mut count = BATCH;
-        while count == BATCH {
-            count = dispatch!(simd::level(), simd => parser.fill(simd, &mut self.0, &mut batch));
-            take(&batch[..count]);
+        let [.., second, first] = recent.0;
+        let mut parser = Parser { content, anchor: content.start, recent: [first, second] };
+        let mut batch = Batch::after(recent);
+        loop {
+            batch.begin(0);
+            batch.count = dispatch!(simd::level(), simd => parser.fill(simd, &mut self.0, &mut batch));
+            take(&batch);
+            if batch.count < BATCH {
+                return;
+            }
         }
     }
 }
@@ -63,7 +67,7 @@ struct Parser<'a> {
 impl Parser<'_> {
     /// Finds the next matches and returns how many: fewer than a batch only at the block's end.
     #[inline(always)]
-    fn fill<S: Simd>(&mut self, simd: S, table: &mut [u32], batch: &mut [Sequence; BATCH]) -> usize {
+    fn fill<S: Simd>(&mut self, simd: S, table: &mut [u32], batch: &mut Batch) -> usize {
         let Content { data, origin, .. } = self.content;
         let mask = table.len() - 1;
         let table = &mut table[..=mask];
@@ -104,11 +108,9 @@ impl Parser<'_> {
                 continue;
             }
             let behind = len_behind(data, start - offset, start).min(start - anchor);
-            batch[count] = Sequence {
-                literals: (start - behind - anchor) as u32,
-                len: (behind + ahead) as u32,
-                offset: offset as u32,
-            };
+            batch.literals[count] = (start - behind - anchor) as u32;
+            batch.lens[count] = (behind + ahead) as u32;
+            batch.offsets[RECENT_COUNT + count] = offset as u32;
             count += 1;
             if offset != first {
                 (first, second) = (offset, first);

@@ -6,21 +6,14 @@
 use fearless_simd::{dispatch, prelude::*, u8x64};
 
 use super::Decoder;
-use super::copy::copy_match;
+use super::copy::copy_sequences;
 use super::decode::read_long_length;
 use super::syntax::*;
-use crate::symbols::{LaneSource, Source};
-use crate::{Damage, simd};
-
-/// Literals and matches are copied this many bytes at a time.
-const SPAN: usize = 32;
-
-/// The fields of up to [`BATCH`] sequences.
-struct Batch {
-    literals: [u32; BATCH],
-    lens: [u32; BATCH],
-    offsets: [u32; BATCH],
-}
+use crate::bits::BitReader;
+use crate::bits::{window};
+use crate::simd;
+use crate::symbols::LaneSource;
+use crate::Damage;
 
 impl Decoder {
     /// Fills `data[start..]`.
@@ -30,146 +23,95 @@ impl Decoder {
         data: &mut [u8],
         start: usize,
     ) -> Result<usize, Damage> {
-        let mut batch = Batch { literals: [0; BATCH], lens: [0; BATCH], offsets: [0; BATCH] };
-        let mut at = start;
+        let (mut batch, mut at) = (Batch::after(self.recent), start);
         while !source.lanes[OFFSETS].is_empty() {
-            let count = source.lanes[OFFSETS].len().min(BATCH);
-            let mut take = |lane: usize| source.lanes[lane].split_off(..count).ok_or(Damage::Payload);
-            let (tokens, offsets) = (take(TOKENS)?, take(OFFSETS)?);
-            at = dispatch!(simd::level(), simd => {
-                batch.read_lengths(simd, tokens, source);
-                batch.read_offsets(simd, offsets, &mut self.recent, source);
-                batch.copy(simd, count, &mut source.lanes[LITERALS], data, at)
-            })?;
+            batch.begin(source.lanes[OFFSETS].len().min(BATCH));
+            let mut take = |lane: usize| source.lanes[lane].split_off(..batch.count);
+            let (tokens, offsets) = take(TOKENS).zip(take(OFFSETS)).ok_or(Damage::Payload)?;
+            dispatch!(simd::level(), simd => read_lengths(simd, tokens, source, &mut batch));
+            dispatch!(simd::level(), _simd => read_offsets(offsets, &mut source.raw, &mut batch));
+            at = copy_sequences(&batch, &mut source.lanes[LITERALS], data, at)?;
         }
+        self.recent = batch.recent();
         // What is left can only be the literals after the last match.
         Ok(at - start + self.decode(Syntax::Bulk, source, data, at)?)
     }
 }
 
-impl Batch {
-    /// Takes every length from its nibble, and then mends those that have a rest.
-    #[inline(always)]
-    fn read_lengths<S: Simd>(&mut self, simd: S, tokens: &[u8], source: &mut LaneSource<'_>) {
-        let mut padded = [0; BATCH];
-        padded[..tokens.len()].copy_from_slice(tokens);
-        for (index, &token) in padded.iter().enumerate() {
-            self.literals[index] = u32::from(token & 15);
-            self.lens[index] = u32::from(token >> 4) + MIN_MATCH as u32;
-        }
-        let mut has_long = false;
-        let sides = [(LITERAL_LENGTHS, 0x0F, &mut self.literals), (MATCH_LENGTHS, 0xF0, &mut self.lens)];
-        for (lane, nibble, lengths) in sides {
-            let (mut rests, mut taken) = ([0; BATCH], 0);
-            let ready = source.lanes[lane].len().min(BATCH);
-            rests[..ready].copy_from_slice(&source.lanes[lane][..ready]);
-            for (tokens, lengths) in padded.as_chunks().0.iter().zip(lengths.as_chunks_mut::<64>().0) {
-                let mut escapes = (u8x64::load_array_ref(simd, tokens) & nibble).simd_eq(nibble).to_bitmask();
-                while escapes != 0 {
-                    lengths[escapes.trailing_zeros() as usize] += u32::from(rests[taken % BATCH]);
-                    taken += 1;
-                    escapes &= escapes - 1;
-                }
+#[inline(always)]
+fn read_lengths<S: Simd>(simd: S, tokens: &[u8], source: &mut LaneSource<'_>, batch: &mut Batch) {
+    let (tokens, mut are_long) = (padded::<BATCH>(tokens), [0u64; BATCH / 64]);
+    let sides = [(LITERAL_LENGTHS, &mut batch.literals, 0, 0), (MATCH_LENGTHS, &mut batch.lens, MIN_MATCH, 4)];
+    for (lane, lengths, least, shift) in sides {
+        let (packed, mut taken) = (padded::<BATCH>(source.lanes[lane]), 0);
+        for (chunk, lengths) in lengths.as_chunks_mut::<64>().0.iter_mut().enumerate() {
+            let nibbles = (u8x64::load_array_ref(simd, window(&tokens, 64 * chunk)) >> shift) & 15;
+            let escapes = nibbles.simd_eq(NIBBLE_ESCAPE as u8);
+            let rests = u8x64::load_array_ref(simd, window(&packed, taken)).expand(escapes);
+            taken += escapes.to_bitmask().count_ones() as usize;
+            are_long[chunk] |= rests.simd_eq(BYTE_ESCAPE as u8).to_bitmask();
+            for (index, length) in lengths.iter_mut().enumerate() {
+                *length = least as u32 + u32::from(nibbles[index]) + u32::from(rests[index]);
             }
-            has_long |= rests[..taken].contains(&(BYTE_ESCAPE as u8));
-            source.skip(lane, taken);
         }
-        if has_long {
-            self.read_long_lengths(source);
-        }
+        source.skip(lane, taken);
     }
-
-    #[inline(always)]
-    fn read_long_lengths(&mut self, source: &mut LaneSource<'_>) {
-        const LONG: u32 = (NIBBLE_ESCAPE + BYTE_ESCAPE) as u32;
-        for (literals, len) in self.literals.iter_mut().zip(&mut self.lens) {
-            if *literals == LONG {
-                *literals += read_long_length(source) as u32;
-            }
-            if *len == LONG + MIN_MATCH as u32 {
-                *len += read_long_length(source) as u32;
-            }
+    for (chunk, mut are_long) in are_long.into_iter().enumerate() {
+        while are_long != 0 {
+            let index = 64 * chunk + are_long.trailing_zeros() as usize;
+            batch.literals[index] += read_long_length(source, batch.literals[index] as usize) as u32;
+            batch.lens[index] += read_long_length(source, batch.lens[index] as usize - MIN_MATCH) as u32;
+            are_long &= are_long - 1;
         }
-    }
-
-    #[inline(always)]
-    fn read_offsets<S: Simd>(
-        &mut self,
-        simd: S,
-        symbols: &[u8],
-        recent: &mut Recent,
-        source: &mut LaneSource<'_>,
-    ) {
-        let (mut state, mut raw) = (*recent, source.raw);
-        for (&symbol, offset) in symbols.iter().zip(&mut self.offsets) {
-            let (least, bits) = OFFSET_RANGES[usize::from(symbol)];
-            *offset = state.resolve(symbol.into(), least + raw.get(bits) as u32);
-        }
-        let _ = simd;
-        (*recent, source.raw) = (state, raw);
-    }
-
-    /// Carries out the first `count` sequences at `data[at..]`, and returns where they end.
-    #[inline(always)]
-    fn copy<S: Simd>(
-        &self,
-        _simd: S,
-        count: usize,
-        lane: &mut &[u8],
-        data: &mut [u8],
-        mut at: usize,
-    ) -> Result<usize, Damage> {
-        let mut literals = *lane;
-        for index in 0..count.min(BATCH) {
-            let (run, len) = (self.literals[index] as usize, self.lens[index] as usize);
-            let offset = self.offsets[index] as usize;
-            let (middle, end) = (at + run, at + run + len);
-            // A span may overshoot: later sequences overwrite the excess.
-            if end + SPAN <= data.len() && run + SPAN <= literals.len() {
-                let mut done = 0;
-                loop {
-                    data[at + done..][..SPAN].copy_from_slice(&literals[done..][..SPAN]);
-                    done += SPAN;
-                    if done >= run {
-                        break;
-                    }
-                }
-                literals = &literals[run..];
-                if offset <= middle && offset >= len.min(SPAN) {
-                    let mut to = middle;
-                    loop {
-                        data.copy_within(to - offset..to - offset + SPAN, to);
-                        to += SPAN;
-                        if to >= end {
-                            break;
-                        }
-                    }
-                } else {
-                    copy_match(data, middle, offset, len)?;
-                }
-            } else {
-                copy_exactly(literals.get(..run).ok_or(Damage::Payload)?, data, at)?;
-                literals = &literals[run..];
-                copy_match(data, middle, offset, len)?;
-            }
-            at = end;
-        }
-        *lane = literals;
-        Ok(at)
     }
 }
 
-#[inline(never)]
-fn copy_exactly(literals: &[u8], data: &mut [u8], at: usize) -> Result<(), Damage> {
-    data[at..].get_mut(..literals.len()).ok_or(Damage::Overrun)?.copy_from_slice(literals);
-    Ok(())
+#[inline(always)]
+fn read_offsets(symbols: &[u8], raw: &mut BitReader<'_>, batch: &mut Batch) {
+    /// A power of two above the raw bytes of a batch, so that a mask replaces the bounds check.
+    const RAW_BYTES: usize = 4 * BATCH;
+    let bytes = padded::<{ RAW_BYTES + 8 }>(raw.bytes_left());
+    let first = raw.position() % 8;
+    let mut position = first;
+    for (index, &symbol) in symbols.iter().enumerate().take(BATCH) {
+        let Meaning { least, count, slot } = MEANINGS[usize::from(symbol)];
+        let word = u64::from_le_bytes(*window(&bytes, position / 8 % RAW_BYTES)) >> (position % 8);
+        position += usize::from(count);
+        // A fresh offset names its own slot, and so needs no branch.
+        let recent = &mut batch.offsets[index..];
+        recent[RECENT_COUNT] = least + (word & ((1 << count) - 1)) as u32;
+        recent[RECENT_COUNT] = recent[usize::from(slot) % (2 * RECENT_COUNT)];
+    }
+    raw.skip((position - first) as u32);
 }
 
-static OFFSET_RANGES: [(u32, u32); 256] = {
-    let (mut ranges, mut symbol) = ([(0, 0); 256], 0);
+/// What an offset symbol says.
+#[derive(Clone, Copy)]
+struct Meaning {
+    least: u32,
+    /// The number of raw bits.
+    count: u8,
+    /// Its place among the recent offsets, oldest first; a fresh offset follows them.
+    slot: u8,
+}
+
+static MEANINGS: [Meaning; 256] = {
+    let (mut meanings, mut symbol) = ([Meaning { least: 0, count: 0, slot: 0 }; 256], 0);
     while symbol < 256 {
-        ranges[symbol] = offset_range(symbol);
+        let (least, count) = offset_range(symbol);
+        let slot = if symbol < RECENT_COUNT { RECENT_COUNT - 1 - symbol } else { RECENT_COUNT };
+        meanings[symbol] = Meaning { least, count: count as u8, slot: slot as u8 };
         symbol += 1;
     }
-    ranges
+    meanings
 };
+
+/// The first `N` of `bytes`, followed by zeros if they are fewer.
+#[inline(always)]
+fn padded<const N: usize>(bytes: &[u8]) -> [u8; N] {
+    bytes.first_chunk().copied().unwrap_or_else(|| {
+        let mut padded = [0; N];
+        padded[..bytes.len()].copy_from_slice(bytes);
+        padded
+    })
+}

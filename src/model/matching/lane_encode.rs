@@ -1,8 +1,11 @@
 //! Spells a batch of sequences lane by lane: the fast way to do what `SequenceWriter::write` does.
 
-use fearless_simd::{dispatch, prelude::*};
+use core::array;
+
+use fearless_simd::{dispatch, prelude::*, u8x64};
 
 use super::syntax::*;
+use crate::bits::{window, window_mut};
 use crate::simd;
 use crate::symbols::{Lanes, Sink};
 
@@ -10,64 +13,76 @@ use crate::symbols::{Lanes, Sink};
 const SPAN: usize = 32;
 
 /// Writes `batch`, whose first literals begin `content`, and returns how much content it covers.
-pub(super) fn write(batch: &[Sequence], content: &[u8], recent: &mut Recent, lanes: &mut Lanes) -> usize {
+pub(super) fn write(batch: &Batch, content: &[u8], lanes: &mut Lanes) -> usize {
     dispatch!(simd::level(), simd => {
-        write_lengths(batch, lanes);
-        write_offsets(simd, batch, recent, lanes);
-        write_literals(batch, content, lanes)
+        write_lengths(simd, batch, lanes);
+        write_offsets(batch, lanes);
+        write_literals(batch, content, &mut lanes.lanes[LITERALS])
     })
 }
 
 #[inline(always)]
-fn write_lengths(batch: &[Sequence], lanes: &mut Lanes) {
-    let (mut tokens, mut rests, mut counts) = ([0; BATCH], [[0; BATCH]; 2], [0; 2]);
-    for (sequence, token) in batch.iter().zip(&mut tokens) {
-        let lengths = [sequence.literals as usize, sequence.len as usize - MIN_MATCH];
-        *token = (lengths[1].min(NIBBLE_ESCAPE) << 4 | lengths[0].min(NIBBLE_ESCAPE)) as u8;
-        for side in 0..2 {
-            // A rest that is not needed is overwritten by the next.
-            let slot = &mut rests[side][counts[side] % BATCH];
-            *slot = lengths[side].wrapping_sub(NIBBLE_ESCAPE) as u8;
-            counts[side] += usize::from(lengths[side] >= NIBBLE_ESCAPE);
-            if let Some(long) = lengths[side].checked_sub(NIBBLE_ESCAPE + BYTE_ESCAPE) {
-                *slot = BYTE_ESCAPE as u8;
-                write_long_length(lanes, long);
+fn write_lengths<S: Simd>(simd: S, batch: &Batch, lanes: &mut Lanes) {
+    let (mut tokens, mut longest) = ([0; BATCH], 0);
+    let sides = [(LITERAL_LENGTHS, &batch.literals, 0, 0), (MATCH_LENGTHS, &batch.lens, MIN_MATCH, 4)];
+    for (lane, lengths, least, shift) in sides {
+        let (mut nibbles, mut rests) = ([0; BATCH], [0; BATCH]);
+        for index in 0..BATCH {
+            let length = lengths[index].saturating_sub(least as u32);
+            let nibble = length.min(NIBBLE_ESCAPE as u32);
+            nibbles[index] = nibble as u8;
+            rests[index] = (length - nibble).min(BYTE_ESCAPE as u32) as u8;
+            tokens[index] |= (nibble as u8) << shift;
+            longest = longest.max(length);
+        }
+        nibbles[batch.count..].fill(0);
+        let (mut packed, mut count) = ([0; BATCH], 0);
+        for (nibbles, rests) in nibbles.as_chunks().0.iter().zip(rests.as_chunks().0) {
+            let escapes = u8x64::load_array_ref(simd, nibbles).simd_eq(NIBBLE_ESCAPE as u8);
+            u8x64::load_array_ref(simd, rests).compress(escapes).store_array(window_mut(&mut packed, count));
+            count += escapes.to_bitmask().count_ones() as usize;
+        }
+        lanes.symbols(lane, &packed, count);
+    }
+    lanes.symbols(TOKENS, &tokens, batch.count);
+    if longest as usize >= LONG_LENGTH {
+        for (&literals, &len) in batch.literals.iter().zip(&batch.lens).take(batch.count) {
+            for length in [literals as usize, len as usize - MIN_MATCH] {
+                write_long_length(lanes, length);
             }
         }
     }
-    lanes.symbols(TOKENS, &tokens, batch.len());
-    lanes.symbols(LITERAL_LENGTHS, &rests[0], counts[0]);
-    lanes.symbols(MATCH_LENGTHS, &rests[1], counts[1]);
 }
 
 #[inline(always)]
-fn write_offsets<S: Simd>(_: S, batch: &[Sequence], recent: &mut Recent, lanes: &mut Lanes) {
-    let (mut symbols, mut fields, mut state) = ([0; BATCH], [(0, 0); BATCH], *recent);
-    for ((sequence, symbol), field) in batch.iter().zip(&mut symbols).zip(&mut fields) {
-        let raw;
-        (*symbol, raw) = state.spell(sequence.offset);
-        *field = (sequence.offset & ((1 << raw) - 1), raw);
+fn write_offsets(batch: &Batch, lanes: &mut Lanes) {
+    let (mut symbols, mut values, mut counts) = ([0; BATCH], [0; BATCH], [0; BATCH]);
+    for index in 0..BATCH {
+        let offset = batch.offsets[RECENT_COUNT + index];
+        let recent = Recent(array::from_fn(|age| batch.offsets[index + age]));
+        (symbols[index], counts[index]) = recent.spell(offset);
+        values[index] = offset & ((1 << counts[index]) - 1);
     }
-    *recent = state;
-    lanes.symbols(OFFSETS, &symbols, batch.len());
-    lanes.raw.put_all(&fields[..batch.len()]);
+    lanes.symbols(OFFSETS, &symbols, batch.count);
+    lanes.raw.put_all(&values[..batch.count], &counts);
 }
 
 #[inline(always)]
-fn write_literals(batch: &[Sequence], content: &[u8], lanes: &mut Lanes) -> usize {
-    let lane = &mut lanes.lanes[LITERALS];
+fn write_literals(batch: &Batch, content: &[u8], lane: &mut alloc::vec::Vec<u8>) -> usize {
+    let runs = &batch.literals[..batch.count];
     let (mut from, mut to) = (0, lane.len());
-    let end = to + batch.iter().map(|sequence| sequence.literals as usize).sum::<usize>();
+    let end = to + runs.iter().sum::<u32>() as usize;
     lane.resize(end + SPAN, 0);
     let room = &mut lane[..];
-    for sequence in batch {
-        let count = sequence.literals as usize;
-        match content.get(from..from + SPAN) {
-            Some(span) if count <= SPAN => room[to..to + SPAN].copy_from_slice(span),
-            _ => copy_exactly(&content[from..from + count], &mut room[to..]),
+    for (&run, &len) in runs.iter().zip(&batch.lens) {
+        let run = run as usize;
+        if run <= SPAN && from + SPAN <= content.len() {
+            *window_mut::<SPAN>(room, to) = *window(content, from);
+        } else {
+            copy_exactly(&content[from..from + run], &mut room[to..]);
         }
-        from += count + sequence.len as usize;
-        to += count;
+        from += run + len as usize;
+        to += run;
     }
     lane.truncate(end);
     from

@@ -55,8 +55,7 @@ impl Encoder {
             self.near.prepare(content, 11, 14);
             careful::parse(&mut self.near, Effort::for_messages(self.level), content, &mut writer);
         } else if self.level == 1 {
-            let [first, second, _] = self.recent.0;
-            self.fast.parse(self.window, content, [first, second], &mut |batch| writer.write_all(batch));
+            self.fast.parse(self.window, content, self.recent, &mut |batch| writer.write_all(batch));
         } else {
             let reach_log = self.window.max(MIN_BULK_BLOCK).ilog2();
             self.far.prepare(content, reach_log - 3, reach_log);
@@ -74,7 +73,7 @@ impl Encoder {
 /// The eight bytes at `at`.
 #[inline(always)]
 fn word_at(data: &[u8], at: usize) -> u64 {
-    u64::from_le_bytes(data[at..at + 8].as_chunks().0[0])
+    u64::from_le_bytes(*crate::bits::window(data, at))
 }
 
 /// How many bytes from `later` on equal those from `earlier` on.

@@ -23,8 +23,11 @@ pub(super) const NIBBLE_ESCAPE: usize = 15;
 /// In that rest: three more bytes follow.
 pub(super) const BYTE_ESCAPE: usize = 255;
 
-/// Offset symbols below this name a recent offset.
-pub(super) const RECENT_COUNT: usize = 3;
+/// From this length on, those three bytes are needed.
+pub(super) const LONG_LENGTH: usize = NIBBLE_ESCAPE + BYTE_ESCAPE;
+
+/// Offset symbols below this name the offset of one of the last sequences.
+pub(super) const RECENT_COUNT: usize = 8;
 /// The bits below an offset's highest that its symbol holds; the others are raw.
 const MANTISSA_BITS: u32 = 2;
 /// Offsets have up to 31 bits.
@@ -34,12 +37,40 @@ pub(super) const OFFSET_SYMBOLS: usize =
 /// The most sequences that are handled together.
 pub(super) const BATCH: usize = 256;
 
-/// Some `literals`, and then `len` bytes that repeat those `offset` bytes earlier.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Sequence {
-    pub(super) literals: u32,
-    pub(super) len: u32,
-    pub(super) offset: u32,
+/// Sequences field by field, so that loops over one field compile to vector code.
+pub(super) struct Batch {
+    pub(super) count: usize,
+    pub(super) literals: [u32; BATCH],
+    pub(super) lens: [u32; BATCH],
+    /// The recent offsets before the batch, then its own, then room for a masked index.
+    pub(super) offsets: [u32; BATCH + 2 * RECENT_COUNT],
+}
+
+impl Batch {
+    /// An empty batch.
+    pub(super) fn after(recent: Recent) -> Self {
+        let mut offsets = [0; _];
+        offsets[..RECENT_COUNT].copy_from_slice(&recent.0);
+        Self { count: 0, literals: [0; BATCH], lens: [0; BATCH], offsets }
+    }
+
+    /// Makes way for the next `count` sequences.
+    pub(super) fn begin(&mut self, count: usize) {
+        self.offsets.copy_within(self.count..self.count + RECENT_COUNT, 0);
+        self.count = count;
+    }
+
+    /// The recent offsets after the batch.
+    pub(super) fn recent(&self) -> Recent {
+        Recent(core::array::from_fn(|slot| self.offsets[self.count + slot]))
+    }
+
+    /// The number of literals, the match's length and its offset.
+    #[inline(always)]
+    pub(super) fn sequence(&self, index: usize) -> (usize, usize, usize) {
+        let offset = self.offsets[RECENT_COUNT + index];
+        (self.literals[index] as usize, self.lens[index] as usize, offset as usize)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,56 +114,46 @@ pub(super) fn literal_context(data: &[u8], at: usize) -> usize {
     LITERALS + data.get(at.wrapping_sub(1)).map_or(0, |&byte| CLASSES[usize::from(byte)].into())
 }
 
-/// The last three offsets, latest first.
+/// The offsets of the last sequences, oldest first. Repeats stay in it, so that no offset's symbol
+/// depends on the symbol before.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Recent(pub(super) [u32; RECENT_COUNT]);
 
 impl Default for Recent {
     fn default() -> Self {
-        Self([1, 2, 4])
+        Self(core::array::from_fn(|slot| (RECENT_COUNT - slot) as u32))
     }
 }
 
 impl Recent {
-    /// The offset that `symbol` stands for, which is `fresh` unless it names a recent one. That
-    /// offset moves to the front.
+    /// The offset that `symbol` names, if it names a recent one.
     #[inline(always)]
-    pub(super) fn resolve(&mut self, symbol: usize, fresh: u32) -> u32 {
-        let [first, second, third] = self.0;
-        let older = select_unpredictable(symbol == 2, third, fresh);
-        let offset = select_unpredictable(symbol == 1, second, older);
-        let offset = select_unpredictable(symbol == 0, first, offset);
-        self.0 = [
-            offset,
-            select_unpredictable(symbol == 0, second, first),
-            select_unpredictable(symbol <= 1, third, second),
-        ];
-        offset
+    pub(super) fn named(&self, symbol: usize) -> Option<u32> {
+        self.0.iter().rev().nth(symbol).copied()
     }
 
-    /// The symbol of `offset`, and the number of its low bits that are raw. It moves to the front.
+    /// The symbol of `offset`, and the number of its low bits that are raw.
     #[inline(always)]
-    pub(super) fn spell(&mut self, offset: u32) -> (u8, u32) {
-        let (mut symbol, mut raw) = offset_symbol(offset);
-        let [first, second, third] = self.0;
-        for (index, recent) in [(2, third), (1, second), (0, first)] {
-            symbol = select_unpredictable(offset == recent, index, symbol);
+    pub(super) fn spell(&self, offset: u32) -> (u8, u32) {
+        let (mut symbol, raw) = offset_symbol(offset);
+        for (slot, &recent) in self.0.iter().enumerate() {
+            symbol = select_unpredictable(offset == recent, (RECENT_COUNT - 1 - slot) as u32, symbol);
         }
-        raw = select_unpredictable(symbol < RECENT_COUNT, 0, raw);
-        self.0 = [
-            offset,
-            select_unpredictable(offset == first, second, first),
-            select_unpredictable(symbol <= 1, third, second),
-        ];
-        (symbol as u8, raw)
+        (symbol as u8, select_unpredictable(symbol < RECENT_COUNT as u32, 0, raw))
+    }
+
+    #[inline(always)]
+    pub(super) fn push(&mut self, offset: u32) {
+        self.0.copy_within(1.., 0);
+        self.0[RECENT_COUNT - 1] = offset;
     }
 }
 
 /// The symbol of an offset that is not recent, and the number of its low bits that are raw.
 #[inline(always)]
-pub(super) fn offset_symbol(offset: u32) -> (usize, u32) {
+fn offset_symbol(offset: u32) -> (u32, u32) {
     let raw = (offset | 1 << MANTISSA_BITS).ilog2() - MANTISSA_BITS;
-    (RECENT_COUNT - 1 + ((raw << MANTISSA_BITS) + (offset >> raw)) as usize, raw)
+    (RECENT_COUNT as u32 - 1 + (raw << MANTISSA_BITS) + (offset >> raw), raw)
 }
 
 /// The inverse: the least offset of a symbol, and its number of raw bits. A symbol that names a
@@ -174,16 +195,18 @@ impl<'a, K: Sink> SequenceWriter<'a, K> {
         let (symbol, raw) = self.recent.spell(offset);
         self.sink.symbol(OFFSETS, symbol);
         self.sink.bits(offset & ((1 << raw) - 1), raw);
+        self.recent.push(offset);
         self.anchor = at + len;
     }
 
-    pub(super) fn write_all(&mut self, batch: &[Sequence]) {
+    pub(super) fn write_all(&mut self, batch: &Batch) {
         if let (Syntax::Bulk, Some(lanes)) = (self.syntax, self.sink.as_lanes()) {
-            self.anchor += lane_encode::write(batch, &self.data[self.anchor..], &mut self.recent, lanes);
+            self.anchor += lane_encode::write(batch, &self.data[self.anchor..], lanes);
+            self.recent = batch.recent();
             return;
         }
-        for &Sequence { literals, len, offset } in batch {
-            self.write(self.anchor + literals as usize, len as usize, offset);
+        for (literals, len, offset) in (0..batch.count).map(|index| batch.sequence(index)) {
+            self.write(self.anchor + literals, len, offset as u32);
         }
     }
 
@@ -214,16 +237,17 @@ impl<'a, K: Sink> SequenceWriter<'a, K> {
     fn length_rest(&mut self, context: usize, length: usize) {
         if let Some(rest) = length.checked_sub(NIBBLE_ESCAPE) {
             self.sink.symbol(context, rest.min(BYTE_ESCAPE) as u8);
-            if let Some(long) = rest.checked_sub(BYTE_ESCAPE) {
-                write_long_length(self.sink, long);
-            }
+            write_long_length(self.sink, length);
         }
     }
 }
 
-#[cold]
+/// Writes what `length` has beyond its nibble and its rest, if it is that long.
+#[inline(always)]
 pub(super) fn write_long_length(sink: &mut impl Sink, length: usize) {
-    sink.symbols(LONG_LENGTHS, &length.to_le_bytes(), 3);
+    if let Some(excess) = length.checked_sub(LONG_LENGTH) {
+        sink.symbols(LONG_LENGTHS, &excess.to_le_bytes(), 3);
+    }
 }
 
 #[cfg(test)]
@@ -237,7 +261,7 @@ mod tests {
             let (least, raw) = offset_range(symbol);
             assert_eq!(u64::from(least), next);
             next += 1 << raw;
-            assert_eq!([offset_symbol(least), offset_symbol(next as u32 - 1)], [(symbol, raw); 2]);
+            assert_eq!([offset_symbol(least), offset_symbol(next as u32 - 1)], [(symbol as u32, raw); 2]);
         }
         assert_eq!(next, 1 << 31);
     }

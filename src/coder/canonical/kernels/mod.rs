@@ -4,15 +4,19 @@
 mod lookup;
 mod merge;
 mod planes;
+mod sort;
 mod split;
 #[cfg(test)]
 mod tests;
 
 use fearless_simd::Simd;
 
+use crate::bits::{window, window_mut};
+
 pub(super) use lookup::{count_missed, translate};
 pub(super) use merge::{Bitmap, count_ones, merge};
 pub(super) use planes::{Planes, pack, unpack};
+pub(super) use sort::sort;
 pub(super) use split::split;
 
 /// The symbols that one word has a bit for.
@@ -42,17 +46,6 @@ fn shuffles<S: Simd>(simd: S) -> Shuffles {
         _ => {}
     }
     if level.is_fallback() { Shuffles::None } else { Shuffles::Narrow }
-}
-
-/// The `N` bytes from `at` on.
-#[inline(always)]
-fn window<const N: usize>(bytes: &[u8], at: usize) -> &[u8; N] {
-    &bytes[at..at + N].as_chunks().0[0]
-}
-
-#[inline(always)]
-fn window_mut<const N: usize>(bytes: &mut [u8], at: usize) -> &mut [u8; N] {
-    &mut bytes[at..at + N].as_chunks_mut().0[0]
 }
 
 /// Has `fill` make the last chunk of a lane, of which `out` may have room for only a part.

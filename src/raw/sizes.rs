@@ -6,7 +6,8 @@ use crate::{Model, Options};
 pub(super) fn parameters_for(options: &Options) -> Parameters {
     let (window_log, block_log) = match (options.link, options.level) {
         (true, _) => (15, 14),
-        (false, ..=2) => (19, 17),
+        // At this size a window and its spare room stay in a 1 MiB cache.
+        (false, ..=1) => (18, 17),
         (false, _) => (20, 17),
     };
     let needs_history = !matches!(options.model, Model::None | Model::Delta);

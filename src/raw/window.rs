@@ -67,7 +67,7 @@ impl Window {
     fn spare(&self) -> usize {
         match self.reach {
             ..=0x1_0000 => self.reach / 8,
-            _ => (self.reach / 4).max(1 << 20),
+            _ => self.reach.min(1 << 20).max(self.reach / 4),
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Copying literals and matches into place.
 
-use fearless_simd::dispatch;
+use fearless_simd::{dispatch, prelude::*, u8x32};
 
-use super::syntax::{BATCH, Batch, RECENT_COUNT};
+use super::syntax::{BATCH, Batch};
 use crate::Damage;
 use crate::bits::{window, window_mut};
 use crate::simd;
@@ -40,7 +40,7 @@ pub(super) fn copy_sequences(
 ) -> Result<usize, Damage> {
     let mut index = 0;
     loop {
-        (index, at) = dispatch!(simd::level(), _simd => copy_in_spans(batch, index, literals, data, at));
+        (index, at) = dispatch!(simd::level(), simd => copy_in_spans(simd, batch, index, literals, data, at));
         if index == batch.count {
             return Ok(at);
         }
@@ -53,45 +53,68 @@ pub(super) fn copy_sequences(
 }
 
 /// Carries out sequences from `first` on in whole spans, whose excess later sequences overwrite.
-/// Stops at one that is invalid, near an end, or has a short period; returns its index and place.
+/// Stops at one that is invalid or near an end, and returns its index and place.
 #[inline(always)]
-fn copy_in_spans(
+fn copy_in_spans<S: Simd>(
+    simd: S,
     batch: &Batch,
     first: usize,
     lane: &mut &[u8],
     data: &mut [u8],
-    mut at: usize,
+    at: usize,
 ) -> (usize, usize) {
-    let (mut index, mut literals) = (first, *lane);
-    let count = batch.count.min(BATCH);
-    while index < count {
-        let (run, len) = (batch.literals[index] as usize, batch.lens[index] as usize);
-        let offset = batch.offsets[RECENT_COUNT + index] as usize;
-        let middle = at as u32 as usize + run;
-        let at0 = at as u32 as usize;
-        if middle + len + SPAN > data.len() || run + SPAN > literals.len() || offset > middle || offset < len.min(SPAN) {
+    // Narrow numbers tell the compiler that no sum overflows, which saves it most bounds checks.
+    let (mut index, mut literals, mut place) = (first, *lane, at as u32);
+    while index < batch.count.min(BATCH) {
+        let (run, len, offset) = batch.sequence(index);
+        let (at, middle) = (place as usize, place as usize + run);
+        let from = middle.wrapping_sub(offset);
+        if middle + len + SPAN > data.len() || run + SPAN > literals.len() || from >= middle {
             break;
         }
-        *window_mut::<SPAN>(data, at0) = *window(literals, 0);
-        if run > SPAN {
-            let mut done = SPAN;
-            while done < run {
-                *window_mut::<SPAN>(data, at0 + done) = *window(literals, done);
-                done += SPAN;
-            }
-        }
+        in_spans(run, |done| *window_mut::<SPAN>(data, at + done) = *window(literals, done));
         literals = &literals[run..];
-        let from = middle - offset;
-        *window_mut::<SPAN>(data, middle) = *window(data, from);
-        if len > SPAN {
-            let mut done = SPAN;
-            while done < len {
-                *window_mut::<SPAN>(data, middle + done) = *window(data, from + done);
-                done += SPAN;
-            }
+        if offset >= len.min(SPAN) {
+            in_spans(len, |done| *window_mut::<SPAN>(data, middle + done) = *window(data, from + done));
+        } else {
+            repeat_period(simd, offset, &mut data[from..middle + len + SPAN]);
         }
-        (index, at) = (index + 1, middle + len);
+        (index, place) = (index + 1, (middle + len) as u32);
     }
     *lane = literals;
-    (index, at)
+    (index, place as usize)
+}
+
+/// Calls `copy` with the start of each span of `len` bytes, and at least once.
+#[inline(always)]
+fn in_spans(len: usize, mut copy: impl FnMut(usize)) {
+    copy(0);
+    let mut done = SPAN;
+    while done < len {
+        copy(done);
+        done += SPAN;
+    }
+}
+
+/// Repeats the first `period` bytes of `area`, fewer than a span, up to its last span.
+#[inline(always)]
+fn repeat_period<S: Simd>(simd: S, period: usize, area: &mut [u8]) {
+    /// Each place in a span modulo each period; the last is how far a span overshoots whole periods.
+    static REMAINDERS: [[u8; SPAN + 1]; SPAN] = {
+        let (mut table, mut entry) = ([[0; SPAN + 1]; SPAN], SPAN + 1);
+        while entry < SPAN * (SPAN + 1) {
+            let (period, place) = (entry / (SPAN + 1), entry % (SPAN + 1));
+            table[period][place] = (place % period) as u8;
+            entry += 1;
+        }
+        table
+    };
+    let remainders = &REMAINDERS[period % SPAN];
+    let places = u8x32::load_array_ref(simd, window(remainders, 0));
+    let pattern = u8x32::load_array_ref(simd, window(area, 0)).swizzle_dyn(places);
+    let mut at = period;
+    while at + SPAN <= area.len() {
+        pattern.store_array(window_mut(area, at));
+        at += SPAN - usize::from(remainders[SPAN]);
+    }
 }

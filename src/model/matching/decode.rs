@@ -38,7 +38,7 @@ impl Decoder {
             }
 
             let len = MIN_MATCH + read_length(source, MATCH_LENGTHS, token >> 4);
-            let symbol = usize::from(source.symbol(OFFSETS));
+            let symbol = source.symbol(OFFSETS);
             let (least, raw) = offset_range(symbol);
             let offset = self.recent.named(symbol).unwrap_or_else(|| least + source.bits(raw));
             self.recent.push(offset);

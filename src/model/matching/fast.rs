@@ -9,7 +9,6 @@ use super::syntax::{BATCH, Batch, RECENT_COUNT, Recent};
 use super::{common_len, word_at};
 use crate::simd;
 
-const HASHED_BYTES: u32 = 6;
 /// The shortest match that is taken.
 const MIN_LEN: usize = 4;
 const MAX_SLOTS: usize = 1 << 15;
@@ -36,7 +35,7 @@ impl Table {
     ) {
         // The table grows with the segment, so that a short one does not pay for a large table.
         let seen = content.origin + content.data.len() as u64;
-        let slots = (seen / 2).min((window / 8).clamp(1 << 10, MAX_SLOTS) as u64) as usize;
+        let slots = (seen / 2).min((window / 8).min(MAX_SLOTS) as u64) as usize;
         self.0.resize(self.0.len().max(1 << 10), 0);
         while self.0.len() < slots {
             self.0.reserve_exact(self.0.len());
@@ -70,11 +69,14 @@ impl Parser<'_> {
     fn fill<S: Simd>(&mut self, simd: S, table: &mut [u32], batch: &mut Batch) -> usize {
         let Content { data, origin, .. } = self.content;
         let mask = table.len() - 1;
+        // Hashing more bytes finds fewer and longer matches, which pays once there is much to match.
+        let hashed_bytes = 7 - (MAX_SLOTS / table.len()).ilog2().min(2);
+        let multiplier = 0x9E37_79B1_85EB_CA87u64 << (64 - 8 * hashed_bytes);
         let table = &mut table[..=mask];
         // Enters the place `at`, which begins with `word`. Returns the offset of the entry replaced,
         // or, if their tags differ, a number too large to be one.
         let mut enter = |at: usize, word: u64| {
-            let hash = (word << (64 - 8 * HASHED_BYTES)).wrapping_mul(0x9E37_79B1_85EB_CA87);
+            let hash = word.wrapping_mul(multiplier);
             let position = (origin as u32).wrapping_add(at as u32);
             let entry = position << TAG_BITS | (hash >> (64 - TAG_BITS)) as u32;
             let slot = &mut table[(hash >> (64 - TAG_BITS - MAX_SLOTS.ilog2())) as usize & mask];

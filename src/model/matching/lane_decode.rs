@@ -29,7 +29,7 @@ impl Decoder {
             let mut take = |lane: usize| source.lanes[lane].split_off(..batch.count);
             let (tokens, offsets) = take(TOKENS).zip(take(OFFSETS)).ok_or(Damage::Payload)?;
             dispatch!(simd::level(), simd => read_lengths(simd, tokens, source, &mut batch));
-            dispatch!(simd::level(), _simd => read_offsets(offsets, &mut source.raw, &mut batch));
+            dispatch!(simd::level(), simd => read_offsets(simd, offsets, &mut source.raw, &mut batch));
             at = copy_sequences(&batch, &mut source.lanes[LITERALS], data, at)?;
         }
         self.recent = batch.recent();
@@ -67,44 +67,35 @@ fn read_lengths<S: Simd>(simd: S, tokens: &[u8], source: &mut LaneSource<'_>, ba
 }
 
 #[inline(always)]
-fn read_offsets(symbols: &[u8], raw: &mut BitReader<'_>, batch: &mut Batch) {
+fn read_offsets<S: Simd>(simd: S, symbols: &[u8], raw: &mut BitReader<'_>, batch: &mut Batch) {
     /// A power of two above the raw bytes of a batch, so that a mask replaces the bounds check.
     const RAW_BYTES: usize = 4 * BATCH;
     let bytes = padded::<{ RAW_BYTES + 8 }>(raw.bytes_left());
     let first = raw.position() % 8;
     let mut position = first;
-    for (index, &symbol) in symbols.iter().enumerate().take(BATCH) {
-        let Meaning { least, count, slot } = MEANINGS[usize::from(symbol)];
-        let word = u64::from_le_bytes(*window(&bytes, position / 8 % RAW_BYTES)) >> (position % 8);
-        position += usize::from(count);
-        // A fresh offset names its own slot, and so needs no branch.
-        let recent = &mut batch.offsets[index..];
-        recent[RECENT_COUNT] = least + (word & ((1 << count) - 1)) as u32;
-        recent[RECENT_COUNT] = recent[usize::from(slot) % (2 * RECENT_COUNT)];
+    // Only cutting out the words is serial; the loop after it compiles to vector code.
+    let (count, symbols, mut words) = (symbols.len(), padded::<BATCH>(symbols), [0; BATCH]);
+    let widths = symbols.map(|symbol| offset_range(symbol).1 as u8);
+    for (word, &width) in words.iter_mut().zip(&widths).take(count) {
+        *word = (u64::from_le_bytes(*window(&bytes, position / 8 % RAW_BYTES)) >> (position % 8)) as u32;
+        position += usize::from(width);
     }
     raw.skip((position - first) as u32);
-}
-
-/// What an offset symbol says.
-#[derive(Clone, Copy)]
-struct Meaning {
-    least: u32,
-    /// The number of raw bits.
-    count: u8,
-    /// Its place among the recent offsets, oldest first; a fresh offset follows them.
-    slot: u8,
-}
-
-static MEANINGS: [Meaning; 256] = {
-    let (mut meanings, mut symbol) = ([Meaning { least: 0, count: 0, slot: 0 }; 256], 0);
-    while symbol < 256 {
-        let (least, count) = offset_range(symbol);
-        let slot = if symbol < RECENT_COUNT { RECENT_COUNT - 1 - symbol } else { RECENT_COUNT };
-        meanings[symbol] = Meaning { least, count: count as u8, slot: slot as u8 };
-        symbol += 1;
+    for index in 0..BATCH {
+        let (least, width) = offset_range(symbols[index]);
+        batch.offsets[RECENT_COUNT + index] = least + (words[index] & ((1 << width) - 1));
     }
-    meanings
-};
+
+    for (chunk, symbols) in symbols.as_chunks().0.iter().enumerate() {
+        let mut are_recent = u8x64::load_array_ref(simd, symbols).simd_lt(RECENT_COUNT as u8).to_bitmask();
+        while are_recent != 0 {
+            let index = are_recent.trailing_zeros() as usize;
+            let slot = RECENT_COUNT + 64 * chunk + index;
+            batch.offsets[slot] = batch.offsets[slot - 1 - usize::from(symbols[index]) % RECENT_COUNT];
+            are_recent &= are_recent - 1;
+        }
+    }
+}
 
 /// The first `N` of `bytes`, followed by zeros if they are fewer.
 #[inline(always)]

@@ -42,8 +42,8 @@ pub(super) struct Batch {
     pub(super) count: usize,
     pub(super) literals: [u32; BATCH],
     pub(super) lens: [u32; BATCH],
-    /// The recent offsets before the batch, then its own, then room for a masked index.
-    pub(super) offsets: [u32; BATCH + 2 * RECENT_COUNT],
+    /// The recent offsets before the batch, then its own.
+    pub(super) offsets: [u32; RECENT_COUNT + BATCH],
 }
 
 impl Batch {
@@ -128,8 +128,8 @@ impl Default for Recent {
 impl Recent {
     /// The offset that `symbol` names, if it names a recent one.
     #[inline(always)]
-    pub(super) fn named(&self, symbol: usize) -> Option<u32> {
-        self.0.iter().rev().nth(symbol).copied()
+    pub(super) fn named(&self, symbol: u8) -> Option<u32> {
+        self.0.iter().rev().nth(symbol.into()).copied()
     }
 
     /// The symbol of `offset`, and the number of its low bits that are raw.
@@ -158,13 +158,12 @@ fn offset_symbol(offset: u32) -> (u32, u32) {
 
 /// The inverse: the least offset of a symbol, and its number of raw bits. A symbol that names a
 /// recent offset, or nothing, has offset 0 and no bits.
-pub(super) const fn offset_range(symbol: usize) -> (u32, u32) {
-    if symbol < RECENT_COUNT || symbol >= OFFSET_SYMBOLS {
-        return (0, 0);
-    }
-    let code = (symbol + 1 - RECENT_COUNT) as u32;
-    let raw = (code >> MANTISSA_BITS).saturating_sub(1);
-    ((code - (raw << MANTISSA_BITS)) << raw, raw)
+#[inline(always)]
+pub(super) fn offset_range(symbol: u8) -> (u32, u32) {
+    let is_offset = (RECENT_COUNT as u8..OFFSET_SYMBOLS as u8).contains(&symbol);
+    let code = select_unpredictable(is_offset, symbol.wrapping_sub(RECENT_COUNT as u8 - 1), 0);
+    let raw = u32::from((code >> MANTISSA_BITS).saturating_sub(1));
+    ((u32::from(code) - (raw << MANTISSA_BITS)) << raw, raw)
 }
 
 /// Takes a parser's matches in order, and pushes them with the literals between them.
@@ -258,7 +257,7 @@ mod tests {
     fn offset_symbols_tile_the_offsets() {
         let mut next = 1u64;
         for symbol in RECENT_COUNT..OFFSET_SYMBOLS {
-            let (least, raw) = offset_range(symbol);
+            let (least, raw) = offset_range(symbol as u8);
             assert_eq!(u64::from(least), next);
             next += 1 << raw;
             assert_eq!([offset_symbol(least), offset_symbol(next as u32 - 1)], [(symbol as u32, raw); 2]);

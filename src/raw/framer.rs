@@ -58,6 +58,8 @@ impl Framer {
     }
 
     pub(super) fn trailer(&mut self) {
+        // An adapter may have made room for content that never came.
+        self.header_due.take_if(|header| header.restart.is_some());
         self.write_due_header();
         self.tally.summary().write_trailer(&mut self.output);
     }

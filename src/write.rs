@@ -117,7 +117,7 @@ impl<W: Write> Write for Encoder<W> {
     fn flush(&mut self) -> io::Result<()> {
         self.raw.flush()?;
         self.drain()?;
-        self.inner.flush()
+        uninterrupted(|| self.inner.flush())
     }
 }
 
@@ -250,23 +250,36 @@ impl<W: Write> Write for Decoder<W> {
         match self.raw.push(buf) {
             0 => Err(Error::Finished.into()),
             count => {
-                self.deferred = self.drain().err();
+                // A `WouldBlock` may be stale by the next call, and make the caller wait for nothing.
+                self.deferred = self.drain().err().filter(|e| e.kind() != ErrorKind::WouldBlock);
                 Ok(count)
             }
         }
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.drain()?;
-        self.inner.flush()
+        match self.drain() {
+            Err(error) if Error::from_io(&error).is_none() => return Err(error),
+            // The content before a fault in the stream is flushed before the fault is reported.
+            drained => self.deferred = drained.err(),
+        }
+        uninterrupted(|| self.inner.flush())?;
+        self.deferred.take().map_or(Ok(()), Err)
     }
 }
 
 /// Writes at least one byte of `bytes`.
 pub(crate) fn write_some(writer: &mut impl Write, bytes: &[u8]) -> io::Result<usize> {
+    match uninterrupted(|| writer.write(bytes))? {
+        0 => Err(ErrorKind::WriteZero.into()),
+        count => Ok(count),
+    }
+}
+
+/// Repeats `call` while a signal interrupts it, since the caller of `finish` could not.
+fn uninterrupted<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
     loop {
-        match writer.write(bytes) {
-            Ok(0) => return Err(ErrorKind::WriteZero.into()),
+        match call() {
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             result => return result,
         }

@@ -27,6 +27,8 @@ pub mod parallel;
 pub mod raw;
 #[cfg(feature = "std")]
 pub mod read;
+#[cfg(feature = "tokio")]
+pub mod tokio;
 #[cfg(feature = "std")]
 pub mod write;
 

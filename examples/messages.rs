@@ -1,0 +1,49 @@
+//! Sends messages over a loopback connection through `Framed`, and prints what they cost.
+//!
+//! ```text
+//! cargo run --example messages
+//! ```
+
+use std::io;
+
+use futures_util::{SinkExt, TryStreamExt};
+use huffpipe::tokio::MessageCodec;
+use tokio::net::{TcpListener, TcpStream};
+use tokio_util::codec::Framed;
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() -> io::Result<()> {
+    let listener = TcpListener::bind("127.0.0.1:0").await?;
+    let near = TcpStream::connect(listener.local_addr()?).await?;
+    let (far, _) = listener.accept().await?;
+    tokio::try_join!(transmit(near), receive(far)).map(drop)
+}
+
+async fn transmit(socket: TcpStream) -> io::Result<()> {
+    socket.set_nodelay(true)?;
+    let mut link = Framed::new(socket, MessageCodec::new());
+    for second in 0..1000 {
+        let (sensor, celsius) = (second % 4, 18 + second * 7 % 5);
+        let reading = format!(r#"{{"second":{second},"sensor":{sensor},"celsius":{celsius}}}"#);
+        link.send(reading.into()).await?;
+    }
+
+    // The trailer tells the receiver that no message is missing.
+    let trailer = link.codec_mut().finish()?;
+    link.write_buffer_mut().extend_from_slice(&trailer);
+    link.close().await
+}
+
+async fn receive(socket: TcpStream) -> io::Result<()> {
+    let mut link = Framed::new(socket, MessageCodec::new().max_message(1024));
+    let (mut count, mut bytes) = (0, 0);
+    while let Some(message) = link.try_next().await? {
+        count += 1;
+        bytes += message.len();
+    }
+    println!(
+        "{count} messages, {bytes} bytes in all, took {} on the wire",
+        link.codec().total_in()
+    );
+    Ok(())
+}

@@ -46,6 +46,7 @@ pub const EXIT_STATUS: &str = "0 done, 1 failed, 2 wrong usage.";
 #[command(disable_help_flag = true, disable_version_flag = true)]
 #[command(override_usage = "huffpipe [OPTIONS] [FILE]...")]
 #[command(group(ArgGroup::new("task")))]
+#[command(group(ArgGroup::new("report").conflicts_with("output")))]
 #[command(group(ArgGroup::new("peer").conflicts_with_all(["decompress", "files", "recursive"])))]
 pub struct Args {
     /// Each FILE becomes FILE.hfp, and is kept. With no FILE, or with -, stdin goes to stdout
@@ -58,6 +59,15 @@ pub struct Args {
     /// Decompress and verify, but write nothing
     #[arg(short, long, group = "task", conflicts_with = "output", help_heading = TASKS)]
     pub test: bool,
+    /// Show sizes and methods without decompressing; with -v, every block
+    #[arg(short, long, groups = ["task", "report"], help_heading = TASKS)]
+    pub list: bool,
+    /// Try every useful method on each FILE, and print a table
+    #[arg(long, groups = ["task", "report"], conflicts_with = "decompress", help_heading = TASKS)]
+    pub compare: bool,
+    /// Print the result of -l or --compare as JSON
+    #[arg(long, requires = "report", help_heading = TASKS)]
+    pub json: bool,
 
     /// Write to stdout
     #[arg(short = 'c', long, alias = "to-stdout", help_heading = FILES)]
@@ -83,7 +93,7 @@ pub struct Args {
     #[arg(short, long, requires = "files", help_heading = FILES)]
     pub recursive: bool,
 
-    /// Effort, from 1 (fastest, the default) to 9 (smallest); also as -1 to -9
+    /// Also -1 to -9: from fastest to smallest [default: 1]
     #[arg(long, value_name = "N", help_heading = METHOD)]
     pub level: Option<u8>,
     /// How to turn the data into symbols [default: auto]
@@ -150,6 +160,10 @@ pub struct Args {
     #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = DECODING)]
     pub max_window: Option<u64>,
 
+    /// Use N threads, or all cores with 0; the bytes are the same for every N
+    #[arg(short = 'T', long, value_name = "N", default_value_t = 1, help_heading = GENERAL)]
+    #[arg(value_parser = clap::value_parser!(u16).range(..=1024))]
+    pub threads: u16,
     /// Print errors only: no warnings, no progress bar
     #[arg(short, long, overrides_with = "verbose", help_heading = GENERAL)]
     pub quiet: bool,
@@ -190,6 +204,14 @@ pub fn command() -> Command {
 /// The level that one of `-1` to `-9` selects.
 pub fn level_flag(matches: &ArgMatches) -> Option<u8> {
     LEVELS.into_iter().zip(1..).find_map(|(id, level)| matches.get_flag(id).then_some(level))
+}
+
+/// Calls a builder method if its flag was given.
+pub fn with<B, T>(builder: B, value: Option<T>, set: fn(B, T) -> B) -> B {
+    match value {
+        Some(value) => set(builder, value),
+        None => builder,
+    }
 }
 
 /// Parses one of the library's choices, and lets help and completions list its `names`.

@@ -21,13 +21,10 @@ impl Batch {
     pub fn gather(settings: &Settings) -> Self {
         let mut inputs = Vec::new();
         for path in &settings.inputs {
-            if input::is_stdin(path) || !path.is_dir() {
-                inputs.push(Ok(path.clone()));
-            } else if settings.recursive {
+            if settings.recursive && !input::is_stdin(path) && path.is_dir() {
                 inputs.extend(walk(path, &settings.task));
             } else {
-                let cause = "is a folder; -r takes each file in it, `tar -I huffpipe` packs it";
-                inputs.push(Err(Failure::new(names::printable(path), cause)));
+                inputs.push(Ok(path.clone()));
             }
         }
         Self(inputs)
@@ -55,7 +52,7 @@ impl Batch {
 
 /// The regular files below `folder` that suit the task. Symlinks are not followed.
 fn walk(folder: &Path, task: &Task) -> impl Iterator<Item = Result<PathBuf, Failure>> {
-    let wants_compressed = !matches!(task, Task::Compress);
+    let wants_compressed = !matches!(task, Task::Compress | Task::Compare);
     WalkDir::new(folder).sort_by_file_name().into_iter().filter_map(move |entry| match entry {
         Ok(entry) => {
             let suits = names::is_compressed(entry.path()) == wants_compressed;

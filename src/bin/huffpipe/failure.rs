@@ -18,6 +18,11 @@ impl Failure {
         Self::Message(format!("{subject}: {cause}"))
     }
 
+    /// For a folder that was given as an input.
+    pub fn folder(name: impl Display) -> Self {
+        Self::new(name, "is a folder; -r takes each file in it, and `tar -I huffpipe` packs it")
+    }
+
     pub fn dropped(peer: impl Display) -> Self {
         Self::new(peer, "the peer dropped the connection")
     }

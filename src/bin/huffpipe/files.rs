@@ -73,7 +73,10 @@ fn convert(path: &Path, settings: &Settings, protection: &Protection) -> Result<
 fn derive_name(path: &Path, settings: &Settings) -> Result<PathBuf, Failure> {
     let name = names::printable(path);
     // Asked before opening, which would block on a FIFO.
-    if !fs::metadata(path).about(&name)?.is_file() {
+    let metadata = fs::metadata(path).about(&name)?;
+    if metadata.is_dir() {
+        return Err(Failure::folder(name));
+    } else if !metadata.is_file() {
         return Err(Failure::new(name, "is not a regular file; choose an output with -c or -o"));
     }
     match settings.task {
@@ -99,7 +102,7 @@ fn objection(
 ) -> Option<&'static str> {
     if !output.is_staged() {
         Some("the output is not a file of its own")
-    } else if settings.is_lossy && settings.task == Task::Compress {
+    } else if settings.method.is_lossy() && settings.task == Task::Compress {
         Some("the output is lossy")
     } else if outcome == Outcome::Gaps {
         Some("not all of it was recovered")

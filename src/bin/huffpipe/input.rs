@@ -41,7 +41,7 @@ impl Input {
         let file = file.about(&name)?;
         let (kind, metadata) = system::describe(&file).about(&name)?;
         if kind == Kind::Folder {
-            return Err(Failure::new(name, "is a folder"));
+            return Err(Failure::folder(name));
         }
         let is_terminal = file.is_terminal();
         if kind == Kind::Pipe {

@@ -4,16 +4,20 @@
 
 mod args;
 mod batch;
+mod compare;
 mod console;
 mod failure;
 mod files;
 mod input;
 mod link;
+mod list;
 mod manual;
+mod method;
 mod names;
 mod output;
 mod pacing;
 mod progress;
+mod report;
 mod settings;
 mod sniff;
 mod staging;
@@ -47,6 +51,8 @@ fn run(settings: &Settings) -> Result<(), Failure> {
     match &settings.task {
         Task::Compress | Task::Decompress => files::convert_all(settings),
         Task::Test => files::test_all(settings),
+        Task::List => list::run(settings),
+        Task::Compare => compare::run(settings),
         Task::Link(endpoint) => link::run(endpoint, settings),
         Task::Completions(shell) => output::print(manual::completions(*shell)),
         Task::ManPage => output::print(manual::man_page()),

@@ -3,8 +3,9 @@
 use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
-use indicatif::{HumanBytes, ProgressBar, ProgressDrawTarget, ProgressStyle};
+use indicatif::{HumanBytes, ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
+use crate::console::Console;
 use crate::input::Input;
 use crate::output::Output;
 use crate::settings::{Settings, Task};
@@ -17,6 +18,7 @@ const INTERVAL: Duration = Duration::from_millis(100);
 const OF_KNOWN_LENGTH: &str =
     "{prefix} [{wide_bar}] {percent:>3}%  {msg}  {bytes_per_sec:>12}  {eta:>3} left";
 const OF_UNKNOWN_LENGTH: &str = "{prefix} {msg}  {bytes_per_sec}";
+const OF_STEPS: &str = "{prefix} [{wide_bar}] {pos}/{len}";
 /// Leaves room for the rest of the line in 80 columns.
 const NAME_WIDTH: usize = 12;
 
@@ -43,9 +45,8 @@ impl Progress {
         }
         let length = input.regular().map(|metadata| metadata.len()).filter(|&len| len > 0);
         let template = if length.is_some() { OF_KNOWN_LENGTH } else { OF_UNKNOWN_LENGTH };
-        let style = ProgressStyle::with_template(template).expect("the templates are valid");
         let bar = ProgressBar::with_draw_target(length, ProgressDrawTarget::hidden())
-            .with_style(style.progress_chars("=> "))
+            .with_style(style(template))
             .with_prefix(shortened(&input.name));
         let compresses = settings.task != Task::Decompress && settings.task != Task::Test;
         Self(Some(Shown { bar, compresses, next_draw: Instant::now() + DELAY }))
@@ -79,6 +80,19 @@ impl Drop for Shown {
     fn drop(&mut self) {
         self.bar.finish_and_clear();
     }
+}
+
+/// Goes through `items` under a bar that counts them.
+pub fn steps<'a, T>(items: &'a [T], name: &str, console: Console) -> impl Iterator<Item = &'a T> {
+    // The bar hides itself where stderr is no terminal.
+    let bar =
+        if console.quiet { ProgressBar::hidden() } else { ProgressBar::new(items.len() as u64) };
+    let bar = bar.with_style(style(OF_STEPS)).with_prefix(shortened(name));
+    bar.with_finish(ProgressFinish::AndClear).wrap_iter(items.iter())
+}
+
+fn style(template: &str) -> ProgressStyle {
+    ProgressStyle::with_template(template).expect("the templates are valid").progress_chars("=> ")
 }
 
 /// Such as `4.00 MiB -> 1.00 MiB (4.00x)`.

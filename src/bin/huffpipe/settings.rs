@@ -6,11 +6,12 @@ use std::path::PathBuf;
 use clap::FromArgMatches;
 use clap::error::ErrorKind;
 use clap_complete::Shell;
-use huffpipe::{Coder, Error, Limits, Model, Options};
+use huffpipe::Limits;
 
-use crate::args::{self, Args};
+use crate::args::{self, Args, with};
 use crate::console::Console;
 use crate::link::Endpoint;
+use crate::method::Method;
 use crate::pacing::Flush;
 
 /// The name that stands for stdin or stdout.
@@ -21,6 +22,8 @@ pub enum Task {
     Compress,
     Decompress,
     Test,
+    List,
+    Compare,
     Link(Endpoint),
     Completions(Shell),
     ManPage,
@@ -43,8 +46,10 @@ pub struct Settings {
     pub recursive: bool,
     pub force: bool,
     pub remove_source: bool,
-    pub options: Options,
-    pub is_lossy: bool,
+    pub json: bool,
+    pub method: Method,
+    /// 0 means all cores.
+    pub threads: usize,
     pub limits: Limits,
     /// `None` leaves it to the kind of input and output.
     pub flush: Option<Flush>,
@@ -63,14 +68,18 @@ impl Settings {
         if args.recover && !matches!(task, Task::Decompress | Task::Test | Task::Link(_)) {
             return Err(usage("--recover needs -d, -t, --listen or --connect"));
         }
+        let method = Method::from_args(&args);
+        method.validate().map_err(|message| usage(&message))?;
         Ok(Self {
             task,
             destination: destination(&args)?,
             recursive: args.recursive,
             force: args.force,
             remove_source: args.rm,
-            options: options(&args)?,
-            is_lossy: args.lossy.is_some() || args.near > Some(0) || args.model == Some(Model::Dct),
+            json: args.json,
+            method,
+            // Recovery reads its input in order.
+            threads: if args.recover { 1 } else { args.threads.into() },
             limits: limits(&args),
             flush: args.flush,
             console: Console { quiet: args.quiet, verbose: args.verbose },
@@ -98,6 +107,8 @@ fn task(args: &Args) -> Task {
         Args { man: true, .. } => Task::ManPage,
         Args { listen: Some(address), .. } => Task::Link(Endpoint::Listen(address.clone())),
         Args { connect: Some(address), .. } => Task::Link(Endpoint::Connect(address.clone())),
+        Args { compare: true, .. } => Task::Compare,
+        Args { list: true, .. } => Task::List,
         Args { test: true, .. } => Task::Test,
         Args { decompress: true, .. } => Task::Decompress,
         _ => Task::Compress,
@@ -116,41 +127,10 @@ fn destination(args: &Args) -> Result<Destination, clap::Error> {
     }
 }
 
-fn options(args: &Args) -> Result<Options, clap::Error> {
-    let mut options = if args.link { Options::link() } else { Options::default() };
-    options = with(options, args.level, Options::level);
-    options = with(options, args.model.or(args.delta.then_some(Model::Delta)), Options::model);
-    options =
-        with(options, args.coder.or(args.adaptive.then_some(Coder::Adaptive)), Options::coder);
-    options = with(options, args.check, Options::check);
-    options = with(options, args.restart.map(|restart| restart.0), Options::restart);
-    options = with(options, args.width, Options::width);
-    options = with(options, args.channels, Options::channels);
-    options = with(options, args.predictor, Options::predictor);
-    options = with(options, args.near, Options::near);
-    options = with(options, args.lossy, Options::lossy);
-
-    // The library judges the values, and its builders have the names of the flags.
-    match huffpipe::compress(&[], &options) {
-        Err(Error::InvalidOption { name, value, expected, .. }) => {
-            Err(usage(&format!("invalid value '{value}' for '--{name}': it needs {expected}")))
-        }
-        _ => Ok(options),
-    }
-}
-
 fn limits(args: &Args) -> Limits {
     let limits = Limits::default().zero_padding(true).recover(args.recover);
     let limits = with(limits, args.max_output, Limits::max_output);
     with(limits, args.max_window, Limits::max_window)
-}
-
-/// Calls a builder method if its flag was given.
-fn with<B, T>(builder: B, value: Option<T>, set: fn(B, T) -> B) -> B {
-    match value {
-        Some(value) => set(builder, value),
-        None => builder,
-    }
 }
 
 fn usage(message: &str) -> clap::Error {

@@ -1,8 +1,9 @@
 //! Moves one input through the codec into one output.
 
-use std::io::{self, BufRead, ErrorKind, Write};
+use std::io::{self, BufRead, ErrorKind, Read, Write};
+use std::time::Duration;
 
-use huffpipe::{Error, read};
+use huffpipe::{Error, parallel, read};
 
 use crate::console;
 use crate::failure::Failure;
@@ -11,6 +12,11 @@ use crate::output::Output;
 use crate::pacing::{Flush, Paced};
 use crate::progress::Progress;
 use crate::settings::Settings;
+
+/// How much is read at a time for the threads.
+const PIECE: usize = 128 << 10;
+/// How long a live input may idle before the threads hand over what they have decoded.
+const IDLE: Duration = Duration::from_millis(10);
 
 /// How a transfer reached the end of its input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,8 +40,13 @@ pub fn compress(
     progress: Progress,
 ) -> Result<Outcome, Failure> {
     let flush = Flush::between(input.kind, output.kind, settings.flush);
-    let encoder = read::Encoder::with_options(Paced::new(input, flush), settings.options.clone());
-    Transfer { output, progress, outcome: Outcome::Whole }.pull(encoder, read::Encoder::get_ref)
+    let (source, options) = (Paced::new(input, flush), settings.method.options());
+    if settings.threads == 1 {
+        let encoder = read::Encoder::with_options(source, options);
+        return pull(encoder, read::Encoder::get_ref, output, progress);
+    }
+    let encoder = parallel::Encoder::with_options(output, options, settings.threads);
+    push(source, encoder, parallel::Encoder::get_ref, parallel::Encoder::try_finish, progress)
 }
 
 pub fn decompress(
@@ -44,54 +55,83 @@ pub fn decompress(
     settings: &Settings,
     progress: Progress,
 ) -> Result<Outcome, Failure> {
-    let source = Paced::new(input, Flush::Never);
-    let decoder = read::Decoder::with_limits(source, settings.limits.clone());
-    Transfer { output, progress, outcome: Outcome::Whole }.pull(decoder, read::Decoder::get_ref)
+    let limits = settings.limits.clone();
+    if settings.threads == 1 {
+        let decoder = read::Decoder::with_limits(Paced::new(input, Flush::Never), limits);
+        return pull(decoder, read::Decoder::get_ref, output, progress);
+    }
+    let flush = Flush::between(input.kind, output.kind, Some(Flush::After(IDLE)));
+    let source = Paced::new(input, flush);
+    let decoder = parallel::Decoder::with_limits(output, limits, settings.threads);
+    push(source, decoder, parallel::Decoder::get_ref, parallel::Decoder::try_finish, progress)
 }
 
-struct Transfer<'a> {
-    output: &'a mut Output,
-    progress: Progress,
-    outcome: Outcome,
-}
-
-impl Transfer<'_> {
-    /// The codec reads into its own buffer and lends its output, so no byte is copied here.
-    fn pull<'a, C: BufRead>(
-        mut self,
-        mut codec: C,
-        source: fn(&C) -> &Paced<'a>,
-    ) -> Result<Outcome, Failure> {
-        loop {
-            match codec.fill_buf() {
-                Ok([]) => return self.conclude(source(&codec).input()),
-                Ok(bytes) => {
-                    let count = bytes.len();
-                    self.output.write_all(bytes).map_err(|error| self.output.failure(&error))?;
-                    codec.consume(count);
-                }
-                // A flush was due, and nothing was held.
-                Err(error) if error.kind() == ErrorKind::WouldBlock => {}
-                Err(error) => self.pass_gap(source(&codec).input(), &error)?,
+/// The way of one thread. The codec reads into its own buffer and lends its output, so no byte is
+/// copied here.
+fn pull<'a, C: BufRead>(
+    mut codec: C,
+    source: fn(&C) -> &Paced<'a>,
+    output: &mut Output,
+    mut progress: Progress,
+) -> Result<Outcome, Failure> {
+    let mut outcome = Outcome::Whole;
+    loop {
+        match codec.fill_buf() {
+            Ok([]) => break,
+            Ok(bytes) => {
+                let count = bytes.len();
+                output.write_all(bytes).map_err(|error| output.failure(&error))?;
+                codec.consume(count);
             }
-            self.progress.update(source(&codec).input().total, self.output.total);
+            // A flush was due, and nothing was held.
+            Err(error) if error.kind() == ErrorKind::WouldBlock => {}
+            Err(error) => {
+                let input = source(&codec).input();
+                let Some(gap @ Error::Lost { .. }) = Error::from_io(&error) else {
+                    return Err(input.failure(&error));
+                };
+                outcome = Outcome::Gaps;
+                progress.suspend(|| console::error(format_args!("{}: {gap}", input.name)));
+            }
         }
+        progress.update(source(&codec).input().total, output.total);
     }
+    if outcome == Outcome::Gaps && output.total == 0 {
+        return Err(Failure::new(&source(&codec).input().name, "nothing could be recovered"));
+    }
+    Ok(outcome)
+}
 
-    /// Reports a gap that recovery has passed. Any other error ends the transfer.
-    fn pass_gap(&mut self, input: &Input, error: &io::Error) -> Result<(), Failure> {
-        let Some(gap @ Error::Lost { .. }) = Error::from_io(error) else {
-            return Err(input.failure(error));
+/// The way of several threads.
+fn push<'a, C: Write>(
+    mut source: Paced<'_>,
+    mut codec: C,
+    sink: fn(&C) -> &&'a mut Output,
+    finish: fn(&mut C) -> io::Result<()>,
+    mut progress: Progress,
+) -> Result<Outcome, Failure> {
+    let mut piece = vec![0; PIECE];
+    let error = loop {
+        let step = match source.read(&mut piece) {
+            Ok(0) => match finish(&mut codec) {
+                Ok(()) => return Ok(Outcome::Whole),
+                failed => failed,
+            },
+            Ok(count) => codec.write_all(&piece[..count]),
+            Err(error) if error.kind() == ErrorKind::WouldBlock => codec.flush(),
+            Err(error) => {
+                // What came before the fault is still due, as it is with one thread.
+                let _ = codec.flush();
+                return Err(source.input().failure(&error));
+            }
         };
-        self.outcome = Outcome::Gaps;
-        self.progress.suspend(|| console::error(format_args!("{}: {gap}", input.name)));
-        Ok(())
-    }
-
-    fn conclude(&self, input: &Input) -> Result<Outcome, Failure> {
-        match (self.outcome, self.output.total) {
-            (Outcome::Gaps, 0) => Err(Failure::new(&input.name, "nothing could be recovered")),
-            (outcome, _) => Ok(outcome),
+        match step {
+            Ok(()) => progress.update(source.input().total, sink(&codec).total),
+            Err(error) => break error,
         }
-    }
+    };
+    Err(match Error::from_io(&error) {
+        Some(_) => source.input().failure(&error),
+        None => sink(&codec).failure(&error),
+    })
 }

@@ -1,12 +1,22 @@
 //! Parsers for the values of flags.
 
+use std::fmt;
 use std::time::Duration;
 
 use crate::pacing::Flush;
 
 /// The spacing of restart points, if there are to be any.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Restart(pub Option<u64>);
+
+impl fmt::Display for Restart {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Some(spacing) => spacing.fmt(f),
+            None => f.write_str("never"),
+        }
+    }
+}
 
 /// Reads `4096`, `64k`, `1.5M` or `1GiB`. As in zstd and xz, `kB` too means 1024.
 pub fn size(text: &str) -> Result<u64, &'static str> {

@@ -1,0 +1,76 @@
+//! One method, timed and round-tripped on one input.
+
+use std::time::{Duration, Instant};
+
+use huffpipe::Error;
+
+use super::Candidate;
+
+/// Quick work is repeated for this long, and its best time counts.
+const TIMING: Duration = Duration::from_millis(10);
+
+#[derive(Debug)]
+pub struct Trial {
+    pub flags: String,
+    pub size: usize,
+    /// In MB of content per second.
+    pub encode_speed: f64,
+    pub decode_speed: f64,
+    /// `None` for a lossless method.
+    pub loss: Option<Loss>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Loss {
+    /// In dB; infinite if nothing changed.
+    pub psnr: f64,
+    pub max_error: u8,
+}
+
+/// `None` if the candidate is optional and does not apply.
+pub fn run(candidate: &Candidate, content: &[u8]) -> Result<Option<Trial>, String> {
+    let Candidate { flags, options, tolerance, is_optional } = candidate;
+    let (stream, encode_time) = match timed(|| huffpipe::compress(content, options)) {
+        Err(Error::NotAnImage { .. } | Error::InvalidOption { .. }) if *is_optional => {
+            return Ok(None);
+        }
+        result => result.map_err(|error| error.to_string())?,
+    };
+    let broken = format!("`huffpipe {flags}` does not give the content back, which is a bug");
+    let (decoded, decode_time) =
+        timed(|| huffpipe::decompress(&stream)).map_err(|error| format!("{broken}: {error}"))?;
+    let loss = Loss::between(content, &decoded);
+    if decoded.len() != content.len() || loss.max_error > *tolerance {
+        return Err(broken);
+    }
+    let speed = |time: Duration| content.len() as f64 / 1e6 / time.as_secs_f64();
+    Ok(Some(Trial {
+        flags: flags.clone(),
+        size: stream.len(),
+        encode_speed: speed(encode_time),
+        decode_speed: speed(decode_time),
+        loss: (*tolerance > 0).then_some(loss),
+    }))
+}
+
+fn timed<T>(work: impl Fn() -> Result<T, Error>) -> Result<(T, Duration), Error> {
+    let (first, mut best) = (Instant::now(), Duration::MAX);
+    loop {
+        let start = Instant::now();
+        let result = work()?;
+        best = best.min(start.elapsed());
+        if first.elapsed() >= TIMING {
+            return Ok((result, best.max(Duration::from_nanos(1))));
+        }
+    }
+}
+
+impl Loss {
+    fn between(content: &[u8], decoded: &[u8]) -> Self {
+        let errors = content.iter().zip(decoded).map(|(&before, &after)| before.abs_diff(after));
+        let squares: u64 = errors.clone().map(|error| u64::from(error).pow(2)).sum();
+        let mean_square = squares as f64 / content.len() as f64;
+        let psnr = 10.0 * (255.0 * 255.0 / mean_square).log10();
+        Self { psnr, max_error: errors.max().unwrap_or(0) }
+    }
+}

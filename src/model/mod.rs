@@ -2,8 +2,15 @@
 //!
 //! This file is the list of them: their ids, parameters and contexts, and the dispatch.
 
+mod count;
+pub(crate) mod dct;
 mod delta;
+pub(crate) mod image;
+mod lzw;
 pub(crate) mod matching;
+pub(crate) mod raster;
+mod runs;
+pub(crate) mod samples;
 
 use alloc::vec::Vec;
 
@@ -26,6 +33,11 @@ impl<'a> Content<'a> {
         &self.data[self.start..]
     }
 
+    /// The position of the block in its segment.
+    pub(crate) fn position(&self) -> u64 {
+        self.origin + self.start as u64
+    }
+
     /// The same history, with only the first `len` bytes of the block.
     pub(crate) fn shortened(self, len: usize) -> Self {
         Self { data: &self.data[..self.start + len], ..self }
@@ -38,6 +50,11 @@ pub(crate) enum Spec {
     None,
     Delta,
     Match(matching::Syntax),
+    Runs,
+    Lzw,
+    Samples(samples::Layout),
+    Image(image::Setup),
+    Dct(dct::Setup),
 }
 
 impl Spec {
@@ -46,6 +63,11 @@ impl Spec {
             0 => parameters.is_empty().then_some(Self::None),
             1 => parameters.is_empty().then_some(Self::Delta),
             2 => matching::Syntax::parse(parameters).map(Self::Match),
+            3 => parameters.is_empty().then_some(Self::Runs),
+            4 => parameters.is_empty().then_some(Self::Lzw),
+            5 => samples::Layout::parse(parameters).map(Self::Samples),
+            6 => image::Setup::parse(parameters).map(Self::Image),
+            7 => dct::Setup::parse(parameters).map(Self::Dct),
             _ => return Err(Fault::Unsupported { field: "model", value: id }),
         };
         Ok(spec.ok_or(Damage::Frame)?)
@@ -56,14 +78,22 @@ impl Spec {
             Self::None => 0,
             Self::Delta => 1,
             Self::Match(_) => 2,
+            Self::Runs => 3,
+            Self::Lzw => 4,
+            Self::Samples(_) => 5,
+            Self::Image(_) => 6,
+            Self::Dct(_) => 7,
         }
     }
 
     /// Hands the parameter bytes to `take`.
     pub(crate) fn with_parameters<T>(&self, take: impl FnOnce(&[u8]) -> T) -> T {
         match self {
-            Self::None | Self::Delta => take(&[]),
+            Self::None | Self::Delta | Self::Runs | Self::Lzw => take(&[]),
             Self::Match(syntax) => take(&syntax.parameters()),
+            Self::Samples(layout) => take(&layout.parameters()),
+            Self::Image(setup) => take(&setup.parameters()),
+            Self::Dct(setup) => take(&setup.parameters()),
         }
     }
 
@@ -72,6 +102,11 @@ impl Spec {
             Self::None => Model::None,
             Self::Delta => Model::Delta,
             Self::Match(_) => Model::Match,
+            Self::Runs => Model::Runs,
+            Self::Lzw => Model::Lzw,
+            Self::Samples(_) => Model::Samples,
+            Self::Image(_) => Model::Image,
+            Self::Dct(_) => Model::Dct,
         }
     }
 
@@ -79,6 +114,11 @@ impl Spec {
         match self {
             Self::None | Self::Delta => 1,
             Self::Match(syntax) => syntax.contexts(),
+            Self::Runs => runs::CONTEXTS,
+            Self::Lzw => lzw::CONTEXTS,
+            Self::Samples(layout) => layout.contexts(),
+            Self::Image(setup) => setup.contexts(),
+            Self::Dct(setup) => setup.contexts(),
         }
     }
 
@@ -100,21 +140,33 @@ impl Spec {
     }
 
     pub(crate) fn is_lossy(&self) -> bool {
-        false
+        matches!(self, Self::Image(image::Setup { near: 1.., .. }) | Self::Dct(_))
+    }
+
+    /// The same model for a block that begins `distance` bytes later, modulo 2^64, if it codes numbers.
+    pub(crate) fn moved(self, distance: u64) -> Self {
+        let Self::Samples(layout) = self else { return self };
+        let lead = layout.lead.wrapping_sub(distance as u8) % layout.size;
+        Self::Samples(samples::Layout { lead, ..layout })
     }
 }
 
 /// The encoding side of every model, for one segment.
 pub(crate) struct Encoders {
     matching: matching::Encoder,
-    /// Bytes that a model makes on the side: a bytewise model's symbols, or what a lossy model's
-    /// block will decode to.
+    lzw: lzw::Encoder,
+    /// Bytes that a model makes on the side: symbols that it pushes all at once, or what a lossy
+    /// model's block will decode to.
     derived: Vec<u8>,
 }
 
 impl Encoders {
     pub(crate) fn new(level: u8, window: usize) -> Self {
-        Self { matching: matching::Encoder::new(level, window), derived: Vec::new() }
+        Self {
+            matching: matching::Encoder::new(level, window),
+            lzw: lzw::Encoder::default(),
+            derived: Vec::new(),
+        }
     }
 
     /// The symbols of a bytewise model.
@@ -136,13 +188,20 @@ impl Encoders {
                 sink.symbols(0, symbols, symbols.len());
             }
             Spec::Match(syntax) => self.matching.encode(syntax, content, sink),
+            Spec::Runs => runs::encode(content.block(), sink),
+            Spec::Lzw => self.lzw.encode(content.block(), sink),
+            Spec::Samples(layout) => layout.encode(content, &mut self.derived, sink),
+            Spec::Image(setup) => setup.encode(content, &mut self.derived, sink),
+            Spec::Dct(setup) => setup.encode(content.block(), &mut self.derived, sink),
         }
     }
 
     /// Notes which model the block went out with; `None` if it was stored.
     pub(crate) fn end_block(&mut self, spec: Option<&Spec>) {
-        if let Some(Spec::Match(_)) = spec {
-            self.matching.commit();
+        match spec {
+            Some(Spec::Match(_)) => self.matching.commit(),
+            Some(Spec::Lzw) => self.lzw.commit(),
+            _ => {}
         }
     }
 
@@ -156,6 +215,9 @@ impl Encoders {
 #[derive(Default)]
 pub(crate) struct Decoders {
     matching: matching::Decoder,
+    lzw: lzw::Decoder,
+    /// Working memory for `samples`.
+    planes: Vec<u8>,
 }
 
 impl Decoders {
@@ -172,10 +234,16 @@ impl Decoders {
             Spec::None | Spec::Delta => {
                 let len = source.symbols(0, &mut data[start..]);
                 spec.restore_bytes(&mut data[start..start + len]);
-                Ok(len)
+                return Ok(len);
             }
-            Spec::Match(syntax) => self.matching.decode(syntax, source, data, start),
+            Spec::Match(syntax) => return self.matching.decode(syntax, source, data, start),
+            Spec::Runs => runs::decode(source, &mut data[start..])?,
+            Spec::Lzw => self.lzw.decode(source, &mut data[start..])?,
+            Spec::Samples(layout) => layout.decode(source, (data, start), &mut self.planes),
+            Spec::Image(setup) => setup.decode(source, data, start)?,
+            Spec::Dct(setup) => setup.decode(source, &mut data[start..])?,
         }
+        Ok(data.len() - start)
     }
 
     /// As [`decode`](Self::decode), but lets a model that is faster on whole lanes have them.

@@ -5,6 +5,9 @@ mod names;
 pub use names::{Check, Coder, Model, ParseNameError, Predictor};
 
 use crate::Error;
+use crate::model::image::MAX_NEAR;
+use crate::model::raster::MAX_WIDTH;
+use crate::model::samples::MAX_CHANNELS;
 
 const MIN_RESTART: u64 = 1 << 10;
 const DEFAULT_RESTART: u64 = 8 << 20;
@@ -151,15 +154,15 @@ impl Options {
             require(spacing >= MIN_RESTART, "restart", spacing, "at least 1024 bytes")?;
         }
         if let Some(width) = self.width {
-            require(matches!(width, 1..=0x00FF_FFFF), "width", width.into(), "1 to 16777215")?;
+            require(matches!(width, 1..=MAX_WIDTH), "width", width.into(), "1 to 16777215")?;
         }
         if let Some(channels) = self.channels {
             let pixels = matches!(self.model, Model::Image | Model::Dct);
             require(!pixels || matches!(channels, 1 | 3), "channels", channels.into(), "1 or 3")?;
-            require(matches!(channels, 1..=16), "channels", channels.into(), "1 to 16")?;
+            require(matches!(channels, 1..=MAX_CHANNELS), "channels", channels.into(), "1 to 16")?;
         }
         if self.near > 0 {
-            require(self.near <= 127, "near", self.near.into(), "0 to 127")?;
+            require(self.near <= MAX_NEAR, "near", self.near.into(), "0 to 127")?;
             require(self.model == Model::Image, "near", self.near.into(), "the image model")?;
         }
         if let Some(quality) = self.quality {

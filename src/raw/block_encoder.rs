@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::plan::{Plan, Planner};
 use crate::bits::{BitWriter, put_varint};
-use crate::coder::{self, Memory, adaptive, arithmetic, canonical};
+use crate::coder::{self, Memory, PerContext, adaptive, arithmetic, canonical};
 use crate::format::{Method, OPEN_BLOCK_LIMIT, PAYLOAD_SLACK};
 use crate::model::{Content, Encoders, Spec};
 use crate::symbols::{Lanes, Queue};
@@ -13,6 +13,15 @@ use crate::{Coder, Error, Options};
 /// An adaptive coder learns only from blocks that it codes, and a new one makes them grow. This many
 /// bytes of growth are put up with, and earned back by savings.
 const MAX_CREDIT: usize = 64;
+/// Without that prospect, a payload must save what a change of method costs.
+const MIN_SAVING: usize = 5;
+
+/// A coder's state in each context of one model.
+enum Snapshot {
+    Tables(Vec<canonical::Table>),
+    Trees(Vec<adaptive::Tree>),
+    Counts(Vec<arithmetic::Counts>),
+}
 
 /// A payload, ready to be framed.
 pub(super) struct Coded<'a> {
@@ -31,6 +40,7 @@ pub(super) struct BlockEncoder {
     is_open: bool,
     payload: Vec<u8>,
     // Working memory.
+    spare: Vec<u8>,
     lanes: Lanes,
     queue: Queue,
     bits: BitWriter,
@@ -46,6 +56,7 @@ impl BlockEncoder {
             choice: None,
             is_open: false,
             payload: Vec::new(),
+            spare: Vec::new(),
             lanes: Lanes::default(),
             queue: Queue::default(),
             bits: BitWriter::default(),
@@ -69,21 +80,32 @@ impl BlockEncoder {
         content: Content<'_>,
         is_last: bool,
     ) -> Result<usize, Error> {
-        let Plan { len, coder, first, rival } = planner.plan(options, content, is_last)?;
+        let plan = planner.plan(options, content, is_last)?;
+        let Plan { len, coder, first, .. } = plan;
         let content = content.shortened(len);
         let learns = matches!(coder, Coder::Adaptive | Coder::Arithmetic) && !is_last;
-        let budget =
-            if learns { len + self.credit.min(PAYLOAD_SLACK) } else { len.saturating_sub(5) };
+        let budget = if learns {
+            len + self.credit.min(PAYLOAD_SLACK)
+        } else {
+            len.saturating_sub(MIN_SAVING)
+        };
 
-        let first_budget = rival.map_or(budget, |(_, estimate)| estimate.min(budget));
-        self.choice = self.attempt(first, coder, content, first_budget);
-        if let (None, Some((rival, _))) = (self.choice, rival) {
-            self.choice = self.attempt(rival, coder, content, budget);
+        let before = plan.is_provisional.then(|| self.snapshot(&first, coder));
+        self.choice = self.attempt(first, coder, content, budget);
+        if let Some(before) = before {
+            if let Some(rival) = planner.rival(options, &plan, content.block(), self.size(len)) {
+                self.challenge(rival, coder, content, before);
+            }
+            planner.note(
+                &plan,
+                content,
+                self.choice.map_or(first, |(spec, _)| spec),
+                self.size(len),
+            );
         }
 
         let spec = self.choice.map(|(spec, _)| spec);
         self.models.end_block(spec.as_ref());
-        planner.note_outcome(spec.as_ref());
         // A stored block earns a byte, or a coder that met only noise could never learn again.
         let size = if spec.is_some() { self.payload.len() } else { len - 1 };
         self.credit = (self.credit + len - size).min(MAX_CREDIT);
@@ -103,6 +125,42 @@ impl BlockEncoder {
     /// What the last block decodes to, if that is not its content.
     pub(super) fn rebuilt(&self) -> Option<&[u8]> {
         self.choice.filter(|(spec, _)| spec.is_lossy()).map(|_| self.models.rebuilt())
+    }
+
+    /// The size of the payload in hand, for a block of `len` bytes.
+    fn size(&self, len: usize) -> usize {
+        self.choice.map_or(len, |_| self.payload.len())
+    }
+
+    /// What `coder` has learnt about a model so far.
+    fn snapshot(&mut self, spec: &Spec, coder: Coder) -> Snapshot {
+        let (id, contexts) = (spec.id(), spec.contexts());
+        match coder {
+            Coder::Adaptive => Snapshot::Trees(self.memory.trees.of(id, contexts).to_vec()),
+            Coder::Arithmetic => Snapshot::Counts(self.memory.counts.of(id, contexts).to_vec()),
+            _ => Snapshot::Tables(self.memory.tables.of(id, contexts).to_vec()),
+        }
+    }
+
+    /// Replaces the payload in hand if `rival` makes a smaller one. The coder then goes back to what
+    /// it knew `before` of the first model, since the decoder never sees that attempt.
+    fn challenge(&mut self, rival: Spec, coder: Coder, content: Content<'_>, before: Snapshot) {
+        let len = content.block().len();
+        let budget = (self.size(len) - 1).min(len - MIN_SAVING);
+        core::mem::swap(&mut self.payload, &mut self.spare);
+        let was_open = self.is_open;
+        let Some(winner) = self.attempt(rival, coder, content, budget) else {
+            core::mem::swap(&mut self.payload, &mut self.spare);
+            self.is_open = was_open;
+            return;
+        };
+        if let Some((loser, _)) = self.choice.replace(winner) {
+            match before {
+                Snapshot::Trees(trees) => restore(&mut self.memory.trees, &loser, trees),
+                Snapshot::Counts(counts) => restore(&mut self.memory.counts, &loser, counts),
+                Snapshot::Tables(tables) => restore(&mut self.memory.tables, &loser, tables),
+            }
+        }
     }
 
     /// Makes a payload of at most `budget` bytes, or else leaves the coders' memory untouched.
@@ -151,6 +209,10 @@ impl BlockEncoder {
         };
         Some((spec, coder?))
     }
+}
+
+fn restore<T: Default>(states: &mut PerContext<T>, spec: &Spec, mut before: Vec<T>) {
+    states.of(spec.id(), before.len()).swap_with_slice(&mut before);
 }
 
 /// Whether a block with a short header leaves out its length, and ends where its bits do.

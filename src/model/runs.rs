@@ -1,0 +1,42 @@
+//! The `runs` model: bytes as they are, and after two equal ones the count of those that follow.
+//! Content without runs so pays next to nothing for them.
+
+use super::count;
+use crate::Damage;
+use crate::symbols::{Sink, Source};
+
+const BYTES: usize = 0;
+/// Zeros are background in most data, and their runs longer than others.
+const ZERO_COUNTS: usize = 1;
+const OTHER_COUNTS: usize = 2;
+pub(super) const CONTEXTS: usize = 3;
+
+fn counts_of(byte: u8) -> usize {
+    if byte == 0 { ZERO_COUNTS } else { OTHER_COUNTS }
+}
+
+pub(super) fn encode(mut block: &[u8], sink: &mut impl Sink) {
+    while let Some(pair) = block.windows(2).position(|pair| pair[0] == pair[1]) {
+        sink.symbols(BYTES, block, pair + 2);
+        let (byte, rest) = (block[pair], &block[pair + 2..]);
+        let repeats = rest.iter().take_while(|&&next| next == byte).count();
+        count::put(sink, counts_of(byte), repeats);
+        block = &rest[repeats..];
+    }
+    sink.symbols(BYTES, block, block.len());
+}
+
+pub(super) fn decode(source: &mut impl Source, mut block: &mut [u8]) -> Result<(), Damage> {
+    let mut before = None;
+    while let Some(slot) = block.split_off_first_mut() {
+        let byte = source.symbol(BYTES);
+        *slot = byte;
+        if before.replace(byte) == Some(byte) {
+            let run;
+            (run, block) = block.split_at_mut(count::get(source, counts_of(byte), block.len())?);
+            run.fill(byte);
+            before = None;
+        }
+    }
+    Ok(())
+}

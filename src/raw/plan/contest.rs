@@ -1,0 +1,90 @@
+//! How `auto` picks a model for a long block.
+//!
+//! No sample shows what `match` would find, so a block is coded with it, and then with the model that
+//! a sample speaks for, if that might be smaller. The winner codes the next blocks alone, as long as
+//! they shrink about as much as those that it won.
+
+use super::probe::Probe;
+use crate::model::{Content, Spec};
+
+/// The content that a winner codes before it is put to the test again.
+const TERM: usize = 7 << 17;
+/// Ratios are sizes in these parts of their content.
+const WHOLE: u64 = 1 << 12;
+
+#[derive(Clone, Default)]
+pub(super) struct Contest {
+    /// The last winner, as it would code a block at the segment's start; `None` for `match`.
+    leader: Option<Spec>,
+    /// The least and the greatest ratio with which it has won.
+    record: Option<(u64, u64)>,
+    /// What is left of its term.
+    term: usize,
+    /// Whether the block in hand is contested.
+    is_open: bool,
+}
+
+impl Contest {
+    /// The model to try first, unless that is `match`. For pixels, `image` is their model.
+    pub(super) fn favourite(&mut self, content: Content<'_>, image: Option<Spec>) -> Option<Spec> {
+        let leader = self.leader.filter(|_| self.term > 0)?;
+        let favourite = match leader {
+            Spec::Image(_) => image,
+            _ if image.is_some() || Probe::new(content.block())?.is_text() => None,
+            _ => Some(leader.moved(content.position())),
+        };
+        if favourite.is_none() {
+            self.term = 0;
+        }
+        favourite
+    }
+
+    /// Whether the block needs a second try, now that the first took `size` bytes.
+    pub(super) fn is_due(&mut self, len: usize, size: usize, is_forced: bool) -> bool {
+        let ratio = ratio(len, size);
+        let is_usual = self
+            .record
+            .is_some_and(|(least, most)| (least - least / 16..=most + most / 16).contains(&ratio));
+        self.is_open = is_forced || self.term == 0 || !is_usual;
+        self.term = self.term.saturating_sub(len);
+        self.is_open
+    }
+
+    /// Notes how a block went out: with `winner` in `size` bytes, after `first` was tried first.
+    pub(super) fn note(&mut self, content: Content<'_>, first: Spec, winner: Spec, size: usize) {
+        if !core::mem::take(&mut self.is_open) {
+            return;
+        }
+        let leader = match winner {
+            Spec::None | Spec::Match(_) => None,
+            _ => Some(winner.moved(content.position().wrapping_neg())),
+        };
+        let ratio = ratio(content.block().len(), size);
+        let is_same = leader.map(|spec| spec.id()) == self.leader.map(|spec| spec.id());
+        let (least, most) = self.record.filter(|_| is_same).unwrap_or((ratio, ratio));
+        (self.leader, self.record) = (leader, Some((least.min(ratio), most.max(ratio))));
+        match (first, winner) {
+            // Bytes of unequal frequency look the same with and without repeats.
+            (_, Spec::None) => self.term = 0,
+            (Spec::Match(_), _) => self.term = TERM,
+            // Only a block that `match` begins is sampled, and the layout may have changed.
+            _ => self.term = self.term.min(TERM / 7),
+        }
+    }
+}
+
+fn ratio(len: usize, size: usize) -> u64 {
+    size as u64 * WHOLE / len as u64
+}
+
+/// The model that might code `block` in fewer than `size` bytes.
+pub(super) fn challenger(block: &[u8], size: usize, channels: Option<u8>) -> Option<Spec> {
+    // Huffman codes take a bit for each byte.
+    if size < block.len() / 8 {
+        return None;
+    }
+    let (spec, estimate) = Probe::new(block)?.best(channels);
+    // Quiet and busy stretches make a sample of numbers less certain than one of text.
+    let doubt = if spec == Spec::None { estimate / 32 } else { estimate / 4 };
+    (estimate - doubt < size && estimate < block.len() - block.len() / 64).then_some(spec)
+}

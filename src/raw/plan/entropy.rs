@@ -1,0 +1,60 @@
+//! What a Huffman code would spend on a lane, judged from a small sample of it. Sizes are in 256ths
+//! of a bit, so that no floating point decides anything.
+
+/// The most symbols in a sample.
+pub(super) const MAX_SAMPLE: usize = 1024;
+pub(super) const BIT: i32 = 256;
+
+pub(super) type Counts = [u16; 256];
+
+/// `count` times its base-2 logarithm. Between powers of two that is a parabola, off by under 0.01.
+const fn weight(count: i32) -> i32 {
+    let Some(whole) = count.checked_ilog2() else { return 0 };
+    let part = ((count * BIT) >> whole) - BIT;
+    count * (whole as i32 * BIT + part + ((part * (BIT - part) * 89) >> 16))
+}
+
+/// A small sample looks more orderly than its source. So each symbol seen is charged 0.72 bits (the
+/// Miller-Madow correction), and one seen only once 0.9 more, for those that were missed.
+static CORRECTED_WEIGHTS: [i32; MAX_SAMPLE + 1] = {
+    let (mut weights, mut count) = ([0; MAX_SAMPLE + 1], 1);
+    while count <= MAX_SAMPLE {
+        weights[count] = weight(count as i32) - if count == 1 { 415 } else { 185 };
+        count += 1;
+    }
+    weights
+};
+
+/// The size of the symbols in a sample.
+pub(super) fn cost(counts: &Counts) -> i32 {
+    let total = counts.iter().sum::<u16>().into();
+    let top = counts.iter().fold(0, |top, &count| top.max(count)).into();
+    let weights = counts.iter().map(|&count| CORRECTED_WEIGHTS[usize::from(count)]);
+    // A symbol with most of the sample still takes a bit, and adds one to each of the others.
+    let size = match 2 * top > total {
+        true => total * BIT + weight(top) + weight(total - top),
+        false => weight(total),
+    };
+    (size - weights.sum::<i32>()).min(8 * BIT * total)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::noise;
+
+    fn bits_per_symbol(len: usize, symbol_of: impl Fn(u64) -> u8) -> f64 {
+        let mut counts = [0; 256];
+        noise(1, len).for_each(|word| counts[usize::from(symbol_of(word))] += 1);
+        f64::from(cost(&counts)) / f64::from(BIT) / len as f64
+    }
+
+    #[test]
+    fn small_samples_give_the_size_of_their_source() {
+        for len in [MAX_SAMPLE / 4, MAX_SAMPLE] {
+            assert!((bits_per_symbol(len, |word| word as u8) - 8.0).abs() < 0.15);
+            assert!((bits_per_symbol(len, |word| word as u8 % 16) - 4.0).abs() < 0.05);
+            assert!((bits_per_symbol(len, |word| u8::from(word % 99 == 0)) - 1.0).abs() < 0.05);
+        }
+    }
+}

@@ -59,7 +59,7 @@ impl Encoder {
             pending: 0,
             planner: Planner::new(&options),
             blocks: BlockEncoder::new(options.level, parameters.window()),
-            framer: Framer::new(parameters, options.restart.is_some()),
+            framer: Framer::new(parameters),
             consumed: 0,
             total_in: 0,
             total_out: 0,

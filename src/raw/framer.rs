@@ -15,19 +15,16 @@ pub(super) struct Framer {
     header_due: Option<Header>,
     /// The method that a block header repeats by naming none.
     method: Method,
-    /// Whether stored content is kept from looking like a restart point.
-    hides_magic: bool,
 }
 
 impl Framer {
-    pub(super) fn new(parameters: Parameters, has_restarts: bool) -> Self {
+    pub(super) fn new(parameters: Parameters) -> Self {
         Self {
             parameters,
             tally: Tally::default(),
             output: Vec::new(),
             header_due: Some(Header { parameters, restart: None }),
             method: Method::default(),
-            hides_magic: has_restarts,
         }
     }
 
@@ -64,13 +61,11 @@ impl Framer {
         self.tally.summary().write_trailer(&mut self.output);
     }
 
-    /// Content that is itself a huffpipe stream gets stored, and recovery could mistake its restart
-    /// points for ours. So a stored block ends in the middle of each magic.
+    /// Content that is itself a huffpipe stream gets stored, and recovery could mistake its header
+    /// and restart points for ours. So a stored block ends in the middle of each magic.
     fn stored(&mut self, mut content: &[u8], ends_message: bool) {
         let stored = |payload| Coded { method: Method::default(), payload, may_be_short: true };
-        while let Some(at) =
-            self.hides_magic.then(|| super::recovery::find_magic(content)).flatten()
-        {
+        while let Some(at) = super::recovery::find_magic(content) {
             let (piece, rest) = content.split_at(at + MAGIC.len() / 2);
             self.frame(stored(piece), piece, false);
             content = rest;

@@ -20,6 +20,9 @@ mod symbols;
 #[cfg(test)]
 mod testing;
 
+#[cfg(all(fuzzing, feature = "std"))]
+#[doc(hidden)]
+pub mod fuzzing;
 #[cfg(feature = "std")]
 pub mod inspect;
 #[cfg(feature = "std")]

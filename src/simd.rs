@@ -9,5 +9,9 @@ pub(crate) fn level() -> Level {
     if let Some(level) = crate::testing::forced_level() {
         return level;
     }
+    #[cfg(all(fuzzing, feature = "std"))]
+    if let Some(level) = crate::fuzzing::FORCED_LEVEL.get() {
+        return level;
+    }
     Level::try_detect().unwrap_or(Level::baseline())
 }

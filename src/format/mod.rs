@@ -20,5 +20,9 @@ pub(crate) struct Summary {
 
 /// Whether a checksum holds. Under a fuzzer all do, or it would never get past them.
 pub(crate) fn checksum_holds(stored: u32, computed: u32) -> bool {
-    stored == computed || cfg!(fuzzing)
+    #[cfg(all(fuzzing, feature = "std"))]
+    if crate::fuzzing::bypasses_checksums() {
+        return true;
+    }
+    stored == computed
 }

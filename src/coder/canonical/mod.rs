@@ -7,6 +7,8 @@
 mod code;
 mod decode;
 mod encode;
+#[cfg(all(fuzzing, feature = "std"))]
+pub(crate) mod fuzzing;
 mod header;
 mod histogram;
 mod huffman;

@@ -69,6 +69,9 @@ pub enum Error {
     },
     /// A [recovering](crate::Limits::recover) decoder skipped something. Unlike the other errors,
     /// this one passes: the next call goes on after the gap.
+    ///
+    /// Bad input outside any stream may have been one, so it is reported as a stream lost from 0 to
+    /// its end.
     #[non_exhaustive]
     Lost {
         /// Where in the input the fault was noticed.

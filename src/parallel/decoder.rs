@@ -4,7 +4,7 @@ use core::fmt;
 use std::io::{self, Write};
 
 use super::frame_dealer::FrameDealer;
-use crate::{Limits, write};
+use crate::{Error, Limits, write};
 
 /// Decompresses what is written to it into `W`, on several threads.
 ///
@@ -51,8 +51,11 @@ impl<W: Write> Decoder<W> {
     /// As there; also if the system cannot start a single thread.
     pub fn try_finish(&mut self) -> io::Result<()> {
         let Some(dealer) = &mut self.dealer else { return self.plain.try_finish() };
-        dealer.close(self.plain.get_mut())?;
-        self.flush()
+        match dealer.close(self.plain.get_mut()) {
+            Err(error) if Error::from_io(&error).is_none() => Err(error),
+            // A fault in the stream stays, and is reported by the flush.
+            _ => self.flush(),
+        }
     }
 }
 
@@ -105,8 +108,11 @@ impl<W: Write> Write for Decoder<W> {
 
     fn flush(&mut self) -> io::Result<()> {
         let Some(dealer) = &mut self.dealer else { return self.plain.flush() };
-        dealer.flush(self.plain.get_mut())?;
-        self.plain.get_mut().flush()
+        match dealer.flush(self.plain.get_mut()) {
+            Err(error) if Error::from_io(&error).is_none() => Err(error),
+            // The content before a fault in the stream is flushed before the fault is reported.
+            delivered => self.plain.flush().and(delivered),
+        }
     }
 }
 

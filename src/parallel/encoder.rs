@@ -97,9 +97,10 @@ impl<W: Write> Write for Encoder<W> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        let Some(dealer) = &mut self.dealer else { return self.plain.flush() };
-        dealer.flush(self.plain.get_mut())?;
-        self.plain.get_mut().flush()
+        if let Some(dealer) = &mut self.dealer {
+            dealer.flush(self.plain.get_mut())?;
+        }
+        self.plain.flush()
     }
 }
 

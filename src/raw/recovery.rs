@@ -37,8 +37,8 @@ impl Gap {
 pub(super) struct Debt(u64);
 
 impl Debt {
-    /// Hundreds of full blocks, so that accidents never owe anything.
-    const CREDIT: u64 = 64 << 20;
+    /// Over a hundred ordinary blocks, so that accidents never owe anything.
+    const CREDIT: u64 = 16 << 20;
     const PAID_PER_INPUT_BYTE: u64 = 32;
 
     pub(super) fn add(&mut self, bytes: usize) {

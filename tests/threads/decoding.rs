@@ -1,4 +1,4 @@
-use std::io::Write;
+use std::io::{BufWriter, Write};
 
 use huffpipe::inspect::Frames;
 use huffpipe::{Check, Error, Limits, Options, parallel};
@@ -133,6 +133,16 @@ fn a_flush_holds_back_nothing_that_one_thread_would_have_written() {
         threaded.flush().unwrap();
         assert_eq!(threaded.get_ref().len(), plain.get_ref().len());
     }
+}
+
+#[test]
+fn the_content_before_a_fault_is_flushed() {
+    let content = mixed(200_000);
+    let stream = [stream_of(&content, Some(40_000)), b"!".to_vec()].concat();
+    let mut decoder = parallel::Decoder::new(BufWriter::with_capacity(1 << 20, Vec::new()), 2);
+    decoder.write_all(&stream).unwrap();
+    assert!(matches!(fault(&decoder.try_finish().unwrap_err()), Error::NotHuffpipe { .. }));
+    assert!(*decoder.get_ref().get_ref() == content);
 }
 
 #[test]

@@ -166,8 +166,8 @@ fn a_finished_encoder_refuses_content_until_it_is_reset() {
 
 #[test]
 fn bad_options_and_content_fail_as_on_one_thread() {
-    let content = [common::pnm(1, 100, 100, 1), common::log(1, 9000)].concat();
-    for options in [spaced(10), spaced(4096).level(0)] {
+    let content = common::log(1, 9000);
+    for options in [spaced(10), spaced(4096).level(0), spaced(4096).lossy(50)] {
         let expected = huffpipe::compress(&content, &options).unwrap_err();
         let mut encoder = parallel::Encoder::with_options(Vec::new(), options, 2);
         let error = encoder.write_all(&content).and_then(|()| encoder.try_finish()).unwrap_err();

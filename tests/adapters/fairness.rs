@@ -1,0 +1,79 @@
+//! An adapter whose peer is always ready still lets other tasks run.
+
+use std::io::Cursor;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use huffpipe::tokio::{Duplex, read, write};
+use huffpipe::{Limits, Model, Options, compress};
+use tokio::io::{self, AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
+
+/// Checks that a sibling on a one-thread runtime gets at least `least` turns while `work` runs.
+/// Tokio's own budget is off, so that all of them are the adapter's doing.
+#[track_caller]
+fn assert_yields(least: usize, work: impl Future<Output = ()>) {
+    let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
+    let turns = Arc::new(AtomicUsize::new(0));
+    let counter = turns.clone();
+    runtime.spawn(async move {
+        loop {
+            counter.fetch_add(1, Ordering::Relaxed);
+            tokio::task::yield_now().await;
+        }
+    });
+    runtime.block_on(tokio::task::coop::unconstrained(work));
+    let turns = turns.load(Ordering::Relaxed);
+    assert!(turns >= least, "the sibling got {turns} turns");
+}
+
+async fn read_all(mut reader: impl AsyncRead + Unpin) {
+    let mut buf = vec![0; 1 << 20];
+    while reader.read(&mut buf).await.unwrap() > 0 {}
+}
+
+async fn write_all(mut writer: impl AsyncWrite + Unpin, input: &[u8]) {
+    writer.write_all(input).await.unwrap();
+    writer.shutdown().await.unwrap();
+}
+
+fn assert_decoders_yield(least: usize, stream: &[u8], limits: Limits) {
+    let socket = Cursor::new(stream.to_vec());
+    let duplex = Duplex::with_options_and_limits(socket, Options::link(), limits.clone());
+    assert_yields(least, read_all(duplex));
+    assert_yields(least, read_all(read::Decoder::with_limits(stream, limits.clone())));
+    assert_yields(least, write_all(write::Decoder::with_limits(Vec::new(), limits), stream));
+}
+
+#[test]
+fn a_huge_copy_yields_at_least_once_a_mebibyte() {
+    let content = vec![7; 8 << 20];
+    for options in [Options::default(), Options::default().model(Model::None)] {
+        assert_yields(8, read_all(read::Encoder::with_options(&content[..], options.clone())));
+        let encoder = write::Encoder::with_options(Vec::new(), options.clone());
+        assert_yields(8, write_all(encoder, &content));
+        let duplex = Duplex::with_options(Cursor::new(Vec::new()), options.clone());
+        assert_yields(8, write_all(duplex, &content));
+        assert_decoders_yield(8, &compress(&content, &options).unwrap(), Limits::default());
+    }
+}
+
+#[test]
+fn a_run_of_empty_streams_yields() {
+    let streams = compress(&[], &Options::default()).unwrap().repeat(50_000);
+    assert_decoders_yield(10, &streams, Limits::default());
+}
+
+#[test]
+fn a_run_of_padding_yields() {
+    let padded = [compress(&[], &Options::default()).unwrap(), vec![0; 8 << 20]].concat();
+    assert_decoders_yield(8, &padded, Limits::default().zero_padding(true));
+}
+
+#[tokio::test]
+async fn a_timeout_stops_an_endless_source() {
+    let stream = compress(&[], &Options::default()).unwrap();
+    let endless = Cursor::new(stream).chain(io::repeat(0));
+    let decoder = read::Decoder::with_limits(endless, Limits::default().zero_padding(true));
+    let work = tokio::task::coop::unconstrained(read_all(decoder));
+    assert!(tokio::time::timeout(std::time::Duration::from_millis(20), work).await.is_err());
+}

@@ -1,0 +1,24 @@
+//! What every adapter promises, checked once and run over all adapters that it applies to.
+//!
+//! `peers` holds the sources and sinks that misbehave, `polling` lets blocking checks drive async
+//! code, and `subjects` lists the adapters.
+
+#![cfg(feature = "tokio")]
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod peers;
+mod polling;
+mod streams;
+mod subjects;
+
+mod codec;
+mod ending;
+mod fairness;
+mod faults;
+mod flushing;
+mod memory;
+mod retries;
+mod shutdown;
+mod sockets;

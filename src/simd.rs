@@ -15,3 +15,22 @@ pub(crate) fn level() -> Level {
     }
     Level::try_detect().unwrap_or(Level::baseline())
 }
+
+/// Hints that the memory at `address`, which may be any, is needed soon.
+#[inline(always)]
+pub(crate) fn prefetch(address: *const u8) {
+    #[cfg(target_arch = "x86_64")]
+    {
+        use core::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        fearless_simd::kernel!(
+            #[inline(always)]
+            fn hint(_sse2: Sse2, address: *const u8) {
+                _mm_prefetch::<_MM_HINT_T1>(address.cast());
+            }
+        );
+        if let Some(sse2) = Level::baseline().as_sse2() {
+            hint(sse2, address);
+        }
+    }
+    let _ = address;
+}

@@ -10,6 +10,8 @@ const MIN_SAMPLED: usize = 48 << 10;
 const PIECE: usize = 32;
 /// One piece is counted in each period. It is prime, so that it keeps no step with rows or records.
 const PERIOD: usize = 251;
+/// How far ahead of the counting the lane is fetched.
+const AHEAD: usize = 2048;
 
 /// Counts to build a code on: above 0 for exactly the symbols in `lane`.
 ///
@@ -20,7 +22,11 @@ pub(super) fn estimate(lane: &[u8]) -> [u32; 256] {
         return count_all(lane);
     }
     let mut counter = Counter::new();
-    lane.as_chunks::<PERIOD>().0.iter().for_each(|period| counter.add(&period[..PIECE]));
+    for period in lane.as_chunks::<PERIOD>().0 {
+        // The lane may not be cached yet, and a hardware prefetcher cannot follow these hops.
+        (0..PERIOD).step_by(64).for_each(|at| simd::prefetch(period.as_ptr().wrapping_add(AHEAD + at)));
+        counter.add(&period[..PIECE]);
+    }
     let mut counts = counter.totals().map(|count| count * PERIOD as u32 / PIECE as u32);
     if counts.contains(&0) {
         dispatch!(simd::level(), simd => kernels::count_missed(simd, lane, &mut counts));

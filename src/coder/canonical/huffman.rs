@@ -1,12 +1,15 @@
 //! Code lengths from symbol counts.
 
 use super::code::{Lengths, MAX_LENGTH};
+use super::nudge::nudge;
 
 /// The encoder's limit. Longer codes would save almost nothing, and deepen the tree.
 const LIMIT: usize = 12;
+/// From this many symbols on, a faster code saves more time than it takes to find.
+const MIN_NUDGED: u32 = 48 << 10;
 
-/// The lengths of a Huffman code for `counts`, limited to [`LIMIT`]. At least two counts must be
-/// above 0, and all below 2^24.
+/// The lengths of a Huffman code for `counts`, limited to [`LIMIT`] and nudged if they are many. At
+/// least two counts must be above 0, and all below 2^24.
 pub(super) fn code_lengths(counts: &[u32; 256]) -> Lengths {
     let (mut keys, mut used) = ([0; 256], 0);
     for (symbol, &count) in counts.iter().enumerate() {
@@ -18,6 +21,13 @@ pub(super) fn code_lengths(counts: &[u32; 256]) -> Lengths {
 
     let mut per_length = leaves_per_depth(rarest_first);
     repay_kraft_debt(&mut per_length);
+    if counts.iter().sum::<u32>() >= MIN_NUDGED {
+        let mut sums = [0; 257];
+        for (index, key) in rarest_first.iter().rev().enumerate() {
+            sums[index + 1] = sums[index] + (key >> 8);
+        }
+        nudge(&mut per_length, LIMIT, &sums);
+    }
     let (mut lengths, mut keys) = ([0; 256], rarest_first.iter());
     for length in (1..=LIMIT).rev() {
         for key in keys.by_ref().take(per_length[length]) {

@@ -6,6 +6,7 @@
 //! to the block's bit string, so that no node needs padding.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use fearless_simd::{Simd, dispatch};
 
@@ -78,7 +79,7 @@ pub(super) fn read(
     // Each group may round a length up to a chunk, and a kernel reads up to a chunk too many.
     let (children, spare) = scratch.pair(lane.len() + (code.group_count() + 2) * CHUNK);
     dispatch!(simd::level(), simd => {
-        let mut merger = Merger { simd, code, words, tails };
+        let mut merger = Merger { simd, code, words, tails, unfetched: lane.as_ptr_range() };
         match code.root().shape() {
             Shape::Leaf(group) => merger.group(group, lane, lane.len()),
             Shape::Fork { left, right } => {
@@ -95,9 +96,13 @@ struct Merger<'a, 'w, 'b, S> {
     code: &'a Code,
     words: &'a mut &'w [Word],
     tails: &'a mut BitReader<'b>,
+    /// What is left of the lane to fetch into the cache. The inner merges do that as they go, so
+    /// that the last one does not wait for memory.
+    unfetched: Range<*const u8>,
 }
 
 /// A fork whose children are decoded.
+#[derive(Clone, Copy)]
 struct Fork<'w> {
     bitmap: Bitmap<'w>,
     /// The left child's symbol, if it has only one. Otherwise its symbols begin the children's area.
@@ -151,13 +156,13 @@ impl<'w, S: Simd> Merger<'_, 'w, '_, S> {
         Ok(fork)
     }
 
-    fn merge(&self, fork: Fork<'_>, children: &[u8], out: &mut [u8]) {
-        let right = &children[fork.right_at..];
+    fn merge(&mut self, fork: Fork<'_>, children: &[u8], out: &mut [u8]) {
+        let (Fork { bitmap, .. }, right) = (fork, &children[fork.right_at..]);
+        let to_fetch = if self.unfetched.is_empty() { out.as_ptr() } else { self.unfetched.start };
+        self.unfetched.start = self.unfetched.start.wrapping_add(out.len());
         match fork.lone_left {
-            Some(symbol) => {
-                kernels::merge::<S, true>(self.simd, fork.bitmap, &[symbol; CHUNK], right, out)
-            }
-            None => kernels::merge::<S, false>(self.simd, fork.bitmap, children, right, out),
+            Some(symbol) => kernels::merge::<S, true>(self.simd, bitmap, &[symbol; CHUNK], right, out, to_fetch),
+            None => kernels::merge::<S, false>(self.simd, bitmap, children, right, out, to_fetch),
         }
     }
 

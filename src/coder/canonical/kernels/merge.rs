@@ -33,25 +33,22 @@ pub(crate) fn merge<S: Simd, const LONE_LEFT: bool>(
     left: &[u8],
     right: &[u8],
     out: &mut [u8],
+    to_fetch: *const u8,
 ) {
     simd.vectorize(
         #[inline(always)]
         || {
             let (body, last) = out.split_at_mut(bitmap.words.len() * CHUNK);
-            let (mut left_at, mut right_at) = (0, 0);
+            let (mut left, mut right, mut to_fetch) = (left, right, to_fetch);
             for (&word, chunk) in bitmap.words.iter().zip(body.as_chunks_mut().0) {
                 let word = u64::from_le_bytes(word);
-                merge_chunk::<S, LONE_LEFT>(
-                    simd,
-                    word,
-                    window(left, left_at),
-                    window(right, right_at),
-                    chunk,
-                );
-                right_at += word.count_ones() as usize;
-                left_at += if LONE_LEFT { 0 } else { word.count_zeros() as usize };
+                merge_chunk::<S, LONE_LEFT>(simd, word, window(left, 0), window(right, 0), chunk);
+                right = &right[word.count_ones() as usize..];
+                left = &left[if LONE_LEFT { 0 } else { CHUNK - word.count_ones() as usize }..];
+                crate::simd::prefetch(to_fetch);
+                to_fetch = to_fetch.wrapping_add(CHUNK);
             }
-            let (left, right) = (window(left, left_at), window(right, right_at));
+            let (left, right) = (window(left, 0), window(right, 0));
             fill_last_chunk(
                 last,
                 #[inline(always)]

@@ -51,9 +51,9 @@ fn split_and_merge_are_a_stable_partition_and_its_inverse() {
 
             let mut out = vec![0; len];
             assert_eq!(dispatch!(level(), simd => count_ones(simd, bitmap)), right.len());
-            dispatch!(level(), simd => merge::<_, false>(simd, bitmap, &padded(&left, len), &spare, &mut out));
+            dispatch!(level(), simd => merge::<_, false>(simd, bitmap, &padded(&left, len), &spare, &mut out, core::ptr::null()));
             assert_eq!(out, ranks);
-            dispatch!(level(), simd => merge::<_, true>(simd, bitmap, &[1; CHUNK], &spare, &mut out));
+            dispatch!(level(), simd => merge::<_, true>(simd, bitmap, &[1; CHUNK], &spare, &mut out, core::ptr::null()));
             assert!(
                 out.iter()
                     .zip(&ranks)

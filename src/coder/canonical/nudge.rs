@@ -1,0 +1,103 @@
+//! Trades a little size for speed, by moving a code towards fewer and larger groups.
+//!
+//! A symbol passes one fork for each bit of its code that is not a plain bit of its group, and forks
+//! are where the time goes. Eight codes of one length save three forks each; seven save half as many.
+
+use super::code::{MAX_LENGTH, MAX_WIDTH};
+
+type PerLength = [usize; MAX_LENGTH + 1];
+
+/// One fork fewer for every symbol is worth this part of the size.
+const FORK_WORTH: u64 = 100;
+/// Widths are kept in these parts of a bit.
+const UNIT: u64 = 16;
+
+/// The mean width of the groups that each number of equally long codes is split into.
+static MEAN_WIDTHS: [u8; 257] = {
+    let (mut widths, mut count) = ([0; 257], 1);
+    while count <= 256 {
+        let (mut sum, mut width) = ((count >> MAX_WIDTH << MAX_WIDTH) * MAX_WIDTH, 0);
+        while width < MAX_WIDTH {
+            sum += (count & 1 << width) * width;
+            width += 1;
+        }
+        widths[count] = (sum * UNIT as usize / count) as u8;
+        count += 1;
+    }
+    widths
+};
+
+/// Changes the number of codes of each length, up to `limit`, while that pays. The code stays
+/// complete. `sums[n]` is the count of the `n` most frequent symbols together.
+pub(super) fn nudge(per_length: &mut PerLength, limit: usize, sums: &[u32; 257]) {
+    let (bits, _) = bits_and_forks(per_length, sums);
+    let total = u64::from(sums[per_length.iter().sum::<usize>()]);
+    let cost = |per_length: &PerLength| {
+        let (own_bits, forks) = bits_and_forks(per_length, sums);
+        own_bits * FORK_WORTH * UNIT + forks * (bits * UNIT / total) / UNIT
+    };
+    let mut best = cost(per_length);
+    for _round in 0..2 {
+        let before = best;
+        for short in 1..limit - 2 {
+            for long in (short + 1..limit).take(2) {
+                for count in [1, -1, 2, -2, 3, -3, 4, -4] {
+                    if let Some(trial) = traded(per_length, short, long, count)
+                        && let trial_cost = cost(&trial)
+                        && trial_cost < best
+                    {
+                        (*per_length, best) = (trial, trial_cost);
+                    }
+                }
+            }
+        }
+        if best == before {
+            break;
+        }
+    }
+}
+
+/// Shortens `count` codes to length `short`, and pays by lengthening codes of length `long`. A
+/// negative count does the reverse.
+#[inline(always)]
+fn traded(per_length: &PerLength, short: usize, long: usize, count: isize) -> Option<PerLength> {
+    let paid = count << (long - short);
+    let shared = if long == short + 1 { count } else { 0 };
+    let changes = [(short, count), (short + 1, shared - count), (long, -paid - shared), (long + 1, paid)];
+    for (length, change) in changes {
+        per_length[length].checked_add_signed(change)?;
+    }
+    let mut trial = *per_length;
+    for (length, change) in changes {
+        trial[length] = trial[length].wrapping_add_signed(change);
+    }
+    Some(trial)
+}
+
+/// The bits that all symbols take, and the forks that they pass, in [`UNIT`]s.
+fn bits_and_forks(per_length: &PerLength, sums: &[u32; 257]) -> (u64, u64) {
+    let (mut first, mut bits, mut plain) = (0, 0, 0);
+    for (length, &count) in (0..).zip(per_length) {
+        let weight = u64::from(sums[first + count] - sums[first]);
+        bits += weight * length;
+        plain += weight * u64::from(MEAN_WIDTHS[count]);
+        first += count;
+    }
+    (bits, bits * UNIT - plain)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nearly_equal_symbols_become_one_group() {
+        // Huffman gives the first of these 2 bits, and the last two 4.
+        let counts = [190, 120, 120, 120, 120, 120, 90, 90];
+        let sums = core::array::from_fn(|n| counts.iter().take(n).sum());
+        let mut per_length = [0; MAX_LENGTH + 1];
+        per_length[2..5].copy_from_slice(&[1, 5, 2]);
+        nudge(&mut per_length, 12, &sums);
+        assert_eq!(per_length[2..5], [0, 8, 0]);
+    }
+}

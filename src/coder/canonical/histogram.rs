@@ -24,7 +24,9 @@ pub(super) fn estimate(lane: &[u8]) -> [u32; 256] {
     let mut counter = Counter::new();
     for period in lane.as_chunks::<PERIOD>().0 {
         // The lane may not be cached yet, and a hardware prefetcher cannot follow these hops.
-        (0..PERIOD).step_by(64).for_each(|at| simd::prefetch(period.as_ptr().wrapping_add(AHEAD + at)));
+        (0..PERIOD)
+            .step_by(64)
+            .for_each(|at| simd::prefetch(period.as_ptr().wrapping_add(AHEAD + at)));
         counter.add(&period[..PIECE]);
     }
     let mut counts = counter.totals().map(|count| count * PERIOD as u32 / PIECE as u32);

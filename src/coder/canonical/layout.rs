@@ -161,7 +161,9 @@ impl<'w, S: Simd> Merger<'_, 'w, '_, S> {
         let to_fetch = if self.unfetched.is_empty() { out.as_ptr() } else { self.unfetched.start };
         self.unfetched.start = self.unfetched.start.wrapping_add(out.len());
         match fork.lone_left {
-            Some(symbol) => kernels::merge::<S, true>(self.simd, bitmap, &[symbol; CHUNK], right, out, to_fetch),
+            Some(symbol) => {
+                kernels::merge::<S, true>(self.simd, bitmap, &[symbol; CHUNK], right, out, to_fetch)
+            }
             None => kernels::merge::<S, false>(self.simd, bitmap, children, right, out, to_fetch),
         }
     }

@@ -8,7 +8,7 @@ use super::code::{MAX_LENGTH, MAX_WIDTH};
 type PerLength = [usize; MAX_LENGTH + 1];
 
 /// One fork fewer for every symbol is worth this part of the size.
-const FORK_WORTH: u64 = 100;
+const FORK_WORTH: u64 = 70;
 /// Widths are kept in these parts of a bit.
 const UNIT: u64 = 16;
 
@@ -63,7 +63,8 @@ pub(super) fn nudge(per_length: &mut PerLength, limit: usize, sums: &[u32; 257])
 fn traded(per_length: &PerLength, short: usize, long: usize, count: isize) -> Option<PerLength> {
     let paid = count << (long - short);
     let shared = if long == short + 1 { count } else { 0 };
-    let changes = [(short, count), (short + 1, shared - count), (long, -paid - shared), (long + 1, paid)];
+    let changes =
+        [(short, count), (short + 1, shared - count), (long, -paid - shared), (long + 1, paid)];
     for (length, change) in changes {
         per_length[length].checked_add_signed(change)?;
     }

@@ -40,7 +40,8 @@ pub(super) fn copy_sequences(
 ) -> Result<usize, Damage> {
     let mut index = 0;
     loop {
-        (index, at) = dispatch!(simd::level(), simd => copy_in_spans(simd, batch, index, literals, data, at));
+        (index, at) =
+            dispatch!(simd::level(), simd => copy_in_spans(simd, batch, index, literals, data, at));
         if index == batch.count {
             return Ok(at);
         }
@@ -75,7 +76,9 @@ fn copy_in_spans<S: Simd>(
         in_spans(run, |done| *window_mut::<SPAN>(data, at + done) = *window(literals, done));
         literals = &literals[run..];
         if offset >= len.min(SPAN) {
-            in_spans(len, |done| *window_mut::<SPAN>(data, middle + done) = *window(data, from + done));
+            in_spans(len, |done| {
+                *window_mut::<SPAN>(data, middle + done) = *window(data, from + done)
+            });
         } else {
             repeat_period(simd, offset, &mut data[from..middle + len + SPAN]);
         }

@@ -46,7 +46,8 @@ impl Table {
         let mut batch = Batch::after(recent);
         loop {
             batch.begin(0);
-            batch.count = dispatch!(simd::level(), simd => parser.fill(simd, &mut self.0, &mut batch));
+            batch.count =
+                dispatch!(simd::level(), simd => parser.fill(simd, &mut self.0, &mut batch));
             take(&batch);
             if batch.count < BATCH {
                 return;

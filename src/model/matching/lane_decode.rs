@@ -9,11 +9,11 @@ use super::Decoder;
 use super::copy::copy_sequences;
 use super::decode::read_long_length;
 use super::syntax::*;
+use crate::Damage;
 use crate::bits::BitReader;
-use crate::bits::{window};
+use crate::bits::window;
 use crate::simd;
 use crate::symbols::LaneSource;
-use crate::Damage;
 
 impl Decoder {
     /// Fills `data[start..]`.
@@ -41,7 +41,10 @@ impl Decoder {
 #[inline(always)]
 fn read_lengths<S: Simd>(simd: S, tokens: &[u8], source: &mut LaneSource<'_>, batch: &mut Batch) {
     let (tokens, mut are_long) = (padded::<BATCH>(tokens), [0u64; BATCH / 64]);
-    let sides = [(LITERAL_LENGTHS, &mut batch.literals, 0, 0), (MATCH_LENGTHS, &mut batch.lens, MIN_MATCH, 4)];
+    let sides = [
+        (LITERAL_LENGTHS, &mut batch.literals, 0, 0),
+        (MATCH_LENGTHS, &mut batch.lens, MIN_MATCH, 4),
+    ];
     for (lane, lengths, least, shift) in sides {
         let (packed, mut taken) = (padded::<BATCH>(source.lanes[lane]), 0);
         for (chunk, lengths) in lengths.as_chunks_mut::<64>().0.iter_mut().enumerate() {
@@ -59,8 +62,10 @@ fn read_lengths<S: Simd>(simd: S, tokens: &[u8], source: &mut LaneSource<'_>, ba
     for (chunk, mut are_long) in are_long.into_iter().enumerate() {
         while are_long != 0 {
             let index = 64 * chunk + are_long.trailing_zeros() as usize;
-            batch.literals[index] += read_long_length(source, batch.literals[index] as usize) as u32;
-            batch.lens[index] += read_long_length(source, batch.lens[index] as usize - MIN_MATCH) as u32;
+            batch.literals[index] +=
+                read_long_length(source, batch.literals[index] as usize) as u32;
+            batch.lens[index] +=
+                read_long_length(source, batch.lens[index] as usize - MIN_MATCH) as u32;
             are_long &= are_long - 1;
         }
     }
@@ -77,7 +82,8 @@ fn read_offsets<S: Simd>(simd: S, symbols: &[u8], raw: &mut BitReader<'_>, batch
     let (count, symbols, mut words) = (symbols.len(), padded::<BATCH>(symbols), [0; BATCH]);
     let widths = symbols.map(|symbol| offset_range(symbol).1 as u8);
     for (word, &width) in words.iter_mut().zip(&widths).take(count) {
-        *word = (u64::from_le_bytes(*window(&bytes, position / 8 % RAW_BYTES)) >> (position % 8)) as u32;
+        *word = (u64::from_le_bytes(*window(&bytes, position / 8 % RAW_BYTES)) >> (position % 8))
+            as u32;
         position += usize::from(width);
     }
     raw.skip((position - first) as u32);
@@ -87,11 +93,13 @@ fn read_offsets<S: Simd>(simd: S, symbols: &[u8], raw: &mut BitReader<'_>, batch
     }
 
     for (chunk, symbols) in symbols.as_chunks().0.iter().enumerate() {
-        let mut are_recent = u8x64::load_array_ref(simd, symbols).simd_lt(RECENT_COUNT as u8).to_bitmask();
+        let mut are_recent =
+            u8x64::load_array_ref(simd, symbols).simd_lt(RECENT_COUNT as u8).to_bitmask();
         while are_recent != 0 {
             let index = are_recent.trailing_zeros() as usize;
             let slot = RECENT_COUNT + 64 * chunk + index;
-            batch.offsets[slot] = batch.offsets[slot - 1 - usize::from(symbols[index]) % RECENT_COUNT];
+            batch.offsets[slot] =
+                batch.offsets[slot - 1 - usize::from(symbols[index]) % RECENT_COUNT];
             are_recent &= are_recent - 1;
         }
     }

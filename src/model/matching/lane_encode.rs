@@ -24,7 +24,8 @@ pub(super) fn write(batch: &Batch, content: &[u8], lanes: &mut Lanes) -> usize {
 #[inline(always)]
 fn write_lengths<S: Simd>(simd: S, batch: &Batch, lanes: &mut Lanes) {
     let (mut tokens, mut longest) = ([0; BATCH], 0);
-    let sides = [(LITERAL_LENGTHS, &batch.literals, 0, 0), (MATCH_LENGTHS, &batch.lens, MIN_MATCH, 4)];
+    let sides =
+        [(LITERAL_LENGTHS, &batch.literals, 0, 0), (MATCH_LENGTHS, &batch.lens, MIN_MATCH, 4)];
     for (lane, lengths, least, shift) in sides {
         let (mut nibbles, mut rests) = ([0; BATCH], [0; BATCH]);
         for index in 0..BATCH {
@@ -39,7 +40,9 @@ fn write_lengths<S: Simd>(simd: S, batch: &Batch, lanes: &mut Lanes) {
         let (mut packed, mut count) = ([0; BATCH], 0);
         for (nibbles, rests) in nibbles.as_chunks().0.iter().zip(rests.as_chunks().0) {
             let escapes = u8x64::load_array_ref(simd, nibbles).simd_eq(NIBBLE_ESCAPE as u8);
-            u8x64::load_array_ref(simd, rests).compress(escapes).store_array(window_mut(&mut packed, count));
+            u8x64::load_array_ref(simd, rests)
+                .compress(escapes)
+                .store_array(window_mut(&mut packed, count));
             count += escapes.to_bitmask().count_ones() as usize;
         }
         lanes.symbols(lane, &packed, count);

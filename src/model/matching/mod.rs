@@ -55,7 +55,8 @@ impl Encoder {
             self.near.prepare(content, 11, 14);
             careful::parse(&mut self.near, Effort::for_messages(self.level), content, &mut writer);
         } else if self.level == 1 {
-            self.fast.parse(self.window, content, self.recent, &mut |batch| writer.write_all(batch));
+            self.fast
+                .parse(self.window, content, self.recent, &mut |batch| writer.write_all(batch));
         } else {
             let reach_log = self.window.max(MIN_BULK_BLOCK).ilog2();
             self.far.prepare(content, reach_log - 3, reach_log);

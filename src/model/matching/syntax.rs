@@ -137,7 +137,8 @@ impl Recent {
     pub(super) fn spell(&self, offset: u32) -> (u8, u32) {
         let (mut symbol, raw) = offset_symbol(offset);
         for (slot, &recent) in self.0.iter().enumerate() {
-            symbol = select_unpredictable(offset == recent, (RECENT_COUNT - 1 - slot) as u32, symbol);
+            symbol =
+                select_unpredictable(offset == recent, (RECENT_COUNT - 1 - slot) as u32, symbol);
         }
         (symbol as u8, select_unpredictable(symbol < RECENT_COUNT as u32, 0, raw))
     }
@@ -260,7 +261,10 @@ mod tests {
             let (least, raw) = offset_range(symbol as u8);
             assert_eq!(u64::from(least), next);
             next += 1 << raw;
-            assert_eq!([offset_symbol(least), offset_symbol(next as u32 - 1)], [(symbol as u32, raw); 2]);
+            assert_eq!(
+                [offset_symbol(least), offset_symbol(next as u32 - 1)],
+                [(symbol as u32, raw); 2]
+            );
         }
         assert_eq!(next, 1 << 31);
     }

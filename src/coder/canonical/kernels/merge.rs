@@ -1,8 +1,10 @@
 //! Decoding a fork: `out[i]` is the next byte of `right` where bit i is set, else the next of `left`.
 
-use fearless_simd::{mask8x64, prelude::*, u8x16, u8x64};
+use fearless_simd::{mask8x64, prelude::*, u8x16, u8x32, u8x64};
 
-use super::{CHUNK, Chunk, Shuffles, Word, fill_last_chunk, shuffles, window, window_mut};
+use super::{
+    CHUNK, Chunk, Shuffles, Word, fill_last_chunk, ones_before, shuffles, window, window_mut,
+};
 
 /// One bit for each symbol.
 #[derive(Clone, Copy)]
@@ -25,7 +27,8 @@ pub(crate) fn count_ones<S: Simd>(simd: S, bitmap: Bitmap<'_>) -> usize {
 }
 
 /// Both inputs must extend a chunk beyond their last byte. With `LONE_LEFT`, `left` is one chunk of
-/// one symbol, and never runs out.
+/// one symbol, and never runs out. On the side, as many bytes as `out` has are fetched into the
+/// cache from `to_fetch` on.
 #[inline(always)]
 pub(crate) fn merge<S: Simd, const LONE_LEFT: bool>(
     simd: S,
@@ -40,11 +43,11 @@ pub(crate) fn merge<S: Simd, const LONE_LEFT: bool>(
         || {
             let (body, last) = out.split_at_mut(bitmap.words.len() * CHUNK);
             let (mut left, mut right, mut to_fetch) = (left, right, to_fetch);
-            for (&word, chunk) in bitmap.words.iter().zip(body.as_chunks_mut().0) {
-                let word = u64::from_le_bytes(word);
+            for (word, chunk) in bitmap.words.iter().zip(body.as_chunks_mut().0) {
+                let ones = u64::from_le_bytes(*word).count_ones() as usize;
                 merge_chunk::<S, LONE_LEFT>(simd, word, window(left, 0), window(right, 0), chunk);
-                right = &right[word.count_ones() as usize..];
-                left = &left[if LONE_LEFT { 0 } else { CHUNK - word.count_ones() as usize }..];
+                right = &right[ones..];
+                left = &left[if LONE_LEFT { 0 } else { CHUNK - ones }..];
                 crate::simd::prefetch(to_fetch);
                 to_fetch = to_fetch.wrapping_add(CHUNK);
             }
@@ -52,7 +55,15 @@ pub(crate) fn merge<S: Simd, const LONE_LEFT: bool>(
             fill_last_chunk(
                 last,
                 #[inline(always)]
-                |chunk| merge_chunk::<S, LONE_LEFT>(simd, bitmap.tail, left, right, chunk),
+                |chunk| {
+                    merge_chunk::<S, LONE_LEFT>(
+                        simd,
+                        &bitmap.tail.to_le_bytes(),
+                        left,
+                        right,
+                        chunk,
+                    )
+                },
             );
         },
     );
@@ -61,26 +72,33 @@ pub(crate) fn merge<S: Simd, const LONE_LEFT: bool>(
 #[inline(always)]
 fn merge_chunk<S: Simd, const LONE_LEFT: bool>(
     simd: S,
-    word: u64,
+    bytes: &Word,
     left: &Chunk,
     right: &Chunk,
     out: &mut Chunk,
 ) {
+    let word = u64::from_le_bytes(*bytes);
     match shuffles(simd) {
         Shuffles::Wide => {
             let mut lefts = u8x64::load_array_ref(simd, left);
             if !LONE_LEFT {
-                lefts = lefts.expand(mask8x64::from_bitmask(simd, !word));
+                // Merging into zeros would wait for the register's old value on AMD processors.
+                lefts = lefts.expand_merge(mask8x64::from_bitmask(simd, !word), lefts);
             }
             let rights = u8x64::load_array_ref(simd, right);
             rights.expand_merge(mask8x64::from_bitmask(simd, word), lefts).store_array(out);
         }
         Shuffles::Narrow => {
-            for at in [0, 16, 32, 48] {
-                let ones_before = (word & ((1 << at) - 1)).count_ones() as usize;
-                let left = window(left, if LONE_LEFT { 0 } else { at - ones_before });
-                merge_16(simd, (word >> at) as u16, left, window(right, ones_before))
-                    .store_array(window_mut(out, at));
+            for at in [0, 32] {
+                let (r0, r1) = (ones_before(word, at), ones_before(word, at + 16));
+                let (l0, l1) = if LONE_LEFT { (0, 0) } else { (at - r0, at + 16 - r1) };
+                let entry = |byte: usize| &INDICES.0[byte % 2][usize::from(bytes[at / 8 + byte])];
+                let indices = pair(simd, entry(0), entry(2)) + pair(simd, entry(1), entry(3));
+                let lefts = pair(simd, window(left, l0), window(left, l1))
+                    .swizzle_dyn_within_blocks(!indices);
+                let rights = pair(simd, window(right, r0), window(right, r1))
+                    .swizzle_dyn_within_blocks(indices);
+                (lefts | rights).store_array(window_mut(out, at));
             }
         }
         Shuffles::None => {
@@ -96,21 +114,17 @@ fn merge_chunk<S: Simd, const LONE_LEFT: bool>(
     }
 }
 
-/// One index vector serves both sides: an index from 0 up picks from `right`, and one from 255 down
-/// picks from `left`. Either grows by one with each set bit before it, so the vector is the sum of
-/// what the two bytes of `bits` contribute.
 #[inline(always)]
-fn merge_16<S: Simd>(simd: S, bits: u16, left: &[u8; 16], right: &[u8; 16]) -> u8x16<S> {
-    let [low, high] = bits.to_le_bytes().map(usize::from);
-    let indices = u8x16::load_array_ref(simd, &INDICES.0[0][low])
-        + u8x16::load_array_ref(simd, &INDICES.0[1][high]);
-    u8x16::load_array_ref(simd, right).swizzle_dyn_precise(indices)
-        | u8x16::load_array_ref(simd, left).swizzle_dyn_precise(!indices)
+fn pair<S: Simd>(simd: S, low: &[u8; 16], high: &[u8; 16]) -> u8x32<S> {
+    u8x16::load_array_ref(simd, low).combine(u8x16::load_array_ref(simd, high))
 }
 
 #[repr(align(16))]
 struct Indices([[[u8; 16]; 256]; 2]);
 
+/// One index vector serves both sides: an index from 0 up picks from the right, one from 255 down
+/// picks from the left, and every shuffle gives 0 for the latter. Either grows by one with each set
+/// bit before it, so the vector for 16 bits is the sum of an entry for each of their bytes.
 static INDICES: Indices = {
     let mut tables = [[[0; 16]; 256]; 2];
     let mut entry = 0;

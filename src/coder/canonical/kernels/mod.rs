@@ -48,6 +48,12 @@ fn shuffles<S: Simd>(simd: S) -> Shuffles {
     if level.is_fallback() { Shuffles::None } else { Shuffles::Narrow }
 }
 
+/// How many of the low `count` bits of `word` are set.
+#[inline(always)]
+fn ones_before(word: u64, count: usize) -> usize {
+    (word & ((1 << count) - 1)).count_ones() as usize
+}
+
 /// Has `fill` make the last chunk of a lane, of which `out` may have room for only a part.
 #[inline(always)]
 fn fill_last_chunk(out: &mut [u8], fill: impl FnOnce(&mut Chunk)) {

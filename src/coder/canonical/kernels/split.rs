@@ -66,14 +66,15 @@ fn split_chunk<S: Simd, const KEEP_LEFT: bool>(
     let left: &mut [u8; CHUNK] = window_mut(ranks, left_at);
     match shuffles(simd) {
         Shuffles::Wide => {
-            chunk.compress(goes_right).store_array(right);
+            // Merging into zeros would wait for the register's old value on AMD processors.
+            chunk.compress_merge(goes_right, chunk).store_array(right);
             if KEEP_LEFT {
-                chunk.compress(!goes_right).store_array(left);
+                chunk.compress_merge(!goes_right, chunk).store_array(left);
             }
         }
         Shuffles::Narrow => {
             for at in [0, 8, 16, 24, 32, 40, 48, 56] {
-                let ones_before = (word & ((1 << at) - 1)).count_ones() as usize;
+                let ones_before = super::ones_before(word, at);
                 let sixteen = u8x16::load_array_ref(simd, window(chunk.as_array(), at & !8));
                 let indices = &INDICES.0[at / 8 % 2][usize::from((word >> at) as u8)];
                 let sorted: u64x2<S> =

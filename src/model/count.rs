@@ -1,4 +1,4 @@
-//! A count of any size as one symbol and raw bits. Runs of bytes and of pixels share it.
+//! A count of any size as one symbol and raw bits. Runs of bytes, of pixels and of zeros share it.
 
 use crate::Damage;
 use crate::symbols::{Sink, Source};

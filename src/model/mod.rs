@@ -11,6 +11,8 @@ pub(crate) mod matching;
 pub(crate) mod raster;
 mod runs;
 pub(crate) mod samples;
+#[cfg(test)]
+mod tests;
 
 use alloc::vec::Vec;
 
@@ -239,7 +241,7 @@ impl Decoders {
             Spec::Match(syntax) => return self.matching.decode(syntax, source, data, start),
             Spec::Runs => runs::decode(source, &mut data[start..])?,
             Spec::Lzw => self.lzw.decode(source, &mut data[start..])?,
-            Spec::Samples(layout) => layout.decode(source, (data, start), &mut self.planes),
+            Spec::Samples(layout) => layout.decode(source, (data, start), &mut self.planes)?,
             Spec::Image(setup) => setup.decode(source, data, start)?,
             Spec::Dct(setup) => setup.decode(source, &mut data[start..])?,
         }

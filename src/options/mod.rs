@@ -117,7 +117,7 @@ impl Options {
     }
 
     /// **Lossy**: selects the `dct` model at a `quality` from 1 to 100, on JPEG's scale. Naming
-    /// [`Model::Dct`] alone gives quality 75.
+    /// [`Model::Dct`] alone gives quality 75. Its blocks hold up to 1 MiB, even on a link.
     ///
     /// The content must be binary 8-bit PGM or PPM, or have a [`width`](Self::width).
     pub fn lossy(self, quality: u8) -> Self {

@@ -18,7 +18,7 @@ pub enum Model {
     Match,
     /// `samples`: 16- and 32-bit numbers. Their layout is found from the data.
     Samples,
-    /// `image`: 8-bit pixels, predicted from their neighbours.
+    /// `image`: 8-bit pixels, predicted from their neighbours. Other content is coded as by `auto`.
     Image,
     /// `runs`: run lengths.
     Runs,

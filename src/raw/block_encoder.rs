@@ -15,6 +15,15 @@ use crate::{Coder, Error, Options};
 const MAX_CREDIT: usize = 64;
 /// Without that prospect, a payload must save what a change of method costs.
 const MIN_SAVING: usize = 5;
+/// Once messages are short again, a link keeps room for only this many symbols.
+const KEPT_ITEMS: usize = 512;
+
+/// The most that an attempt may take.
+struct Budget {
+    bytes: usize,
+    /// With more of them, the coder need not even try.
+    symbols: usize,
+}
 
 /// A coder's state in each context of one model.
 enum Snapshot {
@@ -84,26 +93,26 @@ impl BlockEncoder {
         let Plan { len, coder, first, .. } = plan;
         let content = content.shortened(len);
         let learns = matches!(coder, Coder::Adaptive | Coder::Arithmetic) && !is_last;
-        let budget = if learns {
+        let bytes = if learns {
             len + self.credit.min(PAYLOAD_SLACK)
         } else {
             len.saturating_sub(MIN_SAVING)
         };
 
         let before = plan.is_provisional.then(|| self.snapshot(&first, coder));
-        self.choice = self.attempt(first, coder, content, budget);
+        let symbols = if plan.needs_repeats { len - len / 256 } else { usize::MAX };
+        self.choice = self.attempt(first, coder, content, Budget { bytes, symbols });
         if let Some(before) = before {
             if let Some(rival) = planner.rival(options, &plan, content.block(), self.size(len)) {
                 self.challenge(rival, coder, content, before);
             }
-            planner.note(
-                &plan,
-                content,
-                self.choice.map_or(first, |(spec, _)| spec),
-                self.size(len),
-            );
+            let winner = self.choice.map_or(first, |(spec, _)| spec);
+            planner.note(&plan, content, winner, self.size(len));
         }
 
+        if self.queue.items.len() <= KEPT_ITEMS {
+            self.queue.items.shrink_to(KEPT_ITEMS);
+        }
         let spec = self.choice.map(|(spec, _)| spec);
         self.models.end_block(spec.as_ref());
         // A stored block earns a byte, or a coder that met only noise could never learn again.
@@ -146,7 +155,8 @@ impl BlockEncoder {
     /// it knew `before` of the first model, since the decoder never sees that attempt.
     fn challenge(&mut self, rival: Spec, coder: Coder, content: Content<'_>, before: Snapshot) {
         let len = content.block().len();
-        let budget = (self.size(len) - 1).min(len - MIN_SAVING);
+        let budget =
+            Budget { bytes: (self.size(len) - 1).min(len - MIN_SAVING), symbols: usize::MAX };
         core::mem::swap(&mut self.payload, &mut self.spare);
         let was_open = self.is_open;
         let Some(winner) = self.attempt(rival, coder, content, budget) else {
@@ -163,13 +173,13 @@ impl BlockEncoder {
         }
     }
 
-    /// Makes a payload of at most `budget` bytes, or else leaves the coders' memory untouched.
+    /// Makes a payload within `budget`, or else leaves the coders' memory untouched.
     fn attempt(
         &mut self,
         spec: Spec,
         coder: Coder,
         content: Content<'_>,
-        budget: usize,
+        Budget { bytes, symbols }: Budget,
     ) -> Option<(Spec, Coder)> {
         let (len, id, contexts) = (content.block().len(), spec.id(), spec.contexts());
         let out = &mut self.payload;
@@ -178,12 +188,12 @@ impl BlockEncoder {
         if !self.is_open {
             put_varint(out, len as u64);
         }
-        let budget = budget.checked_sub(out.len())?;
+        let budget = bytes.checked_sub(out.len())?;
 
         if let Coder::Adaptive | Coder::Arithmetic = coder {
             self.queue.items.clear();
             self.models.encode(&spec, content, &mut self.queue);
-            let items = &self.queue.items;
+            let items = Some(&self.queue.items).filter(|items| items.len() <= symbols)?;
             let fits = match coder {
                 Coder::Adaptive => adaptive::encode(
                     self.memory.trees.of(id, contexts),
@@ -205,6 +215,9 @@ impl BlockEncoder {
         } else {
             self.models.encode(&spec, content, &mut self.lanes);
             let lanes = &self.lanes.lanes[..contexts];
+            if lanes.iter().map(|lane| lane.len()).sum::<usize>() > symbols {
+                return None;
+            }
             self.canonical.encode(coder, tables, (lanes, &self.lanes.raw), (len, budget), out)
         };
         Some((spec, coder?))

@@ -20,6 +20,8 @@ pub(super) struct Contest {
     record: Option<(u64, u64)>,
     /// What is left of its term.
     term: usize,
+    /// Whether it lost the block before, and so must win this one.
+    has_just_lost: bool,
     /// Whether the block in hand is contested.
     is_open: bool,
 }
@@ -39,13 +41,20 @@ impl Contest {
         favourite
     }
 
+    /// Whether only repeats could shrink `block`. It is sampled only at the start, and if
+    /// earlier blocks were stored.
+    pub(super) fn is_noise(&self, block: &[u8]) -> bool {
+        self.record.is_none_or(|(_, most)| most >= WHOLE)
+            && Probe::new(block).is_some_and(|probe| probe.is_noise())
+    }
+
     /// Whether the block needs a second try, now that the first took `size` bytes.
     pub(super) fn is_due(&mut self, len: usize, size: usize, is_forced: bool) -> bool {
         let ratio = ratio(len, size);
         let is_usual = self
             .record
             .is_some_and(|(least, most)| (least - least / 16..=most + most / 16).contains(&ratio));
-        self.is_open = is_forced || self.term == 0 || !is_usual;
+        self.is_open = is_forced || self.has_just_lost || self.term == 0 || !is_usual;
         self.term = self.term.saturating_sub(len);
         self.is_open
     }
@@ -59,6 +68,13 @@ impl Contest {
             Spec::None | Spec::Match(_) => None,
             _ => Some(winner.moved(content.position().wrapping_neg())),
         };
+        // One odd block, such as the blank edge of a scan, does not unseat a leader.
+        let is_spared = leader.is_none() && self.leader.is_some() && !self.has_just_lost;
+        self.has_just_lost = is_spared;
+        if is_spared {
+            self.term = self.term.max(1);
+            return;
+        }
         let ratio = ratio(content.block().len(), size);
         let is_same = leader.map(|spec| spec.id()) == self.leader.map(|spec| spec.id());
         let (least, most) = self.record.filter(|_| is_same).unwrap_or((ratio, ratio));
@@ -66,9 +82,9 @@ impl Contest {
         match (first, winner) {
             // Bytes of unequal frequency look the same with and without repeats.
             (_, Spec::None) => self.term = 0,
+            // Only a block that `match` began has been sampled for a new layout.
             (Spec::Match(_), _) => self.term = TERM,
-            // Only a block that `match` begins is sampled, and the layout may have changed.
-            _ => self.term = self.term.min(TERM / 7),
+            _ => {}
         }
     }
 }
@@ -79,8 +95,8 @@ fn ratio(len: usize, size: usize) -> u64 {
 
 /// The model that might code `block` in fewer than `size` bytes.
 pub(super) fn challenger(block: &[u8], size: usize, channels: Option<u8>) -> Option<Spec> {
-    // Huffman codes take a bit for each byte.
-    if size < block.len() / 8 {
+    // A Huffman code takes at least a bit for each element.
+    if size < block.len() / 32 {
         return None;
     }
     let (spec, estimate) = Probe::new(block)?.best(channels);

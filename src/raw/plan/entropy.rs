@@ -1,6 +1,8 @@
 //! What a Huffman code would spend on a lane, judged from a small sample of it. Sizes are in 256ths
 //! of a bit, so that no floating point decides anything.
 
+use crate::model::samples::SPARSE;
+
 /// The most symbols in a sample.
 pub(super) const MAX_SAMPLE: usize = 1024;
 pub(super) const BIT: i32 = 256;
@@ -27,15 +29,31 @@ static CORRECTED_WEIGHTS: [i32; MAX_SAMPLE + 1] = {
 
 /// The size of the symbols in a sample.
 pub(super) fn cost(counts: &Counts) -> i32 {
-    let total = counts.iter().sum::<u16>().into();
-    let top = counts.iter().fold(0, |top, &count| top.max(count)).into();
-    let weights = counts.iter().map(|&count| CORRECTED_WEIGHTS[usize::from(count)]);
+    let top = counts.iter().fold(0, |top, &count| top.max(count));
+    let (total, top) = (i32::from(total(counts)), i32::from(top));
     // A symbol with most of the sample still takes a bit, and adds one to each of the others.
-    let size = match 2 * top > total {
+    let whole = match 2 * top > total {
         true => total * BIT + weight(top) + weight(total - top),
         false => weight(total),
     };
-    (size - weights.sum::<i32>()).min(8 * BIT * total)
+    (whole - corrected_weights(counts)).min(8 * BIT * total)
+}
+
+/// The same for a plane of the `samples` model, which has a shorter way to spell many zeros.
+pub(super) fn plane_cost(counts: &Counts) -> i32 {
+    let total = total(counts);
+    match usize::from(total - counts[0]) * SPARSE <= total.into() {
+        true => weight(total.into()) - corrected_weights(counts),
+        false => cost(counts),
+    }
+}
+
+fn total(counts: &Counts) -> u16 {
+    counts.iter().sum()
+}
+
+fn corrected_weights(counts: &Counts) -> i32 {
+    counts.iter().map(|&count| CORRECTED_WEIGHTS[usize::from(count)]).sum()
 }
 
 #[cfg(test)]
@@ -43,16 +61,20 @@ mod tests {
     use super::*;
     use crate::testing::noise;
 
+    /// The mean estimate from 20 samples.
     fn bits_per_symbol(len: usize, symbol_of: impl Fn(u64) -> u8) -> f64 {
-        let mut counts = [0; 256];
-        noise(1, len).for_each(|word| counts[usize::from(symbol_of(word))] += 1);
-        f64::from(cost(&counts)) / f64::from(BIT) / len as f64
+        let costs = (0..20).map(|seed| {
+            let mut counts = [0; 256];
+            noise(seed, len).for_each(|word| counts[usize::from(symbol_of(word))] += 1);
+            cost(&counts)
+        });
+        f64::from(costs.sum::<i32>()) / f64::from(20 * BIT) / len as f64
     }
 
     #[test]
     fn small_samples_give_the_size_of_their_source() {
         for len in [MAX_SAMPLE / 4, MAX_SAMPLE] {
-            assert!((bits_per_symbol(len, |word| word as u8) - 8.0).abs() < 0.15);
+            assert!((bits_per_symbol(len, |word| word as u8) - 8.0).abs() < 0.1);
             assert!((bits_per_symbol(len, |word| word as u8 % 16) - 4.0).abs() < 0.05);
             assert!((bits_per_symbol(len, |word| u8::from(word % 99 == 0)) - 1.0).abs() < 0.05);
         }

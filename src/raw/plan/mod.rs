@@ -9,6 +9,7 @@ use contest::Contest;
 use pnm::{Pixels, Scanner, Span};
 use probe::Probe;
 
+use super::sizes::parameters_for;
 use crate::model::matching::Syntax;
 use crate::model::raster::Raster;
 use crate::model::samples::Layout;
@@ -33,6 +34,8 @@ pub(super) struct Plan {
     pub(super) first: Spec,
     /// Whether [`Planner::rival`] may name a second model.
     pub(super) is_provisional: bool,
+    /// Whether `first` is `match`, and is worth coding only if it finds repeats.
+    pub(super) needs_repeats: bool,
     /// For pixels, their model.
     image: Option<Spec>,
 }
@@ -102,7 +105,10 @@ impl Planner {
         let is_provisional = named.is_none() && len >= SHORT_BLOCK;
         let first =
             if is_provisional { self.contest.favourite(content, image) } else { named.or(image) };
-        Ok(Plan { len, coder, first: first.unwrap_or(match_for(coder)), is_provisional, image })
+        let needs_repeats =
+            is_provisional && first.is_none() && self.contest.is_noise(content.block());
+        let first = first.unwrap_or(match_for(coder));
+        Ok(Plan { len, coder, first, is_provisional, needs_repeats, image })
     }
 
     /// A second model for a provisional plan, whose first one gave `size` bytes.
@@ -205,7 +211,8 @@ fn pixel_block(options: &Options, pixels: Pixels, samples: &[u8]) -> (usize, Spe
     if column == 0 && samples.len() >= stride {
         // Rows that fill no tile wait for those that follow, if any do.
         let band = dct::SIDE * stride;
-        let is_end = samples.len() as u64 == pixels.left();
+        let is_full = samples.len() == parameters_for(options).block_limit();
+        let is_end = !is_full || samples.len() as u64 == pixels.left();
         let unit = if is_end || samples.len() < band { stride } else { band };
         return (samples.len() / unit * unit, Spec::Dct(dct::Setup { raster, quality }));
     }

@@ -1,6 +1,6 @@
 //! Judges the models that need no repeats, from a kilobyte of pieces spread over a block.
 
-use super::entropy::{BIT, Counts, MAX_SAMPLE, cost};
+use super::entropy::{BIT, Counts, MAX_SAMPLE, cost, plane_cost};
 use crate::model::Spec;
 use crate::model::samples::{Layout, MAX_CHANNELS};
 
@@ -44,6 +44,11 @@ impl<'a> Probe<'a> {
         usize::from(binary) <= self.count / 2
     }
 
+    /// Whether a Huffman code would save less than a hundredth.
+    pub(super) fn is_noise(&self) -> bool {
+        !self.is_text() && cost(&sum(&self.columns())) > self.size() - self.size() / 100
+    }
+
     /// The best of `none`, `delta` and `samples`, and the bytes that it might need.
     pub(super) fn best(&self, channels: Option<u8>) -> (Spec, usize) {
         let columns = self.columns();
@@ -53,13 +58,17 @@ impl<'a> Probe<'a> {
             let (layout, size) = self.best_layout(&columns, channels);
             best = better(best, (Spec::Samples(layout), size));
         }
-        let sample_size = 8 * BIT as u64 * (self.count * PIECE) as u64;
-        (best.0, (best.1 as u64 * self.len as u64 / sample_size) as usize)
+        (best.0, (best.1 as u64 * self.len as u64 / self.size() as u64) as usize)
     }
 
     /// The best layout for `samples`, with these `channels` if they are known.
     pub(super) fn layout(&self, channels: Option<u8>) -> Layout {
         self.best_layout(&self.columns(), channels).0
+    }
+
+    /// The size of the sample as it is.
+    fn size(&self) -> i32 {
+        8 * BIT * (self.count * PIECE) as i32
     }
 
     /// The pieces, shifted so that `REACH` is their own place.
@@ -88,8 +97,8 @@ impl<'a> Probe<'a> {
     fn best_layout(&self, columns: &[Counts; 4], channels: Option<u8>) -> Verdict<Layout> {
         let plain = |size| Layout { size, is_big_endian: false, distance: 0, lead: 0 };
         let [a, b, c, d] = *columns;
-        let mut best = (plain(2), cost(&sum(&[a, c])) + cost(&sum(&[b, d])));
-        best = better(best, (plain(4), columns.iter().map(cost).sum()));
+        let mut best = (plain(2), plane_cost(&sum(&[a, c])) + plane_cost(&sum(&[b, d])));
+        best = better(best, (plain(4), columns.iter().map(plane_cost).sum()));
         for size in [2, 4] {
             let distance = channels.unwrap_or_else(|| self.best_distance(size));
             let layout = self.best_alignment(size, distance);
@@ -133,7 +142,7 @@ impl<'a> Probe<'a> {
             let bytes = value.to_le_bytes();
             lanes.iter_mut().zip(bytes).for_each(|(counts, byte)| counts[usize::from(byte)] += 1);
         });
-        lanes.iter().map(cost).sum()
+        lanes.iter().map(plane_cost).sum()
     }
 
     #[inline(always)]

@@ -1,0 +1,80 @@
+//! What `auto` chooses.
+
+use huffpipe::{Model, Options};
+
+use crate::common::{Rng, log, noise, pixels, pnm, signal, skewed};
+use crate::{CODERS, lossless, models_of, with_model};
+
+const BLOCK: usize = 128 << 10;
+
+fn choices(content: &[u8]) -> Vec<Option<Model>> {
+    models_of(&lossless(content, &Options::default()))
+}
+
+#[test]
+fn each_kind_of_content_gets_its_model() {
+    let mut rng = Rng(1);
+    let digits = (0..BLOCK).map(|_| b'0' + rng.below(10) as u8).collect();
+    let cases = [
+        (log(1, BLOCK), Model::Match),
+        (digits, Model::None),
+        (pixels(1, 512, 128, 1), Model::Delta),
+        (signal(1, BLOCK), Model::Samples),
+    ];
+    for (content, model) in cases {
+        assert_eq!(choices(&content), [Some(model)]);
+    }
+    assert_eq!(choices(&pnm(1, 256, 128, 3))[1..], [Some(Model::Image)]);
+}
+
+#[test]
+fn the_choice_follows_the_content_from_block_to_block() {
+    let content = [signal(1, 3 * BLOCK), log(1, 2 * BLOCK), signal(2, BLOCK), noise(1, BLOCK)];
+    let (samples, text) = (Some(Model::Samples), Some(Model::Match));
+    assert_eq!(choices(&content.concat()), [samples, samples, samples, text, text, samples, None]);
+}
+
+#[test]
+fn a_losing_attempt_leaves_no_trace_in_any_coder() {
+    let parts = (0..4).flat_map(|seed| [log(seed, 16 << 10), signal(seed, 16 << 10)]);
+    let content = parts.collect::<Vec<_>>().concat();
+    for coder in CODERS {
+        let models = models_of(&lossless(&content, &Options::link().coder(coder)));
+        assert_eq!(models, [Some(Model::Match), Some(Model::Samples)].repeat(4), "{coder}");
+    }
+}
+
+#[test]
+fn text_is_never_larger_than_with_match() {
+    let utf16 = log(2, BLOCK).into_iter().flat_map(|byte| [byte, 0]).collect();
+    let after_symbols = [skewed(1, BLOCK), log(1, 2 * BLOCK)].concat();
+    for content in [log(1, 5000), log(1, 9 * BLOCK), utf16, after_symbols] {
+        let sizes = [Model::Auto, Model::Match].map(|it| lossless(&content, &with_model(it)).len());
+        assert!(sizes[0] <= sizes[1] + sizes[1] / 1000, "{sizes:?}");
+    }
+}
+
+#[test]
+fn noise_grows_by_a_ten_thousandth_at_most() {
+    let content = noise(1, 16 * BLOCK);
+    assert!(
+        lossless(&content, &Options::default()).len() <= content.len() + content.len() / 10_000
+    );
+}
+
+#[test]
+fn repeated_noise_is_found() {
+    let content = noise(1, BLOCK + 12_345).repeat(8);
+    assert!(lossless(&content, &Options::default()).len() < content.len() / 4);
+}
+
+#[test]
+fn an_image_of_repeats_goes_to_match() {
+    let tiled = [b"P5 1000 300 255\n".to_vec(), noise(1, 100).repeat(3000)].concat();
+    assert_eq!(choices(&tiled)[1..], [Some(Model::Match); 3]);
+}
+
+#[test]
+fn tiny_images_share_a_block() {
+    assert_eq!(choices(&pnm(1, 3, 3, 1).repeat(500)), [Some(Model::Match)]);
+}

@@ -1,0 +1,243 @@
+//! Starts the command in a folder of its own, and never waits for it without a limit.
+
+use std::fs;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, ChildStdin, Command, ExitStatus, Stdio};
+use std::sync::mpsc::{self, Receiver};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use huffpipe::Options;
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub const HUFFPIPE: &str = env!("CARGO_BIN_EXE_huffpipe");
+/// Only a hang takes this long, even on a busy machine.
+pub const PATIENCE: Duration = Duration::from_secs(60);
+/// How long to watch for something that must not happen.
+pub const A_WHILE: Duration = Duration::from_millis(400);
+
+pub struct Sandbox(TempDir);
+
+impl Sandbox {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    pub fn with(files: &[(&str, &[u8])]) -> Self {
+        let sandbox = Self::new();
+        files.iter().for_each(|(name, content)| sandbox.write(name, content));
+        sandbox
+    }
+
+    pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: impl AsRef<Path>, content: &[u8]) {
+        fs::create_dir_all(self.path(&name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn read(&self, name: impl AsRef<Path>) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    /// Everything in the folder and below it but folders, sorted.
+    pub fn names(&self) -> Vec<String> {
+        let entries = walkdir::WalkDir::new(self.0.path()).sort_by_file_name().into_iter();
+        let files = entries.flatten().filter(|entry| !entry.file_type().is_dir());
+        let relative = |path: &Path| path.strip_prefix(&self.0).unwrap().display().to_string();
+        files.map(|entry| relative(entry.path()).replace('\\', "/")).collect()
+    }
+
+    /// `program` in this folder, with pipes for its three streams.
+    pub fn program(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(&self.0);
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    pub fn command(&self, args: &str) -> Command {
+        let mut command = self.program(HUFFPIPE);
+        command.args(args.split_whitespace());
+        command
+    }
+
+    pub fn start(&self, args: &str) -> Running {
+        Running::start(&mut self.command(args))
+    }
+
+    pub fn run(&self, args: &str) -> Ended {
+        self.filter(args, b"")
+    }
+
+    pub fn filter(&self, args: &str, input: &[u8]) -> Ended {
+        self.start(args).feed(input)
+    }
+
+    /// Starts a script in which `$HUFFPIPE` is the command.
+    #[cfg(unix)]
+    pub fn shell(&self, script: &str) -> Running {
+        Running::start(self.program("sh").args(["-c", script]).env("HUFFPIPE", HUFFPIPE))
+    }
+}
+
+/// Runs the command where no file is involved.
+pub fn filter(args: &str, input: &[u8]) -> Ended {
+    Sandbox::new().filter(args, input)
+}
+
+pub fn packed(content: &[u8]) -> Vec<u8> {
+    packed_with(content, Options::default())
+}
+
+pub fn packed_with(content: &[u8], options: Options) -> Vec<u8> {
+    huffpipe::compress(content, &options).unwrap()
+}
+
+pub fn unpacked(stream: &[u8]) -> Vec<u8> {
+    huffpipe::decompress(stream).unwrap()
+}
+
+/// The start of a stream, which decodes to `content` and goes on.
+pub fn unfinished(content: &[u8]) -> Vec<u8> {
+    let mut encoder = huffpipe::write::Encoder::new(Vec::new());
+    encoder.write_all(content).and_then(|()| encoder.flush()).unwrap();
+    encoder.into_inner()
+}
+
+pub fn wait_until<T>(what: &str, mut poll: impl FnMut() -> Option<T>) -> T {
+    let start = Instant::now();
+    loop {
+        if let Some(result) = poll() {
+            return result;
+        }
+        assert!(start.elapsed() < PATIENCE, "waited in vain until {what}");
+        thread::sleep(Duration::from_millis(2));
+    }
+}
+
+/// A process, which is killed when this is dropped.
+pub struct Running {
+    pub child: Child,
+    stdin: Option<ChildStdin>,
+    stdout: Receiver<Vec<u8>>,
+    stderr: Receiver<String>,
+}
+
+impl Running {
+    pub fn start(command: &mut Command) -> Self {
+        let mut child = command.spawn().unwrap();
+        let ((pieces, stdout), (lines, stderr)) = (mpsc::channel(), mpsc::channel());
+        if let Some(mut pipe) = child.stdout.take() {
+            thread::spawn(move || {
+                let mut buffer = vec![0; 1 << 16];
+                while let Ok(count @ 1..) = pipe.read(&mut buffer) {
+                    let _ = pieces.send(buffer[..count].to_vec());
+                }
+            });
+        }
+        if let Some(pipe) = child.stderr.take().map(BufReader::new) {
+            thread::spawn(move || pipe.lines().try_for_each(|line| lines.send(line.unwrap())));
+        }
+        Self { stdin: child.stdin.take(), child, stdout, stderr }
+    }
+
+    pub fn send(&mut self, bytes: &[u8]) {
+        self.stdin.as_mut().unwrap().write_all(bytes).unwrap();
+    }
+
+    pub fn close_stdin(&mut self) {
+        self.stdin = None;
+    }
+
+    /// The next piece of stdout; `None` if it stays silent for `limit`, or has ended.
+    pub fn output_within(&self, limit: Duration) -> Option<Vec<u8>> {
+        self.stdout.recv_timeout(limit).ok()
+    }
+
+    #[track_caller]
+    pub fn expect_output(&self, expected: &[u8]) {
+        let mut output = Vec::new();
+        while output.len() < expected.len() {
+            output.extend(self.output_within(PATIENCE).expect("more output"));
+        }
+        assert!(output == expected, "got {}", String::from_utf8_lossy(&output));
+    }
+
+    #[cfg(unix)]
+    pub fn expect_end_of_output(&self) {
+        assert_eq!(self.stdout.recv_timeout(PATIENCE), Err(mpsc::RecvTimeoutError::Disconnected));
+    }
+
+    pub fn next_message(&self) -> String {
+        self.stderr.recv_timeout(PATIENCE).expect("a line on stderr")
+    }
+
+    /// Gives the rest of stdin, and waits for the end.
+    pub fn feed(mut self, input: &[u8]) -> Ended {
+        let (stdin, input) = (self.stdin.take(), input.to_vec());
+        // A process that fails does not read all of it.
+        thread::spawn(move || stdin.map(|mut stdin| stdin.write_all(&input)));
+        self.wait()
+    }
+
+    /// Waits for the end with stdin still open.
+    pub fn wait(mut self) -> Ended {
+        let status = wait_until("the process ends", || self.child.try_wait().unwrap());
+        let stderr = self.stderr.iter().map(|line| line + "\n").collect();
+        Ended { status, stdout: Vec::from_iter(&self.stdout).concat(), stderr }
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+#[must_use]
+pub struct Ended {
+    pub status: ExitStatus,
+    pub stdout: Vec<u8>,
+    pub stderr: String,
+}
+
+impl Ended {
+    /// Requires status 0 and no message. Gives stdout, as the next three do.
+    #[track_caller]
+    pub fn silently(self) -> Vec<u8> {
+        assert_eq!(self.stderr, "");
+        self.saying("")
+    }
+
+    /// Requires status 0 and `message` on stderr.
+    #[track_caller]
+    pub fn saying(self, message: &str) -> Vec<u8> {
+        self.with_status(0, message)
+    }
+
+    #[track_caller]
+    pub fn failing(self, message: &str) -> Vec<u8> {
+        self.with_status(1, message)
+    }
+
+    #[track_caller]
+    pub fn with_status(self, status: i32, message: &str) -> Vec<u8> {
+        assert_eq!(self.status.code(), Some(status), "{}", self.stderr);
+        assert!(self.stderr.contains(message), "no {message:?} in {:?}", self.stderr);
+        self.stdout
+    }
+}
+
+pub fn text(stdout: Vec<u8>) -> String {
+    String::from_utf8(stdout).unwrap()
+}
+
+pub fn json(stdout: Vec<u8>) -> Value {
+    serde_json::from_slice(&stdout).unwrap()
+}

@@ -1,0 +1,23 @@
+//! Runs the real `huffpipe` command.
+
+#![cfg(feature = "cli")]
+
+#[path = "../common/mod.rs"]
+mod common;
+mod harness;
+
+mod compare;
+mod files;
+mod filter;
+mod links;
+mod listing;
+mod live;
+mod recovery;
+#[cfg(unix)]
+mod safety;
+#[cfg(unix)]
+mod special_files;
+#[cfg(target_os = "linux")]
+mod terminal;
+mod threads;
+mod usage;

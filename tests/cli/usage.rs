@@ -1,0 +1,73 @@
+//! Wrong usage, help, completions and the man page.
+
+use huffpipe::{Coder, Model};
+
+use crate::harness::{Sandbox, filter, text};
+
+#[test]
+fn wrong_usage_is_status_2_and_touches_nothing() {
+    let cases = [
+        ("--modle none a", "--model"),
+        ("--model huffman a", "possible values: auto, none"),
+        ("--level 10 a", "'--level': it needs 1 to 9"),
+        ("-12 a", "from -1 to -9"),
+        ("-0 a", "from -1 to -9"),
+        ("--restart 10 a", "'--restart': it needs at least"),
+        ("-d --max-output lots a", "expected a size"),
+        ("--flush soon a", "milliseconds"),
+        ("-w 0 a", "'--width'"),
+        ("-w 8 --channels 2 a", "it needs 1 or 3"),
+        ("--near 2 --model match a", "the image model"),
+        ("--near 2 --lossy 50 a", "cannot be used with"),
+        ("--lossy 0 a", "1 to 100"),
+        ("--recover a", "needs -d"),
+        ("--json a", "--list"),
+        ("-t -l a", "cannot be used with"),
+        ("-l a -o out", "cannot be used with"),
+        ("-i a a", "cannot be used with"),
+        ("a a -o out", "-o takes one input"),
+        ("--listen 0 a", "cannot be used with"),
+        ("--listen 0 --connect 0", "cannot be used with"),
+        ("--listen http", "expected PORT"),
+    ];
+    let sandbox = Sandbox::with(&[("a", b"text")]);
+    for (args, message) in cases {
+        assert_eq!(sandbox.run(args).with_status(2, message), b"");
+    }
+    assert_eq!(sandbox.names(), ["a"]);
+}
+
+#[test]
+fn completions_man_page_and_docs_have_every_flag_of_the_help() {
+    let help = text(filter("--help", b"").silently());
+    assert!(help.contains("\nFiles:\n") && help.contains("\nExamples:\n"));
+    let words = help.split(|c: char| !c.is_ascii_lowercase() && c != '-');
+    let flags = Vec::from_iter(words.filter_map(|word| word.strip_prefix("--")));
+    assert!(flags.len() > 30);
+
+    let man_page = text(filter("--man", b"").silently()).replace("\\-", "-");
+    let docs = include_str!("../../docs/command.md");
+    let scripts = ["bash", "zsh", "fish"].map(|shell| format!("--completions {shell}"));
+    let scripts = scripts.map(|args| text(filter(&args, b"").silently()));
+    for flag in flags {
+        assert!(man_page.contains(&format!("--{flag}")), "--{flag} is not in the man page");
+        assert!(docs.contains(&format!("--{flag}")), "--{flag} is not in the docs");
+        assert!(scripts.iter().all(|script| script.contains(flag)), "{flag} is not completed");
+    }
+}
+
+#[test]
+fn every_model_and_coder_of_the_library_is_offered() {
+    let errors = [("model", "".parse::<Model>().err()), ("coder", "".parse::<Coder>().err())];
+    for (flag, error) in errors {
+        let error = error.unwrap().to_string();
+        let (_, names) = error.split_once(": ").unwrap();
+        filter(&format!("--{flag} x"), b"").with_status(2, &format!("values: {names}]"));
+    }
+}
+
+#[test]
+fn the_version_is_the_crates() {
+    let expected = format!("huffpipe {}\n", env!("CARGO_PKG_VERSION"));
+    assert_eq!(text(filter("-V", b"").silently()), expected);
+}

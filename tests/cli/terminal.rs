@@ -37,7 +37,7 @@ fn compressed_data_is_written_to_a_terminal_only_by_force() {
     };
     for args in ["", "-c a", "a -o /dev/fd/1"] {
         let (ended, shown) = run(args);
-        ended.failing("not written to a terminal without -f");
+        ended.failing("goes to a terminal only with -f");
         assert_eq!(shown, b"");
     }
     assert!(run("-cf a").1.starts_with(&packed(b"text")[..4]));
@@ -53,7 +53,7 @@ fn compressed_data_is_read_from_a_terminal_only_by_force() {
     let run =
         |args| Running::start(sandbox.command(args).stdin(program.try_clone().unwrap())).wait();
     for args in ["-d", "-t", "-l"] {
-        run(args).failing("not read from a terminal without -f");
+        run(args).failing("comes from a terminal only with -f");
     }
     user.write_all(b"typed\n").unwrap();
     run("-df").failing("plain text");

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, CommandFactory, Parser, ValueHint};
 use clap_complete::Shell;
 use huffpipe::{Check, Coder, Model, Predictor};
@@ -19,10 +19,39 @@ const DECODING: &str = "Decompression";
 const GENERAL: &str = "General";
 
 const LEVELS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
-const MODELS: [&str; 9] =
-    ["auto", "none", "delta", "match", "samples", "image", "runs", "lzw", "dct"];
-const CODERS: [&str; 5] = ["auto", "canonical", "adaptive", "arithmetic", "local-path"];
-const PREDICTORS: [&str; 5] = ["1", "2", "3", "4", "median"];
+
+/// Names of the library's choices, each with what it is for.
+type Choices = &'static [(&'static str, &'static str)];
+
+const MODELS: Choices = &[
+    ("auto", "A lossless model, chosen for each block"),
+    ("none", "The bytes as they are"),
+    ("delta", "Each byte minus the one before it"),
+    ("match", "Repeats (LZ77)"),
+    ("samples", "16- and 32-bit numbers"),
+    ("image", "8-bit pixels, predicted from their neighbours"),
+    ("runs", "Run lengths"),
+    ("lzw", "Dictionary codes"),
+    ("dct", "Lossy images"),
+];
+const CODERS: Choices = &[
+    ("auto", "Adaptive for short blocks, canonical for long ones"),
+    ("canonical", "Huffman codes from a table; the fastest"),
+    ("adaptive", "One-pass Huffman codes, with no table"),
+    ("arithmetic", "A range coder; the smallest output"),
+    ("local-path", "Huffman codes that leave out a shared prefix"),
+];
+const CHECKS: Choices = &[
+    ("block", "Only verified bytes are ever written"),
+    ("end", "For transports that have their own checks"),
+];
+const PREDICTORS: Choices = &[
+    ("1", "Left"),
+    ("2", "Above"),
+    ("3", "Above left"),
+    ("4", "Left + above - above left"),
+    ("median", "The median of 1, 2 and 4"),
+];
 
 /// Commands, each with what it does.
 pub const EXAMPLES: [(&str, &str); 8] = [
@@ -97,10 +126,10 @@ pub struct Args {
     #[arg(long, value_name = "N", help_heading = METHOD)]
     pub level: Option<u8>,
     /// How to turn the data into symbols [default: auto]
-    #[arg(long, value_parser = named::<Model>(&MODELS), help_heading = METHOD)]
+    #[arg(long, value_parser = named::<Model>(MODELS), help_heading = METHOD)]
     pub model: Option<Model>,
     /// How to turn symbols into bits [default: auto]
-    #[arg(long, value_parser = named::<Coder>(&CODERS), help_heading = METHOD)]
+    #[arg(long, value_parser = named::<Coder>(CODERS), help_heading = METHOD)]
     pub coder: Option<Coder>,
     /// Short for --model delta
     #[arg(short = 'm', overrides_with = "model", help_heading = METHOD)]
@@ -110,7 +139,7 @@ pub struct Args {
     pub adaptive: bool,
     /// A checksum after every block, or only at the end [default: block]
     #[arg(long, value_name = "WHERE", help_heading = METHOD)]
-    #[arg(value_parser = named::<Check>(&["block", "end"]))]
+    #[arg(value_parser = named::<Check>(CHECKS))]
     pub check: Option<Check>,
     /// Spacing of the restart points that -T and --recover work from [default: 8M]
     #[arg(long, value_name = "SIZE|never", value_parser = values::restart, help_heading = METHOD)]
@@ -124,7 +153,7 @@ pub struct Args {
     pub channels: Option<u8>,
     /// Predict a pixel from: 1 left, 2 above, 3 above left, 4 all three [default: median]
     #[arg(long, value_name = "1|2|3|4|median", hide_possible_values = true)]
-    #[arg(value_parser = named::<Predictor>(&PREDICTORS), help_heading = IMAGES)]
+    #[arg(value_parser = named::<Predictor>(PREDICTORS), help_heading = IMAGES)]
     pub predictor: Option<Predictor>,
     /// LOSSY: let each sample of an image be off by up to N
     #[arg(long, value_name = "N", conflicts_with = "lossy", help_heading = IMAGES)]
@@ -177,7 +206,7 @@ pub struct Args {
     #[arg(long, exclusive = true, help_heading = GENERAL)]
     pub man: bool,
     /// Print this help
-    #[arg(short, long, action = ArgAction::Help, help_heading = GENERAL)]
+    #[arg(short, long, action = ArgAction::HelpShort, help_heading = GENERAL)]
     help: (),
     /// Print the version
     #[arg(short = 'V', long, action = ArgAction::Version, help_heading = GENERAL)]
@@ -214,10 +243,11 @@ pub fn with<B, T>(builder: B, value: Option<T>, set: fn(B, T) -> B) -> B {
     }
 }
 
-/// Parses one of the library's choices, and lets help and completions list its `names`.
-fn named<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
+/// Parses one of the library's choices, and lets help and completions list them.
+fn named<T>(choices: Choices) -> impl TypedValueParser<Value = T>
 where
     T: std::str::FromStr<Err = huffpipe::ParseNameError> + Clone + Send + Sync + 'static,
 {
-    PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
+    let values = choices.iter().map(|&(name, help)| PossibleValue::new(name).help(help));
+    PossibleValuesParser::new(values).try_map(|name| name.parse::<T>())
 }

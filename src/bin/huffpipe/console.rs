@@ -2,9 +2,15 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::sync::LazyLock;
+
+use indicatif::{MultiProgress, ProgressDrawTarget};
 
 use crate::failure::Failure;
 use crate::{names, system};
+
+/// The progress bars, which make way for each message. They show on a terminal only.
+pub static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
 /// How much the user wants to be told.
 #[derive(Clone, Copy, Debug, Default)]
@@ -40,6 +46,12 @@ impl Console {
     }
 }
 
+/// Takes down, for good, the bars of work that is being abandoned.
+pub fn hide_bars() {
+    let _ = BARS.clear();
+    BARS.set_draw_target(ProgressDrawTarget::hidden());
+}
+
 pub fn error(message: impl Display) {
     line(format_args!("huffpipe: {message}"));
 }
@@ -52,5 +64,5 @@ pub fn usage_error(message: &str) {
 /// One write, so that the lines of a pipeline do not mix. A broken stderr must not stop the work.
 fn line(message: impl Display) {
     let text = names::printable(message.to_string()) + "\n";
-    let _ = io::stderr().write_all(text.as_bytes());
+    let _ = BARS.suspend(|| io::stderr().write_all(text.as_bytes()));
 }

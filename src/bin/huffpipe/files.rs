@@ -7,8 +7,9 @@ use crate::batch::Batch;
 use crate::failure::{About, Failure};
 use crate::input::{self, Input};
 use crate::output::{Output, Protection};
-use crate::progress::{self, Progress};
+use crate::progress::{self, Direction, Progress};
 use crate::settings::{Destination, Settings, Task};
+use crate::system::Kind;
 use crate::transfer::{self, Outcome};
 use crate::{names, sniff, system};
 
@@ -22,9 +23,9 @@ pub fn test_all(settings: &Settings) -> Result<(), Failure> {
     Batch::gather(settings).for_each(settings, |path| {
         let mut input = Input::open_compressed(path, settings.force)?;
         let mut output = Output::nowhere();
-        let progress = Progress::new(&input, &output, !input::is_stdin(path), settings);
+        let progress = meter(path, &input, &output, settings);
         transfer::decompress(&mut input, &mut output, settings, progress)?.into_result()?;
-        let sizes = progress::sizes(input.total, output.total, false);
+        let sizes = progress::sizes(input.total, output.total, Direction::Decompress);
         settings.console.detail(format_args!("{}: OK, {sizes}", input.name));
         Ok(())
     })
@@ -42,17 +43,17 @@ fn convert(path: &Path, settings: &Settings, protection: &Protection) -> Result<
         (None, _) => Output::stdout(protection)?,
     };
     if compresses && output.is_terminal() && !settings.force {
-        let cause = "compressed data is not written to a terminal without -f (see --help)";
+        let cause = "compressed data goes to a terminal only with -f; see --help";
         return Err(Failure::new(&output.name, cause));
     }
 
-    let progress = Progress::new(&input, &output, is_named || output.is_staged(), settings);
+    let progress = meter(path, &input, &output, settings);
     let outcome = match compresses {
         true => transfer::compress(&mut input, &mut output, settings, progress)?,
         false => transfer::decompress(&mut input, &mut output, settings, progress)?,
     };
 
-    let sizes = progress::sizes(input.total, output.total, compresses);
+    let sizes = progress::sizes(input.total, output.total, direction(settings));
     let summary = format!("{}: {sizes}, {}", input.name, output.name);
     let source = input.regular().filter(|_| is_named);
     let wants_removal = settings.remove_source && is_named;
@@ -67,6 +68,21 @@ fn convert(path: &Path, settings: &Settings, protection: &Protection) -> Result<
         remove(path, &input)?;
     }
     outcome.into_result()
+}
+
+fn direction(settings: &Settings) -> Direction {
+    if settings.task == Task::Compress { Direction::Compress } else { Direction::Decompress }
+}
+
+/// A plain filter stays silent, as does a stage of a pipeline, which shares the terminal with
+/// others: they get a bar only with `-v`.
+fn meter(path: &Path, input: &Input, output: &Output, settings: &Settings) -> Progress {
+    let is_filter = input::is_stdin(path) && !output.is_staged();
+    let is_stage = matches!(output.kind, Kind::Pipe | Kind::Socket);
+    match settings.console.verbose || !(is_filter || is_stage) {
+        true => Progress::new(input, output, direction(settings), settings.console),
+        false => Progress::default(),
+    }
 }
 
 /// The name of the output that goes beside `path`.

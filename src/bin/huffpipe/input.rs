@@ -13,6 +13,9 @@ use crate::settings::STANDARD;
 use crate::system::{self, Kind, Reader};
 use crate::{names, sniff};
 
+/// A wrong magic byte at this offset or later follows a whole stream.
+const SHORTEST_STREAM: u64 = 16;
+
 #[derive(Debug)]
 pub struct Input {
     /// Fit for a terminal.
@@ -54,7 +57,7 @@ impl Input {
     pub fn open_compressed(path: &Path, force: bool) -> Result<Self, Failure> {
         let input = Self::open(path)?;
         if input.is_terminal && !force {
-            let cause = "compressed data is not read from a terminal without -f (see --help)";
+            let cause = "compressed data comes from a terminal only with -f; see --help";
             return Err(Failure::new(input.name, cause));
         }
         Ok(input)
@@ -104,9 +107,6 @@ impl Input {
         }
     }
 }
-
-/// A wrong magic byte at this offset or later follows a whole stream.
-const SHORTEST_STREAM: u64 = 16;
 
 impl Read for Input {
     fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {

@@ -11,10 +11,10 @@ use crate::batch::Batch;
 use crate::failure::{About, Failure};
 use crate::input::Input;
 use crate::output::Output;
-use crate::progress::{self, Progress};
+use crate::progress::{self, Direction, Progress};
 use crate::settings::{Destination, Settings};
 use crate::transfer::{self, Outcome};
-use crate::{staging, system};
+use crate::{console, staging, system};
 
 /// How often a connection that nobody reads any more is asked whether it broke.
 const WATCH_INTERVAL: Duration = Duration::from_millis(50);
@@ -46,7 +46,8 @@ pub fn run(endpoint: &Endpoint, settings: &Settings) -> Result<(), Failure> {
     let (socket, peer) = establish(endpoint, settings)?;
     let outcome = exchange(&socket, &peer, input, output, settings);
     if outcome.is_err() {
-        // The receiving thread may be blocked, and will never drop its file.
+        // A thread that was left behind will never drop its file or its bar.
+        console::hide_bars();
         staging::discard();
     }
     let outcome = outcome?;
@@ -137,15 +138,22 @@ fn supervise(
 }
 
 fn send(mut input: Input, mut peer: Output, settings: &Settings) -> Result<(), Failure> {
-    transfer::compress(&mut input, &mut peer, settings, Progress::default())?.into_result()?;
-    let sizes = progress::sizes(input.total, peer.total, true);
+    let progress = input.regular().map_or_else(Progress::default, |_| {
+        Progress::new(&input, &peer, Direction::Compress, settings.console)
+    });
+    transfer::compress(&mut input, &mut peer, settings, progress)?.into_result()?;
+    let sizes = progress::sizes(input.total, peer.total, Direction::Compress);
     settings.console.detail(format_args!("sent to {}: {sizes}", peer.name));
     Ok(())
 }
 
 fn receive(mut peer: Input, mut output: Output, settings: &Settings) -> Result<Outcome, Failure> {
-    let outcome = transfer::decompress(&mut peer, &mut output, settings, Progress::default())?;
-    let sizes = progress::sizes(peer.total, output.total, false);
+    let progress = match output.is_staged() {
+        true => Progress::new(&peer, &output, Direction::Decompress, settings.console),
+        false => Progress::default(),
+    };
+    let outcome = transfer::decompress(&mut peer, &mut output, settings, progress)?;
+    let sizes = progress::sizes(peer.total, output.total, Direction::Decompress);
     output.commit(None, false, settings.console)?;
     system::close_stdout();
     settings.console.detail(format_args!("received from {}: {sizes}", peer.name));

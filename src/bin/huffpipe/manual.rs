@@ -10,6 +10,10 @@ const DESCRIPTION: &str = "huffpipe compresses data while it streams, with the h
     zstd. An output file appears only once it is whole, and no source is removed without --rm. \
     Decompressing needs no flag but -d, because streams describe themselves.";
 
+const SECURITY: &str = "Links are neither encrypted nor authenticated, and a checksum finds \
+    accidents, not forgery. Even under encryption, compressing a secret beside an attacker's text \
+    leaks it through the sizes.";
+
 pub fn completions(shell: Shell) -> Vec<u8> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut args::command(), "huffpipe", &mut script);
@@ -24,6 +28,7 @@ pub fn man_page() -> Vec<u8> {
     let mut ending = Roff::new();
     ending.control("SH", ["SIZES"]).text([roman(SIZES)]);
     ending.control("SH", ["EXIT STATUS"]).text([roman(EXIT_STATUS)]);
+    ending.control("SH", ["SECURITY"]).text([roman(SECURITY)]);
     ending.control("SH", ["EXAMPLES"]);
     for (command, effect) in EXAMPLES {
         ending.control("TP", []).text([bold(command)]).text([roman(effect)]);

@@ -91,7 +91,7 @@ fn pull<'a, C: BufRead>(
                     return Err(input.failure(&error));
                 };
                 outcome = Outcome::Gaps;
-                progress.suspend(|| console::error(format_args!("{}: {gap}", input.name)));
+                console::error(format_args!("{}: {gap}", input.name));
             }
         }
         progress.update(source(&codec).input().total, output.total);

@@ -26,8 +26,8 @@ pub struct Candidate {
     pub options: Options,
     /// The most that a decoded byte may be off by.
     pub tolerance: u8,
-    /// Whether it may be left out for content that it cannot take.
-    pub is_optional: bool,
+    /// Whether it is of interest only if the content turns out to be an image.
+    pub needs_image: bool,
 }
 
 /// The lossless methods, and the lossy one if one is `given`. A given flag holds for all of them.
@@ -59,9 +59,9 @@ pub fn candidates(given: &Method) -> Vec<Candidate> {
         flags: flags(method),
         options: method.options(),
         tolerance: if method.is_lossy() { method.near.unwrap_or(u8::MAX) } else { 0 },
-        is_optional: method.model != exact.model && !method.is_lossy(),
+        needs_image: method.model == Some(Model::Image) && given.model != method.model,
     };
-    methods.iter().map(candidate).collect()
+    methods.iter().filter(|method| method.validate().is_ok()).map(candidate).collect()
 }
 
 /// `method` with `model`, and without the flags that this model has no use for.

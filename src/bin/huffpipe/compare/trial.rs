@@ -2,7 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use huffpipe::Error;
+use huffpipe::inspect::{Frames, Kind};
+use huffpipe::{Error, Model};
 
 use super::Candidate;
 
@@ -27,15 +28,14 @@ pub struct Loss {
     pub max_error: u8,
 }
 
-/// `None` if the candidate is optional and does not apply.
+/// `None` if the candidate does not apply.
 pub fn run(candidate: &Candidate, content: &[u8]) -> Result<Option<Trial>, String> {
-    let Candidate { flags, options, tolerance, is_optional } = candidate;
-    let (stream, encode_time) = match timed(|| huffpipe::compress(content, options)) {
-        Err(Error::NotAnImage { .. } | Error::InvalidOption { .. }) if *is_optional => {
-            return Ok(None);
-        }
-        result => result.map_err(|error| error.to_string())?,
-    };
+    let Candidate { flags, options, tolerance, needs_image } = candidate;
+    let (stream, encode_time) =
+        timed(|| huffpipe::compress(content, options)).map_err(|error| error.to_string())?;
+    if *needs_image && !has_image(&stream) {
+        return Ok(None);
+    }
     let broken = format!("`huffpipe {flags}` does not give the content back, which is a bug");
     let (decoded, decode_time) =
         timed(|| huffpipe::decompress(&stream)).map_err(|error| format!("{broken}: {error}"))?;
@@ -51,6 +51,12 @@ pub fn run(candidate: &Candidate, content: &[u8]) -> Result<Option<Trial>, Strin
         decode_speed: speed(decode_time),
         loss: (*tolerance > 0).then_some(loss),
     }))
+}
+
+/// The `image` model leaves what is no image to another one.
+fn has_image(stream: &[u8]) -> bool {
+    let mut kinds = Frames::new(stream).flatten().map(|frame| frame.kind);
+    kinds.any(|kind| matches!(kind, Kind::Block { method: Some((Model::Image, _)), .. }))
 }
 
 fn timed<T>(work: impl Fn() -> Result<T, Error>) -> Result<(T, Duration), Error> {

@@ -56,7 +56,8 @@ pub fn close_stdout() {
 pub fn widen_pipe(_pipe: &File) {
     #[cfg(target_os = "linux")]
     {
-        const CAPACITY: usize = 1 << 20;
+        // Not the most that Linux allows, since all pipes of a user share one allowance.
+        const CAPACITY: usize = 512 << 10;
         if rustix::pipe::fcntl_getpipe_size(_pipe).is_ok_and(|capacity| capacity < CAPACITY) {
             let _ = rustix::pipe::fcntl_setpipe_size(_pipe, CAPACITY);
         }

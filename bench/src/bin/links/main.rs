@@ -20,9 +20,11 @@ use huffpipe_bench::files::{self, File};
 use huffpipe_bench::table::Table;
 use tokio::runtime::{Builder, Runtime};
 
+type Measure = fn(&[File]) -> io::Result<Table>;
+
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let (measure, path): (fn(&[File]) -> io::Result<Table>, _) = match &arguments[..] {
+    let (measure, path): (Measure, _) = match &arguments[..] {
         [mode, path] if mode == "throughput" => (throughput::measure, path),
         [mode, path] if mode == "heap" => (footprint::measure, path),
         [mode, path] if mode == "many" => (many::measure, path),

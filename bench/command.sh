@@ -9,8 +9,9 @@
 #   pipes           the same through pipes
 #   memory          peak memory of -T1 at 500 MiB and 5 GiB, through pipes
 #   thread-memory   the same for -T2
+#   delay           how long a line takes through `huffpipe | huffpipe -d` with stdin open
 #
-# Needs hyperfine, zstd, GNU time and 2 GB in TMPDIR. RUNS sets the runs of each command (5), and
+# Needs bash 5, hyperfine, zstd, GNU time and 2 GB in TMPDIR. RUNS sets the runs of each command (5), and
 # HUFFPIPE names a binary to measure in place of a fresh release build.
 set -euo pipefail
 
@@ -87,8 +88,24 @@ part_memory() {
     done
 }
 
+part_delay() {
+    local line reply start delay longest=0
+    coproc PIPELINE { ./huffpipe | ./huffpipe -d; }
+    local pid=$PIPELINE_PID feed=${PIPELINE[1]}
+    for line in 'line '{1..20}; do
+        start=${EPOCHREALTIME//[.,]/}
+        echo "$line" >&"$feed"
+        read -r -t 5 reply <&"${PIPELINE[0]}" && [[ $reply == "$line" ]] || fail "$line was lost"
+        delay=$((${EPOCHREALTIME//[.,]/} - start))
+        longest=$((delay > longest ? delay : longest))
+    done
+    exec {feed}>&-
+    wait "$pid"
+    echo "longest delay of 20 lines: $((longest / 1000)) ms"
+}
+
 [[ -d ${1:-} && $# -le 2 ]] || fail 'usage: command.sh FOLDER [PART]'
-parts=(threads files pipes memory thread-memory)
+parts=(threads files pipes memory thread-memory delay)
 if [[ $# == 2 ]]; then
     [[ " ${parts[*]} " == *" $2 "* ]] || fail "PART is one of: ${parts[*]}"
     parts=("$2")

@@ -94,6 +94,7 @@ fn recursion_takes_the_files_that_suit_the_task() {
     let sandbox = Sandbox::with(&[("t/a", b"a"), ("t/s/.b", b"b"), ("t/s/c.hfp", &packed(b"c"))]);
     sandbox.run("-r --rm t").silently();
     assert_eq!(sandbox.names(), ["t/a.hfp", "t/s/.b.hfp", "t/s/c.hfp"]);
+    sandbox.run("-r t").saying("t: holds no file for this task");
     sandbox.write("t/plain", b"plain");
     assert_eq!(sandbox.run("-rdc t").silently(), b"abc");
     sandbox.run("-rd --rm t").silently();

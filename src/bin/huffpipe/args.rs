@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::value_parser;
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, CommandFactory, Parser, ValueHint};
 use clap_complete::Shell;
 use huffpipe::{Check, Coder, Model, Predictor};
@@ -76,7 +77,6 @@ pub const EXIT_STATUS: &str = "0 done, 1 failed, 2 wrong usage.";
 #[command(override_usage = "huffpipe [OPTIONS] [FILE]...")]
 #[command(group(ArgGroup::new("task")))]
 #[command(group(ArgGroup::new("report").conflicts_with("output")))]
-#[command(group(ArgGroup::new("peer").conflicts_with_all(["decompress", "files", "recursive"])))]
 pub struct Args {
     /// Each FILE becomes FILE.hfp, and is kept. With no FILE, or with -, stdin goes to stdout
     #[arg(value_name = "FILE", value_hint = ValueHint::AnyPath)]
@@ -124,6 +124,7 @@ pub struct Args {
 
     /// Also -1 to -9: from fastest to smallest [default: 1]
     #[arg(long, value_name = "N", help_heading = METHOD)]
+    #[arg(value_parser = value_parser!(u8).range(1..=9))]
     pub level: Option<u8>,
     /// How to turn the data into symbols [default: auto]
     #[arg(long, value_parser = named::<Model>(MODELS), help_heading = METHOD)]
@@ -150,6 +151,7 @@ pub struct Args {
     pub width: Option<u32>,
     /// Interleaved channels: 1 or 3 with -w, up to 16 with --model samples
     #[arg(long, value_name = "N", help_heading = IMAGES)]
+    #[arg(value_parser = value_parser!(u8).range(1..=16))]
     pub channels: Option<u8>,
     /// Predict a pixel from: 1 left, 2 above, 3 above left, 4 all three [default: median]
     #[arg(long, value_name = "1|2|3|4|median", hide_possible_values = true)]
@@ -157,9 +159,11 @@ pub struct Args {
     pub predictor: Option<Predictor>,
     /// LOSSY: let each sample of an image be off by up to N
     #[arg(long, value_name = "N", conflicts_with = "lossy", help_heading = IMAGES)]
+    #[arg(value_parser = value_parser!(u8).range(..=127))]
     pub near: Option<u8>,
     /// LOSSY: code an image as JPEG does, at a quality from 1 to 100
     #[arg(long, value_name = "QUALITY", help_heading = IMAGES)]
+    #[arg(value_parser = value_parser!(u8).range(1..=100))]
     pub lossy: Option<u8>,
 
     /// Suit many short messages: little memory at both ends, no restart points
@@ -172,11 +176,11 @@ pub struct Args {
     /// Accept one TCP connection; send stdin to it and write what it sends to stdout. A bare PORT
     /// is on loopback. Neither encrypted nor authenticated
     #[arg(long, value_name = "[HOST:]PORT", value_parser = values::address)]
-    #[arg(groups = ["task", "peer"], help_heading = LIVE)]
+    #[arg(group = "task", help_heading = LIVE)]
     pub listen: Option<String>,
     /// The same, but connect to a peer that listens
     #[arg(long, value_name = "[HOST:]PORT", value_parser = values::address)]
-    #[arg(groups = ["task", "peer"], help_heading = LIVE)]
+    #[arg(group = "task", help_heading = LIVE)]
     pub connect: Option<String>,
 
     /// After damage or a missing start, go on from the next restart point and name what was lost
@@ -191,7 +195,7 @@ pub struct Args {
 
     /// Use N threads, or all cores with 0; the bytes are the same for every N
     #[arg(short = 'T', long, value_name = "N", default_value_t = 1, help_heading = GENERAL)]
-    #[arg(value_parser = clap::value_parser!(u16).range(..=1024))]
+    #[arg(value_parser = value_parser!(u16).range(..=1024))]
     pub threads: u16,
     /// Print errors only: no warnings, no progress bar
     #[arg(short, long, overrides_with = "verbose", help_heading = GENERAL)]

@@ -22,7 +22,12 @@ impl Batch {
         let mut inputs = Vec::new();
         for path in &settings.inputs {
             if settings.recursive && !input::is_stdin(path) && path.is_dir() {
+                let before = inputs.len();
                 inputs.extend(walk(path, &settings.task));
+                if inputs.len() == before {
+                    let name = names::printable(path);
+                    settings.console.warn(format_args!("{name}: holds no file for this task"));
+                }
             } else {
                 inputs.push(Ok(path.clone()));
             }

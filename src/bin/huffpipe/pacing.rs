@@ -103,3 +103,23 @@ impl Read for Paced<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_default_follows_from_both_ends() {
+        let after = |millis| Flush::After(Duration::from_millis(millis));
+        let cases = [
+            (Kind::Pipe, Kind::Regular, after(100)),
+            (Kind::Device, Kind::Pipe, after(100)),
+            (Kind::Socket, Kind::Pipe, after(0)),
+            (Kind::Pipe, Kind::Socket, after(0)),
+            (Kind::Regular, Kind::Socket, Flush::Never),
+        ];
+        for (input, output, expected) in cases {
+            assert_eq!(Flush::between(input, output, None), expected, "{input:?} to {output:?}");
+        }
+    }
+}

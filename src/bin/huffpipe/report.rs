@@ -104,7 +104,7 @@ impl Report {
 
 /// A JSON string cannot hold a name that is not UTF-8, so such a name also comes as bytes.
 fn name_fields(path: &Path) -> impl Iterator<Item = Field> {
-    let bytes = path.to_str().is_none().then(|| path.as_os_str().as_encoded_bytes());
+    let bytes = path.to_str().is_none().then_some(path.as_os_str().as_encoded_bytes());
     let name = ("name", path.to_string_lossy().into());
     [name].into_iter().chain(bytes.map(|bytes| ("name_bytes", bytes.into())))
 }

@@ -68,6 +68,11 @@ impl Settings {
         if args.recover && !matches!(task, Task::Decompress | Task::Test | Task::Link(_)) {
             return Err(usage("--recover needs -d, -t, --listen or --connect"));
         }
+        if matches!(task, Task::Link(_)) && (args.decompress || !args.files.is_empty()) {
+            return Err(usage(
+                "a link takes no -d or FILE; -i FILE sends one, -o FILE receives one",
+            ));
+        }
         let method = Method::from_args(&args);
         method.validate().map_err(|message| usage(&message))?;
         Ok(Self {

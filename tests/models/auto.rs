@@ -35,6 +35,12 @@ fn the_choice_follows_the_content_from_block_to_block() {
 }
 
 #[test]
+fn numbers_are_noticed_after_content_that_shrank_more_and_less() {
+    let content = [log(1, BLOCK), noise(1, BLOCK), signal(1, BLOCK)].concat();
+    assert_eq!(choices(&content), [Some(Model::Match), None, Some(Model::Samples)]);
+}
+
+#[test]
 fn a_losing_attempt_leaves_no_trace_in_any_coder() {
     let parts = (0..4).flat_map(|seed| [log(seed, 16 << 10), signal(seed, 16 << 10)]);
     let content = parts.collect::<Vec<_>>().concat();

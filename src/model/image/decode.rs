@@ -7,6 +7,9 @@ use super::{RUNS, Setup};
 use crate::symbols::Source;
 use crate::{Damage, Predictor};
 
+/// Shorter runs are not worth a copy.
+const LONG_RUN: usize = 12;
+
 #[inline(never)]
 pub(super) fn block<const CHANNELS: usize, const IS_LOSSY: bool>(
     setup: Setup,
@@ -35,7 +38,12 @@ fn samples<const CHANNELS: usize, const IS_LOSSY: bool>(
         if walk.channel == 0 {
             let mut guess = walk.guess(|at| data.get(at).copied());
             if walk.is_flat(&guess) {
-                for at in walk.at..walk.at + count::get(source, RUNS, data.len() - walk.at)? {
+                let end = walk.at + count::get(source, RUNS, data.len() - walk.at)?;
+                if end - walk.at >= LONG_RUN && walk.repeats_above(data) {
+                    walk.copy_above(data, end);
+                    guess = walk.guess(|at| data.get(at).copied());
+                }
+                for at in walk.at..end {
                     data[at] = walk.step(&guess, 0);
                     guess = walk.guess(|at| data.get(at).copied());
                 }

@@ -2,6 +2,7 @@
 
 use super::Setup;
 use super::guess::{self, Guess, Neighbours};
+use crate::Predictor;
 
 /// A position in a block of `CHANNELS` channels, with the samples around it.
 pub(super) struct Walk<const CHANNELS: usize, const IS_LOSSY: bool> {
@@ -88,6 +89,28 @@ impl<const CHANNELS: usize, const IS_LOSSY: bool> Walk<CHANNELS, IS_LOSSY> {
         self.last = residual;
         self.behind = self.behind << 8 | u64::from(sample as u8);
         sample as u8
+    }
+
+    /// Whether a run from this pixel on equals the row above. It does if the pixel before equals the
+    /// one above it, since the median is then the sample above, for each sample in turn.
+    #[inline(always)]
+    pub(super) fn repeats_above(&self, data: &[u8]) -> bool {
+        let pixel_before = |at: usize| &data[at - CHANNELS..at];
+        !IS_LOSSY
+            && self.setup.predictor == Predictor::Median
+            && self.at >= Self::second_row(self.setup)
+            && pixel_before(self.at) == pixel_before(self.at - self.setup.raster.stride())
+    }
+
+    /// Decodes such a run, which ends at `end`.
+    #[inline(always)]
+    pub(super) fn copy_above(&mut self, data: &mut [u8], end: usize) {
+        let stride = self.setup.raster.stride();
+        for at in (self.at..end).step_by(stride) {
+            data.copy_within(at - stride..at.min(end - stride), at);
+        }
+        let phase = ((end - self.at) % CHANNELS) as u8;
+        *self = Self::new(Setup { phase, ..self.setup }, data, end);
     }
 
     #[inline(always)]

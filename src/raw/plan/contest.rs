@@ -14,10 +14,10 @@ const WHOLE: u64 = 1 << 12;
 
 #[derive(Clone, Default)]
 pub(super) struct Contest {
-    /// The last winner, as it would code a block at the segment's start; `None` for `match`.
+    /// The last winner, as for a block at the segment's start; `None` for `match`.
     leader: Option<Spec>,
-    /// The least and the greatest ratio with which it has won.
-    record: Option<(u64, u64)>,
+    /// The [`grade`]s at and near those with which it has won, one bit for each.
+    record: u128,
     /// What is left of its term.
     term: usize,
     /// Whether it lost the block before, and so must win this one.
@@ -41,19 +41,16 @@ impl Contest {
         favourite
     }
 
-    /// Whether only repeats could shrink `block`. It is sampled only at the start, and if
-    /// earlier blocks were stored.
+    /// Whether only repeats could shrink `block`. It is sampled only at the start, and
+    /// after blocks that were stored.
     pub(super) fn is_noise(&self, block: &[u8]) -> bool {
-        self.record.is_none_or(|(_, most)| most >= WHOLE)
+        (self.record == 0 || self.record & grade(WHOLE) != 0)
             && Probe::new(block).is_some_and(|probe| probe.is_noise())
     }
 
     /// Whether the block needs a second try, now that the first took `size` bytes.
     pub(super) fn is_due(&mut self, len: usize, size: usize, is_forced: bool) -> bool {
-        let ratio = ratio(len, size);
-        let is_usual = self
-            .record
-            .is_some_and(|(least, most)| (least - least / 16..=most + most / 16).contains(&ratio));
+        let is_usual = self.record & grade(ratio(len, size)) != 0;
         self.is_open = is_forced || self.has_just_lost || self.term == 0 || !is_usual;
         self.term = self.term.saturating_sub(len);
         self.is_open
@@ -77,11 +74,14 @@ impl Contest {
         }
         let ratio = ratio(content.block().len(), size);
         let is_same = leader.map(|spec| spec.id()) == self.leader.map(|spec| spec.id());
-        let (least, most) = self.record.filter(|_| is_same).unwrap_or((ratio, ratio));
-        (self.leader, self.record) = (leader, Some((least.min(ratio), most.max(ratio))));
+        let is_news = !is_same || self.record & grade(ratio) == 0;
+        let near = grade(ratio - ratio / 32) | grade(ratio) | grade(ratio + ratio / 32);
+        (self.leader, self.record) = (leader, if is_same { self.record | near } else { near });
         match (first, winner) {
             // Bytes of unequal frequency look the same with and without repeats.
             (_, Spec::None) => self.term = 0,
+            // The content has changed, perhaps within the block, and much is left to gain.
+            (_, Spec::Match(_)) if is_news && ratio > WHOLE / 2 => self.term = 0,
             // Only a block that `match` began has been sampled for a new layout.
             (Spec::Match(_), _) => self.term = TERM,
             _ => {}
@@ -91,6 +91,12 @@ impl Contest {
 
 fn ratio(len: usize, size: usize) -> u64 {
     size as u64 * WHOLE / len as u64
+}
+
+/// One bit for a class of ratios, of which there are eight to each doubling.
+fn grade(ratio: u64) -> u128 {
+    let shift = (ratio | 8).ilog2() - 3;
+    1 << (8 * u64::from(shift) + (ratio >> shift))
 }
 
 /// The model that might code `block` in fewer than `size` bytes.

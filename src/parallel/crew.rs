@@ -1,13 +1,14 @@
 //! Threads that take turns at a stream, and whose output comes back in order.
 //!
 //! A *turn* is a stretch of the stream that one thread works through, one order after the other.
-//! Every queue is bounded, and none can deadlock: the caller waits only for the oldest order, and
-//! the thread that has it has nothing older to do.
+//! Whichever thread is free takes the next. Nothing can deadlock: the caller waits only for the
+//! oldest order, and since turns are taken in order, a thread is at work on it.
 
 use std::collections::VecDeque;
 use std::io;
 use std::num::NonZero;
 use std::sync::mpsc::{self, Receiver, Sender, SyncSender, TryRecvError};
+use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::vec::Vec;
 
@@ -24,7 +25,7 @@ pub(super) fn size(requested: usize) -> Option<usize> {
     (count > 1).then_some(count.min(MAX_THREADS))
 }
 
-/// What a thread does. Each has its own copy, which lives from order to order.
+/// What a thread does. Each has its own copy, which lives from turn to turn.
 pub(super) trait Worker: Default + 'static {
     type Order: Send;
     type Outcome: Send;
@@ -56,66 +57,82 @@ pub(super) enum Until {
 }
 
 pub(super) struct Crew<W: Worker> {
-    members: Vec<Member<W>>,
     size: usize,
     /// The chunks that a turn is expected to have.
     turn_chunks: usize,
-    /// The number of the turn that takes the next order.
-    turn: u64,
-    /// The orders that are not done, oldest first.
-    tickets: VecDeque<Ticket>,
-    /// The sum of their chunks.
+    /// The turns that are not done, oldest first. The last one takes the next order.
+    turns: VecDeque<Turn<W>>,
+    /// The chunks of all their orders.
     load: usize,
+    post: Sender<Post<W>>,
+    posts: Arc<Mutex<Receiver<Post<W>>>>,
     pub(super) spares: Spares,
+    /// Stands last, so that the queues above are closed before the threads are waited for.
+    threads: Threads,
 }
 
-struct Member<W: Worker> {
-    orders: Sender<(W::Order, Vec<u8>)>,
+/// The caller's end of a turn.
+struct Turn<W: Worker> {
+    /// `None` once the turn has all its orders.
+    orders: Option<Sender<(W::Order, Vec<u8>)>>,
     reports: Receiver<Report<W>>,
-    thread: JoinHandle<()>,
+    /// The chunks of each order that is not done.
+    loads: VecDeque<usize>,
 }
 
-struct Ticket {
-    turn: u64,
-    chunks: usize,
+/// A thread's end of a turn.
+struct Post<W: Worker> {
+    orders: Receiver<(W::Order, Vec<u8>)>,
+    reports: SyncSender<Report<W>>,
 }
+
+#[derive(Default)]
+struct Threads(Vec<JoinHandle<()>>);
 
 impl<W: Worker> Crew<W> {
-    /// A crew that holds the input of up to `size + 1` turns, and for each thread the output of one
-    /// and a half.
+    /// A crew that holds up to `size + 1` turns. Each may have `turn_chunks` of input on average, and
+    /// one and a half times as much output.
     pub(super) fn new(size: usize, turn_chunks: usize) -> Self {
-        let (members, tickets, spares) = Default::default();
-        Self { members, size, turn_chunks, turn: 0, tickets, load: 0, spares }
+        let ((post, posts), (turns, spares, threads)) = (mpsc::channel(), Default::default());
+        let posts = Arc::new(Mutex::new(posts));
+        Self { size, turn_chunks, turns, load: 0, post, posts, spares, threads }
     }
 
-    /// Hands `input` to the thread whose turn it is. [`report`](Self::report) must have given `None`
-    /// since the last order.
+    /// Adds an order to the current turn. [`report`](Self::report) must have given `None` since the
+    /// last one.
     pub(super) fn order(&mut self, order: W::Order, input: Vec<u8>, ends_turn: bool) {
+        let mut turn = match self.turns.pop_back_if(|turn| turn.orders.is_some()) {
+            Some(turn) => turn,
+            None => self.new_turn(),
+        };
         let chunks = (input.capacity() / CHUNK).max(1);
-        // A thread that has died is noticed when its report is due.
-        let _ = self.members[self.member_for(self.turn)].orders.send((order, input));
-        self.tickets.push_back(Ticket { turn: self.turn, chunks });
+        turn.loads.push_back(chunks);
         self.load += chunks;
-        self.turn += u64::from(ends_turn);
+        // A thread that has died is noticed when its report is due.
+        let _ = turn.orders.as_ref().map(|orders| orders.send((order, input)));
+        turn.orders.take_if(|_| ends_turn);
+        self.turns.push_back(turn);
     }
 
     /// The next piece of output; `None` if that is not ready and `until` holds.
     pub(super) fn report(&mut self, until: Until) -> io::Result<Option<Report<W>>> {
-        self.hire()?;
-        let Some(oldest) = self.tickets.front() else { return Ok(None) };
-        let is_full = self.turn - oldest.turn > self.size as u64
+        if self.threads.0.is_empty() {
+            self.hire()?;
+        }
+        let needs_turn = self.turns.back().is_none_or(|turn| turn.orders.is_none());
+        let is_full = (needs_turn && self.turns.len() > self.size)
             || self.load >= (self.size + 1) * self.turn_chunks;
-        let reports = &self.members[self.member_for(oldest.turn)].reports;
+        let Some(oldest) = self.turns.front_mut().filter(|turn| !turn.loads.is_empty()) else {
+            return Ok(None);
+        };
         let report = match is_full || until == Until::Idle {
-            true => reports.recv().map_err(TryRecvError::from),
-            false => reports.try_recv(),
+            true => oldest.reports.recv().map_err(TryRecvError::from),
+            false => oldest.reports.try_recv(),
         };
         match report {
             Ok(report) => {
-                if report.outcome.is_some() {
-                    self.load -= oldest.chunks;
-                    self.tickets.pop_front();
-                }
+                self.load -= oldest.loads.pop_front_if(|_| report.outcome.is_some()).unwrap_or(0);
+                self.turns.pop_front_if(|turn| turn.loads.is_empty() && turn.orders.is_none());
                 Ok(Some(report))
             }
             Err(TryRecvError::Empty) => Ok(None),
@@ -123,58 +140,55 @@ impl<W: Worker> Crew<W> {
         }
     }
 
-    fn member_for(&self, turn: u64) -> usize {
-        (turn % self.size as u64) as usize
-    }
-
-    /// Starts the thread for the current turn. If the system has no more, the crew stays as it is.
-    fn hire(&mut self) -> io::Result<()> {
-        if self.member_for(self.turn) < self.members.len() {
-            return Ok(());
+    fn new_turn(&mut self) -> Turn<W> {
+        // If the system has no more threads, the ones that are there will do.
+        if self.threads.0.len() < self.size.min(self.turns.len() + 1) {
+            let _ = self.hire();
         }
         let (orders, inbox) = mpsc::channel();
         let (outbox, reports) = mpsc::sync_channel((3 * self.turn_chunks).div_ceil(2));
-        let spares = self.spares.clone();
-        let serve = move || drop(serve(&inbox, &outbox, &spares));
-        match thread::Builder::new().name("huffpipe".into()).spawn(serve) {
-            Ok(thread) => self.members.push(Member { orders, reports, thread }),
-            Err(error) if self.members.is_empty() => return Err(error),
-            Err(_) => self.size = self.members.len(),
+        let _ = self.post.send(Post { orders: inbox, reports: outbox });
+        Turn { orders: Some(orders), reports, loads: VecDeque::new() }
+    }
+
+    fn hire(&mut self) -> io::Result<()> {
+        let (posts, spares) = (self.posts.clone(), self.spares.clone());
+        let thread = thread::Builder::new().name("huffpipe".into()).spawn(move || {
+            let mut worker = W::default();
+            let next = || posts.lock().ok()?.recv().ok();
+            while next().is_some_and(|post| post.serve(&mut worker, &spares).is_ok()) {}
+        })?;
+        self.threads.0.push(thread);
+        Ok(())
+    }
+}
+
+impl<W: Worker> Post<W> {
+    fn serve(self, worker: &mut W, spares: &Spares) -> Result<(), Dismissed> {
+        let send =
+            |output, outcome| self.reports.send(Report { output, outcome }).map_err(|_| Dismissed);
+        for (order, input) in &self.orders {
+            let mut output = Vec::new();
+            let outcome = worker.work(order, &input, |mut bytes| {
+                while let Some((fitting, rest)) = bytes.split_at_checked(CAPACITY - output.len()) {
+                    spares.append(&mut output, fitting);
+                    send(core::mem::take(&mut output), None)?;
+                    bytes = rest;
+                }
+                spares.append(&mut output, bytes);
+                Ok(())
+            })?;
+            spares.give(input);
+            send(output, Some(outcome))?;
         }
         Ok(())
     }
 }
 
-/// A thread's life.
-fn serve<W: Worker>(
-    orders: &Receiver<(W::Order, Vec<u8>)>,
-    reports: &SyncSender<Report<W>>,
-    spares: &Spares,
-) -> Result<(), Dismissed> {
-    let send = |output, outcome| reports.send(Report { output, outcome }).map_err(|_| Dismissed);
-    let mut worker = W::default();
-    for (order, input) in orders {
-        let mut output = Vec::new();
-        let outcome = worker.work(order, &input, |mut bytes| {
-            while let Some((fitting, rest)) = bytes.split_at_checked(CAPACITY - output.len()) {
-                spares.append(&mut output, fitting);
-                send(core::mem::take(&mut output), None)?;
-                bytes = rest;
-            }
-            spares.append(&mut output, bytes);
-            Ok(())
-        })?;
-        spares.give(input);
-        send(output, Some(outcome))?;
-    }
-    Ok(())
-}
-
-impl<W: Worker> Drop for Crew<W> {
-    /// Closing its queues stops a thread within one chunk.
+impl Drop for Threads {
+    /// Once its queues are closed, a thread stops within one chunk.
     fn drop(&mut self) {
-        let threads: Vec<_> = self.members.drain(..).map(|member| member.thread).collect();
-        for thread in threads {
+        for thread in self.0.drain(..) {
             let _ = thread.join();
         }
     }
@@ -182,8 +196,6 @@ impl<W: Worker> Drop for Crew<W> {
 
 #[cfg(test)]
 mod tests {
-    use std::sync::Arc;
-
     use super::*;
 
     /// Emits for as long as it is let, and holds its order meanwhile.
@@ -209,8 +221,8 @@ mod tests {
     #[test]
     fn dropping_a_crew_ends_threads_whose_queues_are_full() {
         let (mut crew, token) = (Crew::<Endless>::new(3, 2), Arc::new(()));
+        crew.hire().unwrap();
         for turn in 0..3 {
-            crew.hire().unwrap();
             crew.order(token.clone(), std::vec![turn; 1000], true);
         }
         for _ in 0..20 {

@@ -11,7 +11,7 @@ use crate::{Error, Limits, write};
 /// It gives the bytes and errors of [`write::Decoder`], in the same order, but up to some segments
 /// later. After `flush`, all that the input so far allows has been written or reported.
 ///
-/// Whatever the input, `n` threads hold about `20 n + 8` MiB at most, and `n` decoders. A thread
+/// Whatever the input, `n` threads hold about `20 (n + 1)` MiB at most, and `n` decoders. A thread
 /// that has 12 MiB of content ready waits until the ones before it are done, so much longer segments
 /// gain little. A [recovering](Limits::recover) decoder works on the calling thread alone.
 pub struct Decoder<W> {

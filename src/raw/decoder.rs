@@ -191,7 +191,9 @@ impl Decoder {
                 let over_limit = Error::OutputLimit { offset, limit: self.limits.max_output };
                 let payload =
                     self.segment.blocks.open(&block, &stream).map_err(|f| f.at(offset))?;
-                if payload.len.is_some_and(|len| len as u64 > self.allowance) {
+                // The length may be the damage, so recovery believes it only once it is verified.
+                let stated = payload.len.filter(|_| !self.limits.recover);
+                if stated.is_some_and(|len| len as u64 > self.allowance) {
                     return Err(over_limit);
                 }
                 let direct = direct.get_mut(..payload.room()).filter(|_| stream.window() == 0);

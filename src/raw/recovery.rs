@@ -39,7 +39,7 @@ pub(super) struct Debt(u64);
 impl Debt {
     /// Over a hundred ordinary blocks, so that accidents never owe anything.
     const CREDIT: u64 = 16 << 20;
-    const PAID_PER_INPUT_BYTE: u64 = 32;
+    const PAID_PER_INPUT_BYTE: u64 = 8;
 
     pub(super) fn add(&mut self, bytes: usize) {
         self.0 = self.0.saturating_add(bytes as u64);

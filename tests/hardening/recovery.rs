@@ -2,7 +2,7 @@
 
 use std::io::{Read, Write};
 
-use huffpipe::{Check, Error, Limits, Options, read, write};
+use huffpipe::{Check, Coder, Error, Limits, Options, read, write};
 use proptest::prelude::*;
 
 use crate::specimens::{self, SPACING, Specimen, flushed};
@@ -217,6 +217,17 @@ fn limits_hold_after_a_gap() {
     assert!(matches!(errors[..], [(_, Error::Lost { .. }), (_, Error::OutputLimit { .. })]));
     let (_, errors) = decode_in_steps(&stream[5..], recovering().max_window(4096), 99);
     assert!(matches!(errors[..], [(0, Error::WindowLimit { .. })]));
+}
+
+#[test]
+fn a_damaged_length_is_not_taken_for_too_much_output() {
+    let options = spaced().coder(Coder::Arithmetic);
+    let stream = huffpipe::compress(&common::log(1, 2 * SPACING), &options).unwrap();
+    for (bit, flipped) in flips(&stream) {
+        let limits = recovering().max_output(2 * SPACING as u64);
+        let (_, errors) = decode_in_steps(&flipped, limits, usize::MAX);
+        assert!(errors.iter().all(|(_, error)| matches!(error, Error::Lost { .. })), "bit {bit}");
+    }
 }
 
 #[test]

@@ -1,0 +1,73 @@
+//! A plain decoder for the whole format, written from `spec/format.md` alone.
+//!
+//! Its files and functions follow the sections of that page, and it goes bit by bit. It uses only
+//! `std`, so any crate can include it with `#[path]`.
+
+pub mod blocks;
+pub mod coders;
+pub mod models;
+pub mod streams;
+pub mod terms;
+
+/// The names under "Errors", and the two refusals that [`Settings`] can cause.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Error {
+    Truncated,
+    NotHuffpipe,
+    Unsupported,
+    HeaderChecksum,
+    ContentChecksum,
+    ContentLength,
+    MisplacedHeader,
+    Frame,
+    BlockSize,
+    OverfullTable,
+    IncompleteTable,
+    CodeLength,
+    MissingTable,
+    Payload,
+    Symbol,
+    MatchOffset,
+    Overrun,
+    WindowLimit,
+    OutputLimit,
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Fails with `error` unless the `rule` holds.
+fn require(rule: bool, error: Error) -> Result<()> {
+    if rule { Ok(()) } else { Err(error) }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    /// Takes every checksum as right, so that arbitrary bytes reach the models and coders.
+    pub skip_checksums: bool,
+    /// Refuses the block that would take the content past this length.
+    pub max_output: u64,
+    /// Refuses a stream whose window or block limit is larger.
+    pub max_window: u64,
+}
+
+impl Default for Settings {
+    /// The same as the library's default limits.
+    fn default() -> Self {
+        Self { skip_checksums: false, max_output: u64::MAX, max_window: 8 << 20 }
+    }
+}
+
+/// What an input decodes to, up to its first fault.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Outcome {
+    pub content: Vec<u8>,
+    /// For each message end, the length of the content before it.
+    pub message_ends: Vec<usize>,
+    pub error: Option<Error>,
+}
+
+pub fn decode(input: &[u8], settings: Settings) -> Outcome {
+    let mut outcome = Outcome::default();
+    outcome.error = streams::read_all(input, settings, &mut outcome).err();
+    outcome
+}

@@ -90,7 +90,7 @@ impl Parser<'_> {
 
         let (mut anchor, [mut first, mut second]) = (self.anchor, self.recent.map(|r| r as usize));
         let (mut at, mut count) = (anchor, 0);
-        while at + 2 + SPAN <= data.len() && count < BATCH {
+        while at + 8 <= data.len() && count < BATCH {
             let word = word_at(data, at);
             let (here, next) = (enter(at, word), enter(at + 1, word >> 8));
             let (start, offset) = if at == anchor && repeats(at, second, word) {
@@ -129,7 +129,7 @@ impl Parser<'_> {
     }
 }
 
-/// As [`common_len`], with no branch on the lengths of most matches. `later` has a span after it.
+/// As [`common_len`], with no branch on the lengths of most matches.
 #[inline(always)]
 fn len_ahead<S: Simd>(simd: S, data: &[u8], earlier: usize, later: usize) -> usize {
     let mut len = 0;

@@ -79,7 +79,7 @@ fn read_offsets<S: Simd>(simd: S, symbols: &[u8], raw: &mut BitReader<'_>, batch
     let first = raw.position() % 8;
     let mut position = first;
     // Only cutting out the words is serial; the loop after it compiles to vector code.
-    let (count, symbols, mut words) = (symbols.len(), padded::<BATCH>(symbols), [0; BATCH]);
+    let (count, mut symbols, mut words) = (symbols.len(), padded::<BATCH>(symbols), [0; BATCH]);
     let widths = symbols.map(|symbol| offset_range(symbol).1 as u8);
     for (word, &width) in words.iter_mut().zip(&widths).take(count) {
         *word = (u64::from_le_bytes(*window(&bytes, position / 8 % RAW_BYTES)) >> (position % 8))
@@ -92,6 +92,7 @@ fn read_offsets<S: Simd>(simd: S, symbols: &[u8], raw: &mut BitReader<'_>, batch
         batch.offsets[RECENT_COUNT + index] = least + (words[index] & ((1 << width) - 1));
     }
 
+    symbols[count..].fill(u8::MAX);
     for (chunk, symbols) in symbols.as_chunks().0.iter().enumerate() {
         let mut are_recent =
             u8x64::load_array_ref(simd, symbols).simd_lt(RECENT_COUNT as u8).to_bitmask();

@@ -22,6 +22,10 @@ impl BitWriter {
         (self.pending, self.count) = (0, 0);
     }
 
+    pub(crate) fn shrink_to(&mut self, bytes: usize) {
+        self.bytes.shrink_to(bytes);
+    }
+
     /// The number of bits written.
     pub(crate) fn len(&self) -> usize {
         self.bytes.len() * 8 + self.count as usize
@@ -40,7 +44,7 @@ impl BitWriter {
     }
 
     /// As [`put`](Self::put) for each value and width, but two at a time and with the state in
-    /// registers. No width is above 28.
+    /// registers. No two neighbours are wider than [`MAX_BITS`] together.
     #[inline(always)]
     pub(crate) fn put_all(&mut self, values: &[u32], widths: &[u32]) {
         let (mut at, mut pending, mut count) = (self.bytes.len(), self.pending, self.count);
@@ -66,12 +70,10 @@ impl BitWriter {
         self.put(word >> 32, count.saturating_sub(32));
     }
 
-    /// Writes the Elias gamma code of `value`, which is at least 1: for n = floor(log2 value), n
-    /// zeros, a one, and the n low bits.
+    /// Writes the [`gamma`] code of `value`, which is at least 1 and below 2^25.
     pub(crate) fn put_gamma(&mut self, value: u32) {
-        let width = value.ilog2();
-        self.put(1 << width, width + 1);
-        self.put(u64::from(value ^ (1 << width)), width);
+        let (code, width) = gamma(value);
+        self.put(code, width);
     }
 
     pub(crate) fn append(&mut self, other: &Self) {
@@ -177,6 +179,14 @@ fn last_word(bytes: &[u8], at: usize) -> u64 {
         (Some(word), left) => u64::from_le_bytes(*word) >> (64 - 8 * left),
         (None, _) => bytes[at..].iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
     }
+}
+
+/// The Elias gamma code of `value` and its width: for n = floor(log2 value), n zeros, a one, and the
+/// n low bits.
+#[inline(always)]
+pub(crate) fn gamma(value: u32) -> (u64, u32) {
+    let low_bits = value.ilog2();
+    ((u64::from(value ^ 1 << low_bits) << 1 | 1) << low_bits, 2 * low_bits + 1)
 }
 
 /// The `N` bytes from `at` on.

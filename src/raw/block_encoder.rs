@@ -112,6 +112,7 @@ impl BlockEncoder {
 
         if self.queue.items.len() <= KEPT_ITEMS {
             self.queue.items.shrink_to(KEPT_ITEMS);
+            self.bits.shrink_to(KEPT_ITEMS);
         }
         let spec = self.choice.map(|(spec, _)| spec);
         self.models.end_block(spec.as_ref());

@@ -52,10 +52,13 @@ impl Window {
         }
         let needed = self.end + len;
         if needed > self.buffer.len() {
-            let full = self.reach + self.spare() + len;
             if needed > self.buffer.capacity() {
-                let capacity =
-                    self.buffer.capacity().saturating_mul(4).clamp(needed, full.max(needed));
+                // Growing holds the old buffer too for a moment, so the last step is a large one, and
+                // leaves a margin for longer blocks.
+                let margin = len.next_multiple_of(self.spare().clamp(1, 1 << 12));
+                let full = needed.max(self.reach + self.spare() + margin);
+                let grown = needed.max(self.buffer.capacity().saturating_mul(4));
+                let capacity = if grown > full / 4 { full } else { grown };
                 self.buffer.reserve_exact(capacity - self.buffer.len());
             }
             self.buffer.resize(needed, 0);
@@ -66,7 +69,7 @@ impl Window {
     /// stay small, and large ones seldom to stay fast.
     fn spare(&self) -> usize {
         match self.reach {
-            ..=0x1_0000 => self.reach / 8,
+            ..=0x1_0000 => self.reach / 16,
             _ => self.reach.min(1 << 20).max(self.reach / 4),
         }
     }

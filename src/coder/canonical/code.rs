@@ -61,8 +61,10 @@ impl Code {
         let mut code =
             Self { lengths: *lengths, symbols: [0; 256 + 64], groups: Vec::with_capacity(32) };
         let (mut start, mut rank) = (0, 0);
-        for depth in 0..=MAX_LENGTH {
-            for width in 0..=MAX_WIDTH.min(MAX_LENGTH - depth) {
+        for (depth, mut widths) in widths_by_depth(&per_length).into_iter().enumerate() {
+            while widths != 0 {
+                let width = widths.trailing_zeros() as usize;
+                widths &= widths - 1;
                 // Each length meets its widths in falling order, and so takes the largest groups first.
                 let (length, size) = (depth + width, 1 << width);
                 while left[length] >= size {
@@ -134,6 +136,18 @@ pub(super) fn sort_by_length(lengths: &Lengths) -> ([usize; MAX_LENGTH + 1], [u8
     let (mut per_length, mut sorted) = ([0; MAX_LENGTH + 1], [0; 256 + 64]);
     dispatch!(simd::level(), simd => kernels::sort(simd, lengths, &mut per_length, &mut sorted));
     (per_length, sorted)
+}
+
+/// For each depth, a bit for each width that its groups have.
+fn widths_by_depth(per_length: &[usize; MAX_LENGTH + 1]) -> [u8; MAX_LENGTH + 1] {
+    let widths = per_length.map(|count| {
+        (count % (1 << MAX_WIDTH)) as u8 | u8::from(count >> MAX_WIDTH > 0) << MAX_WIDTH
+    });
+    let mut by_depth = [0; MAX_LENGTH + 1];
+    for width in 0..=MAX_WIDTH {
+        by_depth.iter_mut().zip(&widths[width..]).for_each(|(all, own)| *all |= own & 1 << width);
+    }
+    by_depth
 }
 
 fn starts(per_length: &[usize; MAX_LENGTH + 1]) -> [usize; MAX_LENGTH + 1] {

@@ -3,7 +3,7 @@
 
 use super::code::{Lengths, MAX_LENGTH};
 use crate::Damage;
-use crate::bits::{BitReader, BitWriter};
+use crate::bits::{BitReader, BitWriter, gamma};
 
 /// What the first length is a difference from.
 const FIRST_GUESS: u8 = 8;
@@ -11,31 +11,39 @@ const FIRST_GUESS: u8 = 8;
 const FULL: u32 = 1 << MAX_LENGTH;
 
 pub(super) fn write(lengths: &Lengths, writer: &mut BitWriter) {
-    let (mut steps, mut used, mut previous) = ([0u8; 256], 0, FIRST_GUESS);
-    for &length in lengths.iter().filter(|&&length| length > 0) {
+    let (mut symbols, mut used) = ([0u8; 256], 0);
+    for (symbol, &length) in lengths.iter().enumerate() {
+        symbols[used % 256] = symbol as u8;
+        used += usize::from(length > 0);
+    }
+    let (symbols, mut steps, mut previous) = (&symbols[..used], [0u8; 256], FIRST_GUESS);
+    for (&symbol, step) in symbols.iter().zip(&mut steps) {
+        let length = lengths[usize::from(symbol)];
         let difference = length.wrapping_sub(previous) as i8;
-        steps[used] = (difference << 1 ^ difference >> 7) as u8;
-        (used, previous) = (used + 1, length);
+        (*step, previous) = ((difference << 1 ^ difference >> 7) as u8, length);
     }
     let unary_bits =
         |shift: u32| steps.iter().map(|&step| usize::from(step >> shift)).sum::<usize>();
     let shift = u32::from(unary_bits(1) + used < unary_bits(0));
     writer.put(shift.into(), 1);
 
-    let (mut steps, mut gap) = (steps.iter(), 1);
-    for run in lengths.chunk_by(|a, b| (*a == 0) == (*b == 0)) {
-        if run[0] == 0 {
-            gap += run.len() as u32;
-            continue;
-        }
-        // Only the first gap can be empty, so only it is written as one more than it is.
-        writer.put_gamma(core::mem::take(&mut gap));
-        writer.put_gamma(run.len() as u32);
+    // Only the first gap can be empty, so only it is written as one more than it is.
+    let (mut steps, mut end) = (steps.iter(), u32::MAX);
+    let (mut values, mut widths, mut count) = ([0; 2 * 256 + 1], [0; 2 * 256 + 1], 0);
+    let mut push = |(value, width): (u64, u32)| {
+        (values[count], widths[count]) = (value as u32, width);
+        count += 1;
+    };
+    for run in symbols.chunk_by(|a, b| b - a == 1) {
+        push(gamma(u32::from(run[0]).wrapping_sub(end)));
+        push(gamma(run.len() as u32));
+        end = u32::from(run[0]) + run.len() as u32;
         for &step in steps.by_ref().take(run.len()) {
-            let (high, low) = (u32::from(step) >> shift, u64::from(u32::from(step) & shift));
-            writer.put((low << 1 | 1) << high, high + 1 + shift);
+            let (high, low) = (u32::from(step) >> shift, u32::from(step) & shift);
+            push((u64::from(low << 1 | 1) << high, high + 1 + shift));
         }
     }
+    writer.put_all(&values[..count], &widths);
 }
 
 pub(super) fn read(reader: &mut BitReader<'_>) -> Result<Lengths, Damage> {

@@ -4,6 +4,7 @@ use super::super::Content;
 use super::chains::{Chains, HASHED_BYTES, Position};
 use super::common_len;
 use super::syntax::{MIN_MATCH, Recent, SequenceWriter};
+use crate::bits::window;
 use crate::symbols::Sink;
 
 #[derive(Clone, Copy)]
@@ -32,10 +33,18 @@ impl Effort {
         Self { tries, lookahead, enough }
     }
 
-    pub(super) fn for_messages(level: u8) -> Self {
-        Self { tries: 16 * usize::from(level), lookahead: 1 + usize::from(level > 3), enough: 256 }
+    /// The longer a message of `len` bytes is, the less time each of them gets.
+    pub(super) fn for_message(level: u8, len: usize) -> Self {
+        Self {
+            tries: (4096 / len.max(1)).clamp(4, 16) * usize::from(level),
+            lookahead: 1 + usize::from(level > 3),
+            enough: 256,
+        }
     }
 }
+
+/// How many of the recent offsets are tried.
+const RECENT_TRIES: usize = 2;
 
 /// Estimated costs, in bits.
 const LITERAL_COST: isize = 5;
@@ -50,6 +59,25 @@ struct Match {
     gain: isize,
 }
 
+impl Match {
+    /// Becomes the match at `at` with this `offset` and `cost`, if that gains more. False if the
+    /// block is too short for any match of that cost to do so.
+    #[inline(always)]
+    fn improve(&mut self, data: &[u8], at: usize, offset: usize, cost: isize) -> bool {
+        // Only a match that reaches this far can gain more, and its last bytes rule out most.
+        let needed =
+            (((self.gain + cost) as u32 / LITERAL_COST as u32) as usize + 1).max(MIN_MATCH);
+        let Some(ahead) = data.get(at..at + needed) else { return false };
+        if ahead.last_chunk::<MIN_MATCH>() == Some(window(data, at + needed - MIN_MATCH - offset)) {
+            let len = common_len(data, at - offset, at);
+            if len >= needed {
+                *self = Self { len, offset, gain: LITERAL_COST * len as isize - cost };
+            }
+        }
+        true
+    }
+}
+
 pub(super) fn parse<P: Position>(
     chains: &mut Chains<P>,
     effort: Effort,
@@ -59,7 +87,7 @@ pub(super) fn parse<P: Position>(
     let Content { data, start: mut at, .. } = content;
     let end = data.len().saturating_sub(HASHED_BYTES - 1);
     while at < end {
-        let mut best = search(chains, effort, data, at, writer.recent, Match::default());
+        let mut best = search(chains, effort, data, at, &writer.recent, Match::default());
         if best.len == 0 {
             // The longer nothing has matched, the less is searched: noise passes quickly.
             let skipped = (at - writer.anchor) >> 8;
@@ -70,7 +98,7 @@ pub(super) fn parse<P: Position>(
         }
         let mut ahead = 1;
         while ahead <= effort.lookahead && at + ahead < end && best.len < effort.enough {
-            let later = search(chains, effort, data, at + ahead, writer.recent, best);
+            let later = search(chains, effort, data, at + ahead, &writer.recent, best);
             if later.gain > best.gain {
                 (best, at, ahead) = (later, at + ahead, 0);
             }
@@ -93,30 +121,19 @@ fn search<P: Position>(
     effort: Effort,
     data: &[u8],
     at: usize,
-    recent: Recent,
+    recent: &Recent,
     rival: Match,
 ) -> Match {
     let mut best = rival;
-    let mut consider = |offset: usize, cost: isize| {
-        // Only a match that reaches this far can gain more, and its last byte rules out most.
-        let needed = (((best.gain + cost) / LITERAL_COST) as usize + 1).max(MIN_MATCH);
-        let last = at + needed - 1;
-        if last < data.len() && data[last] == data[last - offset] {
-            let len = common_len(data, at - offset, at);
-            if len >= needed {
-                best = Match { len, offset, gain: LITERAL_COST * len as isize - cost };
-            }
-        }
-        last < data.len() && best.len < effort.enough
-    };
-    for (index, offset) in recent.0.into_iter().rev().enumerate().take(4) {
+    for (age, &offset) in recent.0.iter().rev().enumerate().take(RECENT_TRIES) {
         if offset as usize <= at {
-            consider(offset as usize, RECENT_MATCH_COST + index as isize);
+            best.improve(data, at, offset as usize, RECENT_MATCH_COST + age as isize);
         }
     }
     chains.index_up_to(data, at);
     for offset in chains.offsets(data, at).take(effort.tries) {
-        if !consider(offset, MATCH_COST + offset.ilog2() as isize) {
+        let is_possible = best.improve(data, at, offset, MATCH_COST + offset.ilog2() as isize);
+        if !is_possible || best.len >= effort.enough {
             break;
         }
     }

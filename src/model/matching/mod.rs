@@ -22,6 +22,9 @@ use crate::symbols::Sink;
 
 /// Shorter blocks are messages, and get the careful parse at every level.
 const MIN_BULK_BLOCK: usize = 4096;
+/// The same at level 1 with a large window, where speed counts for more than on a link.
+const MIN_FAST_BLOCK: usize = 1024;
+const LINK_WINDOW: usize = 1 << 15;
 
 /// Each finder takes memory only once a block needs it, and indexes only its own blocks.
 pub(crate) struct Encoder {
@@ -51,9 +54,16 @@ impl Encoder {
 
     pub(crate) fn encode(&mut self, syntax: Syntax, content: Content<'_>, sink: &mut impl Sink) {
         let mut writer = SequenceWriter::new(syntax, content, self.recent, sink);
-        if content.block().len() < MIN_BULK_BLOCK {
-            self.near.prepare(content, 11, 14);
-            careful::parse(&mut self.near, Effort::for_messages(self.level), content, &mut writer);
+        let (len, is_hurried) =
+            (content.block().len(), self.level == 1 && self.window > LINK_WINDOW);
+        if len < if is_hurried { MIN_FAST_BLOCK } else { MIN_BULK_BLOCK } {
+            self.near.prepare(content, 11, 13);
+            careful::parse(
+                &mut self.near,
+                Effort::for_message(self.level, len),
+                content,
+                &mut writer,
+            );
         } else if self.level == 1 {
             self.fast
                 .parse(self.window, content, self.recent, &mut |batch| writer.write_all(batch));

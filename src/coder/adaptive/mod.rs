@@ -73,7 +73,7 @@ impl<'a> Decoder<'a> {
 }
 
 impl Source for Decoder<'_> {
-    #[inline]
+    #[inline(always)]
     fn symbol(&mut self, context: usize) -> u8 {
         let tree = &mut self.trees[context];
         tree.decode(&mut self.reader).unwrap_or_else(|| {

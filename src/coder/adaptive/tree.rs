@@ -42,40 +42,87 @@ pub(super) struct Path {
     pub(super) escapes: bool,
 }
 
+impl Path {
+    #[inline(always)]
+    fn step_up(&mut self, from: usize) {
+        self.bits = self.bits << 1 | (from as u32 & 1);
+        self.len += 1;
+    }
+}
+
 impl Tree {
     /// The code of `symbol`, which is then counted.
-    #[inline]
+    #[inline(always)]
     pub(super) fn encode(&mut self, symbol: u8) -> Path {
-        let leaf = self.leaf_of(symbol);
-        let mut at = leaf.unwrap_or(self.nodes.len().saturating_sub(1));
-        let mut path = Path { bits: 0, len: 0, escapes: leaf.is_none() };
+        let Some(mut at) = self.leaf_of(symbol) else {
+            let path = self.path_from(
+                self.nodes.len().saturating_sub(1),
+                Path { bits: 0, len: 0, escapes: true },
+            );
+            self.introduce(symbol);
+            return path;
+        };
+        // Up to the first tie nothing moves, so one climb both spells and counts.
+        let (nodes, mut path) = (&mut self.nodes[..], Path { bits: 0, len: 0, escapes: false });
         while at != 0 {
-            path.bits = path.bits << 1 | (at as u32 & 1);
-            path.len += 1;
-            at = self.nodes[at].parent.into();
+            let weight = nodes[at].weight;
+            if nodes[at - 1].weight == weight {
+                path = self.path_from(at, path);
+                self.count(at);
+                return path;
+            }
+            nodes[at].weight = weight + 1;
+            path.step_up(at);
+            at = nodes[at].parent.into();
         }
-        let leaf = leaf.unwrap_or_else(|| self.split_nyt(symbol));
-        self.count(leaf);
+        self.count_root();
         path
     }
 
     /// Reads a code and counts its symbol. `None` is the NYT code: the caller reads the symbol that
     /// follows and calls [`introduce`](Self::introduce).
-    #[inline]
+    #[inline(always)]
     pub(super) fn decode(&mut self, reader: &mut BitReader<'_>) -> Option<u8> {
-        let mut child = self.nodes.first()?.child;
-        let (mut zeros, mut len, mut at) = (!reader.peek(), 0, 0);
+        let nodes = &mut self.nodes[..];
+        let mut child = nodes.first()?.child;
+        let (mut zeros, mut len, mut at, mut has_tie) = (!reader.peek(), 0, 0, false);
+        // Most paths have no tie, and then the order of counting does not matter.
         while child < LEAF {
             at = usize::from(child) + (zeros & 1) as usize;
-            child = self.nodes[at].child;
-            zeros >>= 1;
-            len += 1;
+            let Node { weight, child: below, .. } = nodes[at];
+            has_tie |= nodes[at - 1].weight == weight;
+            nodes[at].weight = weight + 1;
+            (child, zeros, len) = (below, zeros >> 1, len + 1);
         }
         reader.skip(len);
+        if has_tie || child == NYT {
+            return self.recount(at);
+        }
+        self.count_root();
+        Some(child as u8)
+    }
+
+    /// Takes back the counts below the root on the way to `leaf`, and counts its symbol in order.
+    fn recount(&mut self, leaf: usize) -> Option<u8> {
+        let (nodes, mut at) = (&mut self.nodes[..], leaf);
+        while at != 0 {
+            nodes[at].weight -= 1;
+            at = nodes[at].parent.into();
+        }
+        let child = nodes[leaf].child;
         (child != NYT).then(|| {
-            self.count(at);
+            self.count(leaf);
             child as u8
         })
+    }
+
+    /// Completes `path`, which leads from the node `at` down.
+    fn path_from(&self, mut at: usize, mut path: Path) -> Path {
+        while at != 0 {
+            path.step_up(at);
+            at = self.nodes[at].parent.into();
+        }
+        path
     }
 
     /// Adds and counts a new symbol. False if the tree has it already.
@@ -121,6 +168,11 @@ impl Tree {
             self.nodes[at].weight += 1;
             at = self.nodes[at].parent.into();
         }
+        self.count_root();
+    }
+
+    #[inline(always)]
+    fn count_root(&mut self) {
         self.nodes[0].weight += 1;
         if self.nodes[0].weight == WEIGHT_LIMIT {
             self.halve();

@@ -74,14 +74,13 @@ impl Contest {
         }
         let ratio = ratio(content.block().len(), size);
         let is_same = leader.map(|spec| spec.id()) == self.leader.map(|spec| spec.id());
-        let is_news = !is_same || self.record & grade(ratio) == 0;
         let near = grade(ratio - ratio / 32) | grade(ratio) | grade(ratio + ratio / 32);
         (self.leader, self.record) = (leader, if is_same { self.record | near } else { near });
         match (first, winner) {
             // Bytes of unequal frequency look the same with and without repeats.
             (_, Spec::None) => self.term = 0,
-            // The content has changed, perhaps within the block, and much is left to gain.
-            (_, Spec::Match(_)) if is_news && ratio > WHOLE / 2 => self.term = 0,
+            // To `match`, numbers look like any other content that hardly shrinks.
+            (_, Spec::Match(_)) if (WHOLE * 3 / 4..WHOLE).contains(&ratio) => self.term = TERM / 4,
             // Only a block that `match` began has been sampled for a new layout.
             (Spec::Match(_), _) => self.term = TERM,
             _ => {}

@@ -16,9 +16,11 @@ mod tests;
 
 use alloc::vec::Vec;
 
+use crate::Damage;
+#[cfg(feature = "std")]
+use crate::Model;
 use crate::error::Fault;
 use crate::symbols::{LaneSource, Sink, Source};
-use crate::{Damage, Model};
 
 /// A block to encode, after the history that its model may refer to.
 #[derive(Clone, Copy)]
@@ -99,6 +101,7 @@ impl Spec {
         }
     }
 
+    #[cfg(feature = "std")]
     pub(crate) fn model(&self) -> Model {
         match self {
             Self::None => Model::None,

@@ -1,0 +1,68 @@
+#!/bin/sh
+# Writes the first inputs of every target to fuzz/corpus/. They are the same on every run.
+# HUFFPIPE names a built command; otherwise one is built.
+set -eu
+cd "$(dirname "$0")/.."
+export LC_ALL=C
+
+if [ -z "${HUFFPIPE:-}" ]; then
+    cargo build --quiet --bin huffpipe
+    HUFFPIPE=${CARGO_TARGET_DIR:-target}/debug/huffpipe
+fi
+corpus=fuzz/corpus
+scripted='async_io recovery round_trip simd_levels'
+for target in code_lengths decode image_headers $scripted; do mkdir -p "$corpus/$target"; done
+
+byte() { printf '%b' "\\0$(printf %o "$1")"; }
+# COUNT bytes from SEED, each given by an awk expression of the index i and a random number r.
+bytes() {
+    awk -v n="$1" -v r="$2" "BEGIN { for (i = 0; i < n; i++) {
+        r = (r * 75 + 74) % 65537; printf \"%c\", 1 + ($3) % 255 } }"
+}
+noise() { bytes "$1" "$2" r; }
+slopes() { bytes "$1" 1 'int(i % 32 / 4) + int(i / 64) * 3 + (r % 9 == 0)'; }
+text() { seq 1 7 9999 | sed 's/.*/GET \/item\/& 200/' | head -c "$1"; }
+
+# Streams of every method: a short block, a long one, and restart points.
+for coder in canonical adaptive arithmetic local-path; do
+    seed() { name=$1; shift; "$HUFFPIPE" --coder "$coder" "$@" >"$corpus/decode/seed-$coder-$name"; }
+    for model in none delta match runs lzw samples; do
+        text 300 | seed "$model-short" --model "$model" --link --check end
+        slopes 4200 | seed "$model-long" --model "$model"
+        text 2200 | seed "$model-restarts" --model "$model" --restart 1k
+    done
+    text 9000 | seed match-bulk --model match
+    text 400 | seed lines --link --flush line
+    for channels in 1 3; do
+        slopes 1536 | seed "image-$channels" -w 32 --channels "$channels"
+        slopes 1536 | seed "near-$channels" -w 32 --channels "$channels" --near 2
+        slopes 1536 | seed "dct-$channels" -w 32 --channels "$channels" --lossy 50
+    done
+done
+{ noise 99 1 | "$HUFFPIPE"; "$HUFFPIPE" </dev/null; } >"$corpus/decode/seed-two-streams"
+head -c 140000 /dev/zero | "$HUFFPIPE" --restart 33k >"$corpus/decode/seed-long-segments"
+
+# Image files, each followed by the five bytes that choose the settings.
+number=0
+for header in 'P5\n32 24\n255\n' 'P6 16 16 255 ' 'P5\r\n# made by\r\n32\t24 #x\n100\r' \
+    'P5\n16777215 1\n255\n' 'P5\n16 24\n65535\n' 'P2\n32 24\n255\n'; do
+    for mode in 0 1 2 3; do
+        number=$((number + 1))
+        { for _ in 1 2; do printf '%b' "$header"; slopes 768; done; byte "$mode"; noise 4 "$number"; } \
+            >"$corpus/image_headers/seed-$number"
+    done
+done
+
+for number in 1 2 3 4 5 6 7 8; do
+    noise $((number * number * 16)) "$number" >"$corpus/code_lengths/seed-$number"
+done
+
+# The first two bytes of a script choose the model and the coder.
+for model in 0 1 2 3 4 5 6 7 8; do
+    for coder in 0 1 2 3 4; do
+        for target in $scripted; do
+            { byte "$model"; byte "$coder"; noise 120 "$model$coder"; } \
+                >"$corpus/$target/seed-$model-$coder"
+        done
+    done
+done

@@ -1,11 +1,11 @@
 //! The examples in the specification decode to what it says.
 
-use crate::accepted;
 use crate::reference::terms::crc32;
+use crate::{SPECIFICATION, accepted};
 
 /// The bytes of each `hex` listing. On each line, two spaces or more set the comment apart.
 fn listings() -> Vec<Vec<u8>> {
-    let listings = include_str!("../../spec/format.md").split("```hex").skip(1).map(|text| {
+    let listings = SPECIFICATION.split("```hex").skip(1).map(|text| {
         let lines = text.lines().take_while(|line| *line != "```");
         let bytes = lines.flat_map(|line| line.split("  ").next().unwrap().split_whitespace());
         bytes.map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect()

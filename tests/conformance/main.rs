@@ -2,6 +2,8 @@
 
 #![cfg(feature = "std")]
 
+mod builder;
+mod built;
 #[path = "../common/mod.rs"]
 mod common;
 mod encoded;
@@ -9,8 +11,11 @@ mod examples;
 mod library;
 mod mutations;
 mod reference;
+mod vectors;
 
 use reference::{Outcome, Settings};
+
+const SPECIFICATION: &str = include_str!("../../spec/format.md");
 
 /// What both decoders make of an input that both must accept.
 #[track_caller]

@@ -6,7 +6,7 @@ const RESET: usize = 256;
 const FIRST_ENTRY: usize = 257;
 const MOST_ENTRIES: usize = 65_279;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Dictionary {
     entries: Vec<Vec<u8>>,
 }

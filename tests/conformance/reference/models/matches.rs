@@ -34,6 +34,7 @@ impl Syntax {
 }
 
 /// The latest comes first.
+#[derive(Clone)]
 pub struct RecentOffsets([u32; 8]);
 
 impl Default for RecentOffsets {

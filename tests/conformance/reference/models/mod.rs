@@ -24,7 +24,7 @@ pub enum Model {
 }
 
 /// What models keep from block to block, other than the history.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct State {
     recent_offsets: matches::RecentOffsets,
     dictionary: lzw::Dictionary,

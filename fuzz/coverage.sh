@@ -29,7 +29,7 @@ done
 
 only_encoding='encode|framer|plan/|sizes|segment_start|huffman|histogram|split|queue|fast|careful|chains'
 files=$(find ../src/bits.rs ../src/coder ../src/format ../src/model ../src/raw ../src/symbols \
-    -name '*.rs' | grep -Ev "$only_encoding|fuzzing|tests")
+    -name '*.rs' | grep -Ev "$only_encoding|fuzzing|tests" | sort)
 # shellcheck disable=SC2086 # Both are lists of words.
 cov() { "$tools/llvm-cov" "$@" --instr-profile coverage/all.profdata $objects --sources $files; }
 cov show --show-instantiations=false >coverage/lines.txt

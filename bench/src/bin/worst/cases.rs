@@ -1,0 +1,191 @@
+//! The hostile inputs. Each grows in proportion to its `scale`.
+
+use std::io::Write;
+
+use huffpipe::inspect::Frames;
+use huffpipe::{Check, Coder, Limits, Model, Options, write};
+
+use crate::frames::*;
+
+/// The bytes of input, or of pixels, at scale 1.
+const UNIT: usize = 256 << 10;
+
+/// What must become of an input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    Decoded,
+    /// With this much output before the refusal.
+    Refused {
+        after: u64,
+    },
+    /// Read to its end, with gaps.
+    Recovered,
+}
+
+impl Outcome {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Decoded => "decoded",
+            Self::Refused { .. } => "refused",
+            Self::Recovered => "recovered",
+        }
+    }
+}
+
+pub struct Case {
+    pub name: &'static str,
+    pub expected: Outcome,
+    pub limits: Limits,
+    pub input: fn(usize) -> Vec<u8>,
+}
+
+pub fn all() -> Vec<Case> {
+    let case = |expected, limits, name, input| Case { name, expected, limits, input };
+    let after_blocks = |count| Outcome::Refused { after: count * BLOCK as u64 };
+    let refused = |name, input| case(after_blocks(0), Limits::default(), name, input);
+    let decoded = |name, input| case(Outcome::Decoded, Limits::default(), name, input);
+    let recovered =
+        |name, input| case(Outcome::Recovered, Limits::default().recover(true), name, input);
+    let (capped, padded) =
+        (Limits::default().max_output(10 << 20), Limits::default().zero_padding(true));
+    vec![
+        refused("window of 1 GiB", |scale| declared(&header(CHECK_END, 30, 12), scale)),
+        refused("payload of 2^62 bytes", |scale| declared(&opened(&long_tag(1 << 62)), scale)),
+        refused("content of 2^62 bytes", |scale| {
+            let block = [method(NONE, CANONICAL, &[]), vec![9], varint(1 << 62)].concat();
+            declared(&opened(&block), scale)
+        }),
+        refused("metadata of 2^62 bytes", |scale| {
+            declared(&opened(&[vec![0x72, 0], varint(1 << 62)].concat()), scale)
+        }),
+        case(after_blocks(6), Limits::default(), "every buffer at its largest", |scale| {
+            declared(&greedy(), scale)
+        }),
+        case(after_blocks(2), capped, "largest expansion, 10 MiB allowed", expansion),
+        decoded("largest expansion", expansion),
+        decoded("empty blocks", |scale| repeated(&[], &[0x80], &[], scale)),
+        decoded("empty metadata", |scale| repeated(&[], &sealed(&[0x72, 0, 0], 4), &[], scale)),
+        decoded("empty segments", |scale| {
+            repeated(&[], &Content::default().restart(&opened(&[])), &[], scale)
+        }),
+        decoded("empty streams", |scale| {
+            opened(&Content::default().trailer()).repeat(scale * UNIT / 16)
+        }),
+        case(Outcome::Decoded, padded, "zero padding", |scale| {
+            declared(&opened(&Content::default().trailer()), scale)
+        }),
+        decoded("one-byte blocks", |scale| repeated(&[], &[1, b'x'], b"x", scale)),
+        decoded("a new table for each byte", |scale| {
+            // The symbols 0 and 1 with one bit each, and then the code of 0.
+            let table = Bits::lanes(&[1]).put(MODE_NEW, 2).put(0, 1).gamma(1).gamma(2);
+            let bits = table.put(1 << 13, 14).put(1, 1).put(0, 1);
+            repeated(&method(NONE, CANONICAL, &[]), &block(1, &bits.bytes()), &[0], scale)
+        }),
+        decoded("a table of 256 codes for each byte", |scale| {
+            let bits = Bits::lanes(&[1]).put(MODE_FLAT, 2).put(0, 8);
+            repeated(&method(NONE, CANONICAL, &[]), &block(1, &bits.bytes()), &[0], scale)
+        }),
+        decoded("a restart for each tiny block, adaptive", |scale| {
+            restarts(Coder::Adaptive, scale)
+        }),
+        decoded("a restart for each tiny block, arithmetic", |scale| {
+            restarts(Coder::Arithmetic, scale)
+        }),
+        decoded("image, 1 pixel wide", |scale| picture(Model::Image, 1, scale)),
+        decoded("image, 16,777,215 pixels wide", |scale| picture(Model::Image, 0xFF_FFFF, scale)),
+        decoded("dct, 1 pixel wide", |scale| picture(Model::Dct, 1, scale)),
+        decoded("dct, 16,777,215 pixels wide", |scale| picture(Model::Dct, 0xFF_FFFF, scale)),
+        recovered("recovery: only magics", |scale| b"\xF8HFP".repeat(scale * UNIT / 4)),
+        recovered("recovery: only headers", |scale| decoys(&[], scale)),
+        recovered("recovery: overlapping blocks", |scale| {
+            decoys(&long_tag(BLOCK as u64), 32 * scale)
+        }),
+        recovered("recovery: overlapping metadata", |scale| {
+            decoys(&[vec![0x72, 0], varint(BLOCK as u64)].concat(), 32 * scale)
+        }),
+        recovered("recovery: long blocks that fail late", |scale| {
+            let frame = [method(NONE, ARITHMETIC, &[]), block(BLOCK, &[0]), vec![0; 4]].concat();
+            decoys(&frame, scale)
+        }),
+    ]
+}
+
+/// `frames` after the most demanding header that the default limits allow.
+fn opened(frames: &[u8]) -> Vec<u8> {
+    [&header(CHECK_END, WINDOW_LOG, BLOCK_LOG), frames].concat()
+}
+
+/// `start`, and zeros for a decoder that would read on.
+fn declared(start: &[u8], scale: usize) -> Vec<u8> {
+    [start, &vec![0; scale * UNIT]].concat()
+}
+
+/// A stream of `first`, and then one `frame` that decodes to `content` over and over.
+fn repeated(first: &[u8], frame: &[u8], content: &[u8], scale: usize) -> Vec<u8> {
+    let count = scale * UNIT / frame.len();
+    [opened(first), frame.repeat(count), Content::of(content, count).trailer()].concat()
+}
+
+/// Blocks of the largest size that are one run of zeros. All but the first take eight bytes.
+fn runs_of_zeros(count: usize) -> Vec<u8> {
+    // A run of 2^22 - 2 is the count symbol 87 and 19 raw bits. A stop bit follows.
+    let run = |start: Bits| block(BLOCK, &start.put((1 << 19) - 2, 19).put(1, 1).bytes());
+    let long = |block: Vec<u8>| [long_tag(block[0].into()), block[1..].to_vec()].concat();
+    let first = long(run(Bits::default().put(0, 8).put(1, 1).put(87, 8)));
+    let later = run(Bits::default().put(0b111, 3));
+    [method(RUNS, ADAPTIVE, &[]), first, later.repeat(count - 1)].concat()
+}
+
+fn expansion(scale: usize) -> Vec<u8> {
+    let count = 16 * scale;
+    [opened(&runs_of_zeros(count)), Content::of(&vec![0; BLOCK], count).trailer()].concat()
+}
+
+/// Fills the window, the input buffer and the sample planes, and then announces the longest lane.
+fn greedy() -> Vec<u8> {
+    let lone = |bits: Bits| bits.put(MODE_LONE, 2).put(0, 8);
+    let planes = lone(lone(Bits::lanes(&[BLOCK / 2, 0, BLOCK / 2, 0]))).put(0, 2);
+    let lane = Bits::lanes(&[2 * BLOCK + 256, 0, 0, 0, 0, 0]).put(MODE_FLAT, 2);
+    let frames = [
+        [long_tag(BLOCK as u64), vec![0; BLOCK]].concat(),
+        runs_of_zeros(4),
+        [method(SAMPLES, CANONICAL, &[2, 0, 0, 0]), block(BLOCK, &planes.bytes())].concat(),
+        [method(MATCH, CANONICAL, &[0]), block(BLOCK, &lane.bytes())].concat(),
+    ];
+    opened(&frames.concat())
+}
+
+/// Pixels whose residuals are few, and spread over many contexts.
+fn pixels(len: usize) -> Vec<u8> {
+    (0..len).map(|at| (at / 3 + at.pow(2) % 13 / 11 * (at % 64)) as u8).collect()
+}
+
+/// Each block makes a fresh state for many contexts, which the next restart point drops.
+fn restarts(coder: Coder, scale: usize) -> Vec<u8> {
+    let options = Options::default().width(4).channels(3).coder(coder).check(Check::End);
+    let (pixels, mut content) = (pixels(48), Content::default());
+    // A block that is flushed may grow, while a stream's last one would be stored.
+    let mut encoder = write::Encoder::with_options(Vec::new(), options);
+    encoder.write_all(&pixels).and_then(|()| encoder.flush()).expect("the options are valid");
+    let mut stream = encoder.into_inner();
+    let header = Frames::new(&stream[..]).flatten().next().expect("it has a header");
+    let block = stream[header.size as usize..].to_vec();
+    loop {
+        content.add(&pixels);
+        if stream.len() >= scale * UNIT {
+            return [stream, content.trailer()].concat();
+        }
+        stream.extend([content.restart(&stream), block.clone()].concat());
+    }
+}
+
+fn picture(model: Model, width: u32, scale: usize) -> Vec<u8> {
+    let options = Options::default().model(model).width(width).channels(3);
+    huffpipe::compress(&pixels(scale * UNIT), &options).expect("the options are valid")
+}
+
+/// Headers over and over, each with the start of a `frame`.
+fn decoys(frame: &[u8], scale: usize) -> Vec<u8> {
+    let decoy = [&header(CHECK_BLOCK, 0, BLOCK_LOG), frame].concat();
+    decoy.repeat(scale * UNIT / decoy.len() + 1)
+}

@@ -1,0 +1,117 @@
+//! Decodes hostile inputs at two sizes. It fails if one ends otherwise than it must, takes more
+//! than linear time, or needs more memory than docs/limits.md allows.
+//!
+//! An argument picks the cases whose names contain it.
+
+mod cases;
+mod frames;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+use std::time::Instant;
+
+use huffpipe::{Error, Limits, parallel};
+use huffpipe_bench::table::Table;
+use huffpipe_bench::{heap, timing};
+
+use cases::{Case, Outcome};
+use frames::{BLOCK, WINDOW_LOG};
+
+const MIB: usize = 1 << 20;
+const GROWTH: usize = 4;
+/// Quadratic time would grow by `GROWTH` for each byte.
+const MAX_SLOWDOWN: f64 = 2.5;
+/// The decoder's memory formula, at the default limits.
+const MAX_HEAP: usize = 2 * (1 << WINDOW_LOG) + 13 * BLOCK + 3 * MIB / 2;
+/// What two threads may hold beside their decoders.
+const MAX_QUEUES: usize = 20 * (2 + 1) * MIB;
+
+struct Run {
+    outcome: Outcome,
+    input: usize,
+    output: u64,
+    seconds: f64,
+    heap: usize,
+}
+
+impl Run {
+    fn nanos_per_byte(&self) -> f64 {
+        1e9 * self.seconds / (self.input as u64 + self.output) as f64
+    }
+}
+
+fn main() -> ExitCode {
+    let wanted = std::env::args().nth(1).unwrap_or_default();
+    let columns = [
+        "case",
+        "outcome",
+        "input",
+        "output",
+        "ms",
+        "ns/B",
+        "ns/B at 1/4",
+        "MiB",
+        "MiB, 2 threads",
+    ];
+    let (mut table, mut faults) = (Table::new("Worst cases", &columns), Vec::new());
+    for case in cases::all().iter().filter(|case| case.name.contains(&wanted)) {
+        let inputs = [1, GROWTH].map(case.input);
+        let seconds = timing::race(2, |size| _ = run(&inputs[size], &case.limits, 1));
+        let [small, large] = [0, 1]
+            .map(|size| Run { seconds: seconds[size], ..run(&inputs[size], &case.limits, 1) });
+        let threaded = run(&inputs[1], &case.limits, 2);
+        faults.extend(fault(case, &small, &large, &threaded).map(|fault| (case.name, fault)));
+        let mebibytes = |run: &Run| format!("{:.1}", run.heap as f64 / MIB as f64);
+        table.row([
+            case.name.to_owned(),
+            large.outcome.name().to_owned(),
+            large.input.to_string(),
+            large.output.to_string(),
+            format!("{:.1}", 1e3 * large.seconds),
+            format!("{:.2}", large.nanos_per_byte()),
+            format!("{:.2}", small.nanos_per_byte()),
+            mebibytes(&large),
+            mebibytes(&threaded),
+        ]);
+    }
+    println!("{table}");
+    faults.iter().for_each(|(name, fault)| eprintln!("{name}: {fault}"));
+    if faults.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+fn fault(case: &Case, small: &Run, large: &Run, threaded: &Run) -> Option<&'static str> {
+    if [small, large, threaded].iter().any(|run| run.outcome != case.expected) {
+        Some("wrong outcome")
+    } else if large.nanos_per_byte() > MAX_SLOWDOWN * small.nanos_per_byte() {
+        Some("more than linear time")
+    } else if large.heap > MAX_HEAP || threaded.heap > 2 * MAX_HEAP + MAX_QUEUES {
+        Some("more memory than stated")
+    } else {
+        None
+    }
+}
+
+fn run(input: &[u8], limits: &Limits, threads: usize) -> Run {
+    let start = Instant::now();
+    let ((outcome, output), heap) = heap::peak_of(|| {
+        let mut decoder = parallel::Decoder::with_limits(io::sink(), limits.clone(), threads);
+        (feed(&mut decoder, input), decoder.total_out())
+    });
+    Run { outcome, input: input.len(), output, seconds: start.elapsed().as_secs_f64(), heap }
+}
+
+fn feed(decoder: &mut parallel::Decoder<io::Sink>, mut input: &[u8]) -> Outcome {
+    let mut outcome = Outcome::Decoded;
+    loop {
+        let result = match input {
+            [] => decoder.try_finish().map(|()| None),
+            _ => decoder.write(input).map(Some),
+        };
+        match result.as_ref().map_err(Error::from_io) {
+            Ok(&Some(count)) => input = &input[count..],
+            Ok(None) => return outcome,
+            Err(Some(Error::Lost { .. })) => outcome = Outcome::Recovered,
+            Err(_) => return Outcome::Refused { after: decoder.total_out() },
+        }
+    }
+}

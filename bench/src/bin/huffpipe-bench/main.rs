@@ -6,6 +6,7 @@ mod huff0;
 mod measure;
 mod report;
 mod synthetic;
+mod textbook;
 
 use std::io;
 use std::process::ExitCode;
@@ -22,6 +23,7 @@ const USAGE: &str = "usage: huffpipe-bench MODE [FOLDER]
   peers FOLDER     the same beside zstd level 3, deflate and LZ4
   levels FOLDER    levels 1 to 9 against zstd level 3 and deflate level 9
   messages FOLDER  one flush per line against deflate level 6, zstd and LZ4
+  adaptive FOLDER  model none and coder adaptive against the reference decoder
   flushes FOLDER   a flush after every 1 KiB to 64 KiB
   small FOLDER     one stream for every 100 B to 100 kB
   random           random bytes against zstd level 1
@@ -38,6 +40,7 @@ fn main() -> ExitCode {
         ["peers", folder] => on(peers, folder),
         ["levels", folder] => on(levels, folder),
         ["messages", folder] => on(messages, folder),
+        ["adaptive", folder] => on(textbook::adaptive, folder),
         ["flushes", folder] => on(flushes, folder),
         ["small", folder] => on(small, folder),
         ["random"] => default(&[synthetic::noise(32 << 20)]),

@@ -5,6 +5,7 @@
 //! symbols not yet transmitted (NYT), of weight 0.
 
 use alloc::vec::Vec;
+use core::hint::select_unpredictable;
 
 use crate::bits::BitReader;
 
@@ -13,28 +14,26 @@ const WEIGHT_LIMIT: u16 = 4096;
 /// A leaf this deep under a root of `WEIGHT_LIMIT` needs weights that grow like Fibonacci numbers.
 pub(super) const MAX_DEPTH: usize = 18;
 
-/// In [`Node::child`], marks a leaf. The low byte is its symbol.
-const LEAF: u16 = 0x8000;
-const NYT: u16 = 0xC000;
+/// What a node holds is a symbol below this, the NYT leaf at it, and a pair of children above it.
+const NYT: u16 = 256;
 
 #[derive(Clone, Copy, Debug)]
 struct Node {
     weight: u16,
-    /// Belongs to the place in the array: it stays when two nodes swap.
-    parent: u16,
-    /// The index of the right child, which the left one follows; or a leaf.
-    child: u16,
+    holds: u16,
 }
 
 /// Empty until its first symbol, so that an unused context costs nothing.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Tree {
     nodes: Vec<Node>,
-    /// The index of each symbol's leaf; 0 for a symbol that has none yet.
-    leaves: Vec<u16>,
+    /// The node that holds each symbol and each pair; 0 for a symbol that has no leaf yet. With one
+    /// list for both, a swap needs no branch.
+    holders: Vec<u16>,
 }
 
 /// The way from the root to a leaf, first step in the lowest bit.
+#[derive(Default)]
 pub(super) struct Path {
     pub(super) bits: u32,
     pub(super) len: u32,
@@ -50,20 +49,30 @@ impl Path {
     }
 }
 
+/// The pair that the node `at` is in.
+#[inline(always)]
+fn pair_of(at: usize) -> usize {
+    usize::from(NYT) + at.div_ceil(2)
+}
+
+/// The right child of `pair`, which the left one follows.
+#[inline(always)]
+fn right_of(pair: usize) -> usize {
+    2 * (pair - usize::from(NYT)) - 1
+}
+
 impl Tree {
     /// The code of `symbol`, which is then counted.
     #[inline(always)]
     pub(super) fn encode(&mut self, symbol: u8) -> Path {
         let Some(mut at) = self.leaf_of(symbol) else {
-            let path = self.path_from(
-                self.nodes.len().saturating_sub(1),
-                Path { bits: 0, len: 0, escapes: true },
-            );
+            let escape = Path { escapes: true, ..Path::default() };
+            let path = self.path_from(self.nodes.len().saturating_sub(1), escape);
             self.introduce(symbol);
             return path;
         };
         // Up to the first tie nothing moves, so one climb both spells and counts.
-        let (nodes, mut path) = (&mut self.nodes[..], Path { bits: 0, len: 0, escapes: false });
+        let (nodes, holders, mut path) = (&mut self.nodes[..], &self.holders[..], Path::default());
         while at != 0 {
             let weight = nodes[at].weight;
             if nodes[at - 1].weight == weight {
@@ -73,7 +82,7 @@ impl Tree {
             }
             nodes[at].weight = weight + 1;
             path.step_up(at);
-            at = nodes[at].parent.into();
+            at = holders[pair_of(at)].into();
         }
         self.count_root();
         path
@@ -84,45 +93,33 @@ impl Tree {
     #[inline(always)]
     pub(super) fn decode(&mut self, reader: &mut BitReader<'_>) -> Option<u8> {
         let nodes = &mut self.nodes[..];
-        let mut child = nodes.first()?.child;
-        let (mut zeros, mut len, mut at, mut has_tie) = (!reader.peek(), 0, 0, false);
-        // Most paths have no tie, and then the order of counting does not matter.
-        while child < LEAF {
-            at = usize::from(child) + (zeros & 1) as usize;
-            let Node { weight, child: below, .. } = nodes[at];
-            has_tie |= nodes[at - 1].weight == weight;
-            nodes[at].weight = weight + 1;
-            (child, zeros, len) = (below, zeros >> 1, len + 1);
+        if nodes.is_empty() {
+            return None;
+        }
+        let (mut zeros, mut len, mut holds) = (!reader.peek(), 0, pair_of(1));
+        let (mut at, mut lowest_tie) = (0, 0);
+        // Below the lowest tie nothing moves, so counting on the way down is mostly right.
+        while holds > usize::from(NYT) {
+            at = right_of(holds) + (zeros & 1) as usize;
+            let node = nodes[at];
+            lowest_tie = select_unpredictable(nodes[at - 1].weight == node.weight, at, lowest_tie);
+            nodes[at].weight = node.weight + 1;
+            (holds, zeros, len) = (node.holds.into(), zeros >> 1, len + 1);
         }
         reader.skip(len);
-        if has_tie || child == NYT {
-            return self.recount(at);
+        // The NYT leaf's sibling ties with its parent, which that loop cannot see.
+        if at + 2 >= nodes.len() {
+            lowest_tie = at;
         }
-        self.count_root();
-        Some(child as u8)
-    }
-
-    /// Takes back the counts below the root on the way to `leaf`, and counts its symbol in order.
-    fn recount(&mut self, leaf: usize) -> Option<u8> {
-        let (nodes, mut at) = (&mut self.nodes[..], leaf);
-        while at != 0 {
-            nodes[at].weight -= 1;
-            at = nodes[at].parent.into();
+        if lowest_tie == 0 {
+            self.count_root();
+            return Some(holds as u8);
         }
-        let child = nodes[leaf].child;
-        (child != NYT).then(|| {
-            self.count(leaf);
-            child as u8
+        self.uncount(lowest_tie);
+        (holds != usize::from(NYT)).then(|| {
+            self.count(lowest_tie);
+            holds as u8
         })
-    }
-
-    /// Completes `path`, which leads from the node `at` down.
-    fn path_from(&self, mut at: usize, mut path: Path) -> Path {
-        while at != 0 {
-            path.step_up(at);
-            at = self.nodes[at].parent.into();
-        }
-        path
     }
 
     /// Adds and counts a new symbol. False if the tree has it already.
@@ -136,39 +133,68 @@ impl Tree {
     }
 
     fn leaf_of(&self, symbol: u8) -> Option<usize> {
-        self.leaves.get(usize::from(symbol)).filter(|&&leaf| leaf != 0).map(|&leaf| leaf.into())
+        self.holders.get(usize::from(symbol)).filter(|&&leaf| leaf != 0).map(|&leaf| leaf.into())
+    }
+
+    fn parent(&self, at: usize) -> usize {
+        self.holders[pair_of(at)].into()
+    }
+
+    /// Completes `path`, which leads from the node `at` down.
+    fn path_from(&self, mut at: usize, mut path: Path) -> Path {
+        while at != 0 {
+            path.step_up(at);
+            at = self.parent(at);
+        }
+        path
     }
 
     /// Gives the NYT leaf two children, a leaf for `symbol` and a new NYT leaf.
     fn split_nyt(&mut self, symbol: u8) -> usize {
+        let leaf = self.nodes.len().max(1);
         // Doubling would waste much of a link's small budget.
-        if self.nodes.capacity() - self.nodes.len() < 2 {
+        if self.nodes.capacity() < leaf + 2 {
             self.nodes.reserve_exact(64);
+            self.holders.reserve_exact(pair_of(leaf + 64) - self.holders.len());
         }
-        if self.nodes.is_empty() {
-            self.nodes.push(Node { weight: 0, parent: 0, child: NYT });
-            self.leaves.resize(256, 0);
-        }
-        let leaf = self.nodes.len();
-        let parent = leaf as u16 - 1;
-        self.nodes[leaf - 1].child = leaf as u16;
-        self.nodes.push(Node { weight: 0, parent, child: LEAF | u16::from(symbol) });
-        self.nodes.push(Node { weight: 0, parent, child: NYT });
-        self.leaves[usize::from(symbol)] = leaf as u16;
+        self.nodes.resize(leaf + 2, Node { weight: 0, holds: NYT });
+        self.holders.resize(pair_of(leaf) + 1, 0);
+        self.place(pair_of(leaf) as u16, leaf - 1);
+        self.place(symbol.into(), leaf);
         leaf
     }
 
-    /// Adds one to each weight from the leaf `at` up, first moving each node ahead of its equals.
-    #[inline]
+    /// Adds one to each weight from the node `at` up, first moving each node ahead of its equals.
     fn count(&mut self, mut at: usize) {
+        let (nodes, holders) = (&mut self.nodes[..], &mut self.holders[..]);
         while at != 0 {
-            if self.nodes[at - 1].weight == self.nodes[at].weight {
-                at = self.overtake_equals(at);
+            let node = nodes[at];
+            if nodes[at - 1].weight == node.weight {
+                let equals =
+                    nodes[..at - 1].iter().rev().take_while(|other| other.weight == node.weight);
+                let first = at - 1 - equals.count();
+                if first != holders[pair_of(at)].into() {
+                    let other = core::mem::replace(&mut nodes[first].holds, node.holds);
+                    nodes[at].holds = other;
+                    holders[usize::from(other)] = at as u16;
+                    holders[usize::from(node.holds)] = first as u16;
+                    at = first;
+                }
             }
-            self.nodes[at].weight += 1;
-            at = self.nodes[at].parent.into();
+            nodes[at].weight = node.weight + 1;
+            at = holders[pair_of(at)].into();
         }
         self.count_root();
+    }
+
+    /// Takes one from each weight from the node `at` up, but for the root's.
+    #[inline(always)]
+    fn uncount(&mut self, mut at: usize) {
+        let (nodes, holders) = (&mut self.nodes[..], &self.holders[..]);
+        while at != 0 {
+            nodes[at].weight -= 1;
+            at = holders[pair_of(at)].into();
+        }
     }
 
     #[inline(always)]
@@ -179,53 +205,32 @@ impl Tree {
         }
     }
 
-    /// Swaps the node `at` with the first of its weight, unless that is its parent, and returns its
-    /// new index.
-    fn overtake_equals(&mut self, at: usize) -> usize {
-        let node = self.nodes[at];
-        let equals = self.nodes[..at].iter().rev().take_while(|other| other.weight == node.weight);
-        let first = at - equals.count();
-        if first == node.parent.into() {
-            return at;
-        }
-        self.place(self.nodes[first].child, at);
-        self.place(node.child, first);
-        first
-    }
-
     /// Hangs a leaf or a pair of children at the node `at`.
-    fn place(&mut self, child: u16, at: usize) {
-        self.nodes[at].child = child;
-        match child {
-            NYT => {}
-            LEAF.. => self.leaves[usize::from(child as u8)] = at as u16,
-            _ => {
-                self.nodes[usize::from(child)].parent = at as u16;
-                self.nodes[usize::from(child) + 1].parent = at as u16;
-            }
-        }
+    fn place(&mut self, holds: u16, at: usize) {
+        self.nodes[at].holds = holds;
+        self.holders[usize::from(holds)] = at as u16;
     }
 
     /// Halves the leaves' weights, rounding up, and builds the tree anew from the back.
     #[cold]
     fn halve(&mut self) {
-        let leaves = self.nodes.iter().filter(|node| node.child >= LEAF);
-        let mut leaves: Vec<_> = leaves.map(|leaf| (leaf.weight.div_ceil(2), leaf.child)).collect();
+        let leaves = self.nodes.iter().filter(|node| node.holds <= NYT);
+        let mut leaves: Vec<_> = leaves.map(|leaf| (leaf.weight.div_ceil(2), leaf.holds)).collect();
         // The right child of the next pair that needs a parent.
         let mut pair = self.nodes.len() - 2;
         for at in (0..self.nodes.len()).rev() {
             let joined = (pair > at).then(|| self.nodes[pair].weight + self.nodes[pair + 1].weight);
             // A parent wins ties. That keeps the NYT leaf's parent next to its children, which
-            // `overtake_equals` relies on.
+            // `count` relies on.
             let leaf =
                 leaves.pop_if(|&mut (weight, _)| joined.is_none_or(|joined| weight < joined));
-            let (weight, child) = leaf.unwrap_or_else(|| {
-                let parent = (joined.unwrap_or(0), pair as u16);
+            let (weight, holds) = leaf.unwrap_or_else(|| {
+                let parent = (joined.unwrap_or(0), pair_of(pair) as u16);
                 pair = pair.saturating_sub(2);
                 parent
             });
             self.nodes[at].weight = weight;
-            self.place(child, at);
+            self.place(holds, at);
         }
     }
 }
@@ -240,13 +245,16 @@ mod tests {
         assert!(tree.nodes.is_sorted_by(|a, b| a.weight >= b.weight));
         assert!(tree.nodes[0].weight < WEIGHT_LIMIT);
         for (at, node) in tree.nodes.iter().enumerate() {
-            match node.child {
+            match node.holds {
                 NYT => assert_eq!((at, node.weight), (tree.nodes.len() - 1, 0)),
-                LEAF.. => assert_eq!(tree.leaf_of(node.child as u8), Some(at)),
-                child => {
-                    let pair = &tree.nodes[child.into()..][..2];
-                    assert_eq!(node.weight, pair[0].weight + pair[1].weight);
-                    assert!(pair.iter().all(|child| usize::from(child.parent) == at));
+                ..NYT => assert_eq!(tree.leaf_of(node.holds as u8), Some(at)),
+                pair => {
+                    let right = right_of(pair.into());
+                    assert_eq!(
+                        node.weight,
+                        tree.nodes[right].weight + tree.nodes[right + 1].weight
+                    );
+                    assert_eq!([tree.parent(right), tree.parent(right + 1)], [at; 2]);
                 }
             }
         }

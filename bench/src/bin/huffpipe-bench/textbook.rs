@@ -37,7 +37,8 @@ pub fn adaptive(files: &[File]) -> io::Result<()> {
     }
     let means = [0, 1, 2, 3].map(|column| geometric_mean(rows.iter().map(|row| row.1[column])));
     for (name, figures) in rows.into_iter().chain([("geometric mean", means)]) {
-        table.row([name.to_owned()].into_iter().chain(figures.map(|figure| format!("{figure:.2}"))));
+        table
+            .row([name.to_owned()].into_iter().chain(figures.map(|figure| format!("{figure:.2}"))));
     }
     println!("{table}");
     Ok(())

@@ -11,7 +11,7 @@ if [ -z "${HUFFPIPE:-}" ]; then
 fi
 corpus=fuzz/corpus
 scripted='async_io recovery round_trip simd_levels'
-for target in code_lengths decode image_headers $scripted; do mkdir -p "$corpus/$target"; done
+for target in code_lengths decode image_headers reference $scripted; do mkdir -p "$corpus/$target"; done
 
 byte() { printf '%b' "\\0$(printf %o "$1")"; }
 # COUNT bytes from SEED, each given by an awk expression of the index i and a random number r.
@@ -41,6 +41,16 @@ for coder in canonical adaptive arithmetic local-path; do
 done
 { noise 99 1 | "$HUFFPIPE"; "$HUFFPIPE" </dev/null; } >"$corpus/decode/seed-two-streams"
 head -c 140000 /dev/zero | "$HUFFPIPE" --restart 33k >"$corpus/decode/seed-long-segments"
+
+# The same streams, and the test vectors, which hold what the encoder never writes.
+cp "$corpus"/decode/seed-* "$corpus/reference"
+awk 'function digit(at) { return index("0123456789ABCDEF", substr(word[1], at, 1)) - 1 }
+    $1 == "vector" { printf "%s%d ", count ? "\n" : "", count + 1; count++ }
+    $1 == "stream" { for (i = 2; i <= NF; i++)
+        for (times = split($i, word, "*") > 1 ? word[2] + 0 : 1; times > 0; times--)
+            for (at = 1; at < length(word[1]); at += 2) printf "\\0%o", 16 * digit(at) + digit(at + 1) }
+    END { print "" }' spec/vectors/*/*.txt |
+    while read -r number escapes; do printf '%b' "$escapes" >"$corpus/reference/seed-vector-$number"; done
 
 # Image files, each followed by the five bytes that choose the settings.
 number=0

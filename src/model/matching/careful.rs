@@ -11,6 +11,8 @@ use crate::symbols::Sink;
 pub(super) struct Effort {
     /// How many earlier places are tried.
     tries: usize,
+    /// How many of the recent offsets are.
+    recent_tries: usize,
     /// How many later places are searched for a better match.
     lookahead: usize,
     /// A match this long is taken at once.
@@ -18,33 +20,30 @@ pub(super) struct Effort {
 }
 
 impl Effort {
-    /// For levels 2 to 9.
+    /// For levels 3 to 9.
     pub(super) fn for_bulk(level: u8) -> Self {
-        let (tries, lookahead, enough) = match level {
-            ..=2 => (2, 0, 32),
-            3 => (4, 1, 32),
-            4 => (8, 1, 48),
-            5 => (16, 1, 64),
-            6 => (32, 2, 96),
-            7 => (64, 2, 128),
-            8 => (128, 2, 256),
-            _ => (256, 2, 512),
+        let (tries, recent_tries, lookahead, enough) = match level {
+            ..=3 => (3, 3, 1, 32),
+            4 => (8, 4, 1, 48),
+            5 => (16, 4, 1, 64),
+            6 => (32, 8, 2, 96),
+            7 => (64, 8, 2, 128),
+            8 => (128, 8, 2, 256),
+            _ => (256, 8, 2, 512),
         };
-        Self { tries, lookahead, enough }
+        Self { tries, recent_tries, lookahead, enough }
     }
 
     /// The longer a message of `len` bytes is, the less time each of them gets.
     pub(super) fn for_message(level: u8, len: usize) -> Self {
         Self {
             tries: (4096 / len.max(1)).clamp(4, 16) * usize::from(level),
+            recent_tries: 2 * usize::from(level),
             lookahead: 1 + usize::from(level > 3),
             enough: 256,
         }
     }
 }
-
-/// How many of the recent offsets are tried.
-const RECENT_TRIES: usize = 2;
 
 /// Estimated costs, in bits.
 const LITERAL_COST: isize = 5;
@@ -125,7 +124,7 @@ fn search<P: Position>(
     rival: Match,
 ) -> Match {
     let mut best = rival;
-    for (age, &offset) in recent.0.iter().rev().enumerate().take(RECENT_TRIES) {
+    for (age, &offset) in recent.0.iter().rev().enumerate().take(effort.recent_tries) {
         if offset as usize <= at {
             best.improve(data, at, offset as usize, RECENT_MATCH_COST + age as isize);
         }

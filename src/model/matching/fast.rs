@@ -11,7 +11,7 @@ use crate::simd;
 
 /// The shortest match that is taken.
 const MIN_LEN: usize = 4;
-const MAX_SLOTS: usize = 1 << 15;
+const MAX_SLOTS_LOG: u32 = 17;
 /// An entry is a position above this many more bits of its hash. They rule out nearly all wrong
 /// candidates without a look at the content, which is slow to fetch.
 const TAG_BITS: u32 = 10;
@@ -28,21 +28,25 @@ impl Table {
     /// Hands the matches of a block to `take`, in batches.
     pub(super) fn parse(
         &mut self,
-        window: usize,
+        (level, window): (u8, usize),
         content: Content<'_>,
         recent: Recent,
         take: &mut dyn FnMut(&Batch),
     ) {
         // The table grows with the segment, so that a short one does not pay for a large table.
         let seen = content.origin + content.data.len() as u64;
-        let slots = (seen / 2).min((window / 8).min(MAX_SLOTS) as u64) as usize;
+        let slots = (seen / 2).min((window / 8).min(1 << MAX_SLOTS_LOG) as u64) as usize;
         self.0.resize(self.0.len().max(1 << 10), 0);
         while self.0.len() < slots {
             self.0.reserve_exact(self.0.len());
             self.0.extend_from_within(..);
         }
         let [.., second, first] = recent.0;
-        let mut parser = Parser { content, anchor: content.start, recent: [first, second] };
+        // Hashing more bytes finds fewer and longer matches. That pays once there is much to match,
+        // and saves time, which level 1 is after.
+        let hashed_bytes = (self.0.len().ilog2() - 8).clamp(5, if level == 1 { 7 } else { 6 });
+        let multiplier = 0x9E37_79B1_85EB_CA87 << (64 - 8 * hashed_bytes);
+        let mut parser = Parser { multiplier, content, anchor: content.start, recent: [first, second] };
         let mut batch = Batch::after(recent);
         loop {
             batch.begin(0);
@@ -58,6 +62,8 @@ impl Table {
 
 struct Parser<'a> {
     content: Content<'a>,
+    /// Hashes as many bytes of a word as it has that are not 0.
+    multiplier: u64,
     /// Where the last match ended.
     anchor: usize,
     /// The last two offsets.
@@ -70,9 +76,7 @@ impl Parser<'_> {
     fn fill<S: Simd>(&mut self, simd: S, table: &mut [u32], batch: &mut Batch) -> usize {
         let Content { data, origin, .. } = self.content;
         let mask = table.len() - 1;
-        // Hashing more bytes finds fewer and longer matches, which pays once there is much to match.
-        let hashed_bytes = 7 - (MAX_SLOTS / table.len()).ilog2().min(2);
-        let multiplier = 0x9E37_79B1_85EB_CA87u64 << (64 - 8 * hashed_bytes);
+        let multiplier = self.multiplier;
         let table = &mut table[..=mask];
         // Enters the place `at`, which begins with `word`. Returns the offset of the entry replaced,
         // or, if their tags differ, a number too large to be one.
@@ -80,7 +84,7 @@ impl Parser<'_> {
             let hash = word.wrapping_mul(multiplier);
             let position = (origin as u32).wrapping_add(at as u32);
             let entry = position << TAG_BITS | (hash >> (64 - TAG_BITS)) as u32;
-            let slot = &mut table[(hash >> (64 - TAG_BITS - MAX_SLOTS.ilog2())) as usize & mask];
+            let slot = &mut table[(hash >> (64 - TAG_BITS - MAX_SLOTS_LOG)) as usize & mask];
             entry.wrapping_sub(core::mem::replace(slot, entry)).rotate_right(TAG_BITS) as usize
         };
         let repeats = |at: usize, offset: usize, word: u64| {

@@ -64,9 +64,9 @@ impl Encoder {
                 content,
                 &mut writer,
             );
-        } else if self.level == 1 {
+        } else if self.level <= 2 {
             self.fast
-                .parse(self.window, content, self.recent, &mut |batch| writer.write_all(batch));
+                .parse((self.level, self.window), content, self.recent, &mut |batch| writer.write_all(batch));
         } else {
             let reach_log = self.window.max(MIN_BULK_BLOCK).ilog2();
             self.far.prepare(content, reach_log - 3, reach_log);

@@ -47,8 +47,10 @@ impl Effort {
 
 /// Estimated costs, in bits.
 const LITERAL_COST: isize = 5;
-const RECENT_MATCH_COST: isize = 7;
-const MATCH_COST: isize = 8;
+const RECENT_MATCH_COST: isize = 6;
+const MATCH_COST: isize = 9;
+/// What a later match must gain more for each literal that waiting adds.
+const WAITING_COST: isize = 4;
 
 #[derive(Clone, Copy, Default)]
 struct Match {
@@ -98,7 +100,7 @@ pub(super) fn parse<P: Position>(
         let mut ahead = 1;
         while ahead <= effort.lookahead && at + ahead < end && best.len < effort.enough {
             let later = search(chains, effort, data, at + ahead, &writer.recent, best);
-            if later.gain > best.gain {
+            if later.gain > best.gain + WAITING_COST * ahead as isize {
                 (best, at, ahead) = (later, at + ahead, 0);
             }
             ahead += 1;
@@ -124,9 +126,9 @@ fn search<P: Position>(
     rival: Match,
 ) -> Match {
     let mut best = rival;
-    for (age, &offset) in recent.0.iter().rev().enumerate().take(effort.recent_tries) {
+    for &offset in recent.0.iter().rev().take(effort.recent_tries) {
         if offset as usize <= at {
-            best.improve(data, at, offset as usize, RECENT_MATCH_COST + age as isize);
+            best.improve(data, at, offset as usize, RECENT_MATCH_COST);
         }
     }
     chains.index_up_to(data, at);

@@ -46,7 +46,8 @@ impl Table {
         // and saves time, which level 1 is after.
         let hashed_bytes = (self.0.len().ilog2() - 8).clamp(5, if level == 1 { 7 } else { 6 });
         let multiplier = 0x9E37_79B1_85EB_CA87 << (64 - 8 * hashed_bytes);
-        let mut parser = Parser { multiplier, content, anchor: content.start, recent: [first, second] };
+        let mut parser =
+            Parser { multiplier, content, anchor: content.start, recent: [first, second] };
         let mut batch = Batch::after(recent);
         loop {
             batch.begin(0);

@@ -65,8 +65,9 @@ impl Encoder {
                 &mut writer,
             );
         } else if self.level <= 2 {
-            self.fast
-                .parse((self.level, self.window), content, self.recent, &mut |batch| writer.write_all(batch));
+            self.fast.parse((self.level, self.window), content, self.recent, &mut |batch| {
+                writer.write_all(batch)
+            });
         } else {
             let reach_log = self.window.max(MIN_BULK_BLOCK).ilog2();
             self.far.prepare(content, reach_log - 3, reach_log);

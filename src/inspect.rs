@@ -104,6 +104,8 @@ struct Segment {
     /// The least and the most that the stream's content so far can be.
     least: u64,
     most: u64,
+    /// The message ends, modulo 2^32, which a trailer mixes into its CRC.
+    messages: u32,
 }
 
 impl<R: Read> Frames<R> {
@@ -194,6 +196,7 @@ impl Segment {
                 let payload = self.blocks.open(block, stream)?;
                 self.least += payload.len.unwrap_or(1) as u64;
                 self.most += payload.room() as u64;
+                self.messages = self.messages.wrapping_add(block.header.ends_message.into());
                 Kind::Block {
                     content_length: payload.len.map(|len| len as u64),
                     method: payload.method.map(|(spec, coder)| (spec.model(), coder)),
@@ -205,6 +208,7 @@ impl Segment {
                 Kind::Restart { length, crc }
             }
             Part::Frame(format::Frame::Trailer(Summary { length, crc }), _) => {
+                let crc = crc ^ self.messages;
                 self.end_at(length)?;
                 Kind::Trailer { length, crc }
             }

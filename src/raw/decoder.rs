@@ -213,7 +213,7 @@ impl Decoder {
                 self.segment.restart(before, &stream);
             }
             Part::Frame(Frame::Trailer(all), _) => {
-                self.segment.tally.verify(all).map_err(damaged)?;
+                self.segment.tally.verify(self.segment.tally.mixed(all)).map_err(damaged)?;
                 if self.limits.single_stream {
                     return Ok(self.enter(State::Ended, len));
                 }

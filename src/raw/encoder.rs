@@ -122,6 +122,8 @@ impl Encoder {
     pub fn end_message(&mut self) -> Result<(), Error> {
         self.ensure_open()?;
         if self.pending == 0 {
+            // Only a later check of its own segment, or the trailer, can show that it was lost.
+            self.restart_if_due();
             self.framer.empty_message();
         }
         self.cut(Cut::MessageEnd)
@@ -227,7 +229,7 @@ impl Encoder {
         self.segment_left().min(self.framer.parameters.block_limit() as u64) as usize
     }
 
-    /// A restart point waits for content, so that a stream never ends with one.
+    /// A restart point waits for the next block, so that a stream never ends with one.
     fn restart_if_due(&mut self) {
         if self.segment_left() == 0 {
             self.framer.restart();

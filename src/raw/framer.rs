@@ -58,7 +58,7 @@ impl Framer {
         // An adapter may have made room for content that never came.
         self.header_due.take_if(|header| header.restart.is_some());
         self.write_due_header();
-        self.tally.summary().write_trailer(&mut self.output);
+        self.tally.mixed(self.tally.summary()).write_trailer(&mut self.output);
     }
 
     /// Content that is itself a huffpipe stream gets stored, and recovery could mistake its header

@@ -52,6 +52,12 @@ impl Tally {
         join(self.before, self.segment)
     }
 
+    /// Turns the summary of all content into the trailer's fields, and back. The message count is
+    /// mixed in, or the loss of a last, empty message would go unnoticed.
+    pub(crate) fn mixed(&self, summary: Summary) -> Summary {
+        Summary { crc: summary.crc ^ self.messages, ..summary }
+    }
+
     /// Compares the content so far with what a restart point or trailer says of it.
     pub(crate) fn verify(&self, stored: Summary) -> Result<(), Damage> {
         if stored.length != self.length() {

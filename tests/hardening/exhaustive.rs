@@ -82,6 +82,24 @@ fn dropped_repeated_and_swapped_blocks_and_segments_are_errors() {
 }
 
 #[test]
+fn a_dropped_empty_message_is_an_error_at_the_end_of_a_segment_or_stream() {
+    let options = huffpipe::Options::default().restart(Some(SPACING as u64));
+    let (mut encoder, mut stream) = (huffpipe::raw::Encoder::with_options(options), Vec::new());
+    for message in [&[b'x'; SPACING][..], b"", b"tail", b""] {
+        assert_eq!(encoder.push(message), Ok(message.len()));
+        encoder.end_message().unwrap();
+        stream.extend(encoder.output());
+        encoder.consume(usize::MAX);
+    }
+    encoder.finish().unwrap();
+    stream.extend(encoder.output());
+    assert!(decode(&stream).1.is_none());
+    for block in blocks(&stream) {
+        assert!(decode(&[&stream[..block.start], &stream[block.end..]].concat()).1.is_some());
+    }
+}
+
+#[test]
 fn segments_of_equal_content_cannot_stand_in_for_each_other() {
     let options = huffpipe::Options::default().restart(Some(SPACING as u64));
     let stream = specimens::flushed(&[b'x'; 4 * SPACING], options, SPACING / 2);

@@ -68,7 +68,8 @@ impl Builder {
     /// The stream with its trailer.
     pub fn finish(&self) -> Vec<u8> {
         let content = [&self.earlier[..], &self.segment.content].concat();
-        [&self.bytes[..], &[0x7F], &varint(content.len()), &crc32(&content).to_le_bytes()].concat()
+        let check = crc32(&content) ^ self.segment.ends as u32;
+        [&self.bytes[..], &[0x7F], &varint(content.len()), &check.to_le_bytes()].concat()
     }
 
     pub fn method(&mut self, model: u8, coder: u8, parameters: &[u8]) -> &mut Self {

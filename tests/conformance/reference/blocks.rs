@@ -73,7 +73,7 @@ pub struct Segment {
     models: models::State,
     content: Vec<u8>,
     crc: u32,
-    ends: u64,
+    pub ends: u64,
 }
 
 impl Segment {

@@ -147,7 +147,7 @@ impl Stream {
     /// "Trailer"
     fn trailer(&self, input: &mut Bytes) -> Result<()> {
         let (_tag, length, crc) = (input.byte()?, input.varint()?, input.integer(4)?);
-        self.verify_content(length, crc)
+        self.verify_content(length, crc ^ (self.segment.ends % (1 << 32)))
     }
 
     fn verify_content(&self, length: u64, crc: u64) -> Result<()> {

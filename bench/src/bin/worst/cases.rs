@@ -63,7 +63,12 @@ pub fn all() -> Vec<Case> {
         }),
         case(after_blocks(2), capped, "largest expansion, 10 MiB allowed", expansion),
         decoded("largest expansion", expansion),
-        decoded("empty blocks", |scale| repeated(&[], &[0x80], &[], scale)),
+        decoded("empty blocks", |scale| {
+            // Each ends a message, and the trailer mixes their number into its CRC.
+            let count = scale * UNIT;
+            [opened(&vec![0x80; count]), vec![0x7F, 0], (count as u32).to_le_bytes().to_vec()]
+                .concat()
+        }),
         decoded("empty metadata", |scale| repeated(&[], &sealed(&[0x72, 0, 0], 4), &[], scale)),
         decoded("empty segments", |scale| {
             repeated(&[], &Content::default().restart(&opened(&[])), &[], scale)

@@ -2,6 +2,7 @@
 
 use fearless_simd::{mask8x64, prelude::*, u8x16, u8x32, u8x64};
 
+use super::shifts::{ONES, merge_8};
 use super::{
     CHUNK, Chunk, Shuffles, Word, fill_last_chunk, ones_before, shuffles, window, window_mut,
 };
@@ -103,12 +104,10 @@ fn merge_chunk<S: Simd, const LONE_LEFT: bool>(
         }
         Shuffles::None => {
             let mut ones = 0;
-            for (at, slot) in out.iter_mut().enumerate() {
-                let bit = (word >> at) as usize & 1;
-                let sides =
-                    [left[if LONE_LEFT { 0 } else { (at - ones) % CHUNK }], right[ones % CHUNK]];
-                *slot = core::hint::select_unpredictable(bit == 1, sides[1], sides[0]);
-                ones += bit;
+            for (index, (&bits, out)) in bytes.iter().zip(out.as_chunks_mut().0).enumerate() {
+                let left = window(left, if LONE_LEFT { 0 } else { 8 * index - ones });
+                *out = merge_8(simd, bits, window(right, ones), left);
+                ones += usize::from(ONES[usize::from(bits)]).min(8);
             }
         }
     }

@@ -4,6 +4,7 @@
 mod lookup;
 mod merge;
 mod planes;
+mod shifts;
 mod sort;
 mod split;
 #[cfg(test)]

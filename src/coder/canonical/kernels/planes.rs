@@ -5,7 +5,8 @@ use fearless_simd::{i8x64, mask8x64, prelude::*, u8x64, u16x32};
 
 use super::super::code::MAX_WIDTH;
 use super::lookup::look_up;
-use super::{CHUNK, Chunk, Word, fill_last_chunk, window};
+use super::shifts::SPREAD;
+use super::{CHUNK, Chunk, Shuffles, Word, fill_last_chunk, shuffles, window};
 
 pub(crate) struct Planes<'a> {
     pub(crate) words: &'a [Word],
@@ -123,6 +124,19 @@ fn unpack_chunk<S: Simd, const WIDTH: usize>(
     members: &Chunk,
     out: &mut Chunk,
 ) {
+    if shuffles(simd) == Shuffles::None {
+        for (at, out) in out.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+            let spread = |bit: usize| SPREAD[usize::from((plane(bit) >> (8 * at)) as u8)] << bit;
+            let indices = (0..WIDTH).fold(0, |indices, bit| indices | spread(bit));
+            *out = match WIDTH {
+                1 => ((indices * u64::from(members[0] ^ members[1]))
+                    ^ u64::from_le_bytes([members[0]; 8]))
+                .to_le_bytes(),
+                _ => indices.to_le_bytes().map(|index| members[usize::from(index) % CHUNK]),
+            };
+        }
+        return;
+    }
     if WIDTH == 1 {
         let [first, second] = [u8x64::splat(simd, members[0]), u8x64::splat(simd, members[1])];
         return mask8x64::from_bitmask(simd, plane(0)).select(second, first).store_array(out);

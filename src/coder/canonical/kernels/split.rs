@@ -2,6 +2,7 @@
 
 use fearless_simd::{prelude::*, u8x16, u8x64, u64x2};
 
+use super::shifts::{ONES, split_8};
 use super::{CHUNK, Shuffles, Word, shuffles, window, window_mut};
 
 /// Splits the first `len` of `ranks`: the left ones stay at its front, if `KEEP_LEFT`, and the right
@@ -87,12 +88,13 @@ fn split_chunk<S: Simd, const KEEP_LEFT: bool>(
         }
         Shuffles::None => {
             let mut ones = 0;
-            for (at, &rank) in chunk.as_array().iter().enumerate() {
-                right[ones % CHUNK] = rank;
+            for (index, bits) in word.to_le_bytes().into_iter().enumerate() {
+                let [rights, lefts] = split_8(simd, bits, window(chunk.as_array(), 8 * index));
+                *window_mut(right, ones) = rights;
                 if KEEP_LEFT {
-                    left[(at - ones) % CHUNK] = rank;
+                    *window_mut(left, 8 * index - ones) = lefts;
                 }
-                ones += usize::from(rank >= threshold);
+                ones += usize::from(ONES[usize::from(bits)]).min(8);
             }
         }
     }

@@ -3,7 +3,8 @@
 use super::super::Content;
 use super::chains::{Chains, HASHED_BYTES, Position};
 use super::common_len;
-use super::syntax::{MIN_MATCH, Recent, SequenceWriter};
+use super::syntax::{MIN_MATCH, Recent};
+use super::writer::SequenceWriter;
 use crate::bits::window;
 use crate::symbols::Sink;
 

@@ -2,7 +2,7 @@
 
 use fearless_simd::{dispatch, prelude::*, u8x32};
 
-use super::syntax::{BATCH, Batch};
+use super::batch::{BATCH, Batch};
 use crate::Damage;
 use crate::bits::{window, window_mut};
 use crate::simd;

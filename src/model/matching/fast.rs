@@ -5,7 +5,8 @@ use alloc::vec::Vec;
 use fearless_simd::{dispatch, prelude::*, u8x32};
 
 use super::super::Content;
-use super::syntax::{BATCH, Batch, RECENT_COUNT, Recent};
+use super::batch::{BATCH, Batch};
+use super::syntax::{RECENT_COUNT, Recent};
 use super::{common_len, word_at};
 use crate::simd;
 

@@ -6,6 +6,7 @@
 use fearless_simd::{dispatch, prelude::*, u8x64};
 
 use super::Decoder;
+use super::batch::{BATCH, Batch};
 use super::copy::copy_sequences;
 use super::decode::read_long_length;
 use super::syntax::*;

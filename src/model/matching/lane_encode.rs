@@ -1,9 +1,11 @@
 //! Spells a batch of sequences lane by lane: the fast way to do what `SequenceWriter::write` does.
 
+use alloc::vec::Vec;
 use core::array;
 
 use fearless_simd::{dispatch, prelude::*, u8x64};
 
+use super::batch::{BATCH, Batch};
 use super::syntax::*;
 use crate::bits::{window, window_mut};
 use crate::simd;
@@ -71,7 +73,7 @@ fn write_offsets(batch: &Batch, lanes: &mut Lanes) {
 }
 
 #[inline(always)]
-fn write_literals(batch: &Batch, content: &[u8], lane: &mut alloc::vec::Vec<u8>) -> usize {
+fn write_literals(batch: &Batch, content: &[u8], lane: &mut Vec<u8>) -> usize {
     let runs = &batch.literals[..batch.count];
     let (mut from, mut to) = (0, lane.len());
     let end = to + runs.iter().sum::<u32>() as usize;

@@ -1,6 +1,7 @@
 //! The `match` model: LZ77. A block is a list of sequences, each some literal bytes and then a copy
 //! of earlier content.
 
+mod batch;
 mod careful;
 mod chains;
 mod copy;
@@ -9,13 +10,15 @@ mod fast;
 mod lane_decode;
 mod lane_encode;
 mod syntax;
+mod writer;
 
 pub(crate) use decode::Decoder;
 pub(crate) use syntax::Syntax;
 
 use careful::Effort;
 use chains::Chains;
-use syntax::{Recent, SequenceWriter};
+use syntax::Recent;
+use writer::SequenceWriter;
 
 use super::Content;
 use crate::symbols::Sink;

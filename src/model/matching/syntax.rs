@@ -5,8 +5,6 @@
 
 use core::hint::select_unpredictable;
 
-use super::super::Content;
-use super::lane_encode;
 use crate::symbols::Sink;
 
 pub(super) const TOKENS: usize = 0;
@@ -33,45 +31,6 @@ const MANTISSA_BITS: u32 = 2;
 /// Offsets have up to 31 bits.
 pub(super) const OFFSET_SYMBOLS: usize =
     RECENT_COUNT + ((32 - MANTISSA_BITS as usize) << MANTISSA_BITS) - 1;
-
-/// The most sequences that are handled together.
-pub(super) const BATCH: usize = 256;
-
-/// Sequences field by field, so that loops over one field compile to vector code.
-pub(super) struct Batch {
-    pub(super) count: usize,
-    pub(super) literals: [u32; BATCH],
-    pub(super) lens: [u32; BATCH],
-    /// The recent offsets before the batch, then its own.
-    pub(super) offsets: [u32; RECENT_COUNT + BATCH],
-}
-
-impl Batch {
-    /// An empty batch.
-    pub(super) fn after(recent: Recent) -> Self {
-        let mut offsets = [0; _];
-        offsets[..RECENT_COUNT].copy_from_slice(&recent.0);
-        Self { count: 0, literals: [0; BATCH], lens: [0; BATCH], offsets }
-    }
-
-    /// Makes way for the next `count` sequences.
-    pub(super) fn begin(&mut self, count: usize) {
-        self.offsets.copy_within(self.count..self.count + RECENT_COUNT, 0);
-        self.count = count;
-    }
-
-    /// The recent offsets after the batch.
-    pub(super) fn recent(&self) -> Recent {
-        Recent(core::array::from_fn(|slot| self.offsets[self.count + slot]))
-    }
-
-    /// The number of literals, the match's length and its offset.
-    #[inline(always)]
-    pub(super) fn sequence(&self, index: usize) -> (usize, usize, usize) {
-        let offset = self.offsets[RECENT_COUNT + index];
-        (self.literals[index] as usize, self.lens[index] as usize, offset as usize)
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Syntax {
@@ -165,81 +124,6 @@ pub(super) fn offset_range(symbol: u8) -> (u32, u32) {
     let code = select_unpredictable(is_offset, symbol.wrapping_sub(RECENT_COUNT as u8 - 1), 0);
     let raw = u32::from((code >> MANTISSA_BITS).saturating_sub(1));
     ((u32::from(code) - (raw << MANTISSA_BITS)) << raw, raw)
-}
-
-/// Takes a parser's matches in order, and pushes them with the literals between them.
-pub(super) struct SequenceWriter<'a, K> {
-    syntax: Syntax,
-    data: &'a [u8],
-    sink: &'a mut K,
-    pub(super) recent: Recent,
-    /// Where the literals of the next sequence begin.
-    pub(super) anchor: usize,
-}
-
-impl<'a, K: Sink> SequenceWriter<'a, K> {
-    pub(super) fn new(
-        syntax: Syntax,
-        content: Content<'a>,
-        recent: Recent,
-        sink: &'a mut K,
-    ) -> Self {
-        Self { syntax, data: content.data, sink, recent, anchor: content.start }
-    }
-
-    /// Writes a match of `len` bytes at `at`, which repeat those `offset` bytes earlier.
-    #[inline(always)]
-    pub(super) fn write(&mut self, at: usize, len: usize, offset: u32) {
-        self.token_and_literals(at, (len - MIN_MATCH).min(NIBBLE_ESCAPE));
-        self.length_rest(MATCH_LENGTHS, len - MIN_MATCH);
-        let (symbol, raw) = self.recent.spell(offset);
-        self.sink.symbol(OFFSETS, symbol);
-        self.sink.bits(offset & ((1 << raw) - 1), raw);
-        self.recent.push(offset);
-        self.anchor = at + len;
-    }
-
-    pub(super) fn write_all(&mut self, batch: &Batch) {
-        if let (Syntax::Bulk, Some(lanes)) = (self.syntax, self.sink.as_lanes()) {
-            self.anchor += lane_encode::write(batch, &self.data[self.anchor..], lanes);
-            self.recent = batch.recent();
-            return;
-        }
-        for (literals, len, offset) in (0..batch.count).map(|index| batch.sequence(index)) {
-            self.write(self.anchor + literals, len, offset as u32);
-        }
-    }
-
-    /// Writes the literals after the last match.
-    pub(super) fn finish(mut self) -> Recent {
-        if self.anchor < self.data.len() {
-            self.token_and_literals(self.data.len(), 0);
-        }
-        self.recent
-    }
-
-    #[inline(always)]
-    fn token_and_literals(&mut self, end: usize, match_nibble: usize) {
-        let count = end - self.anchor;
-        self.sink.symbol(TOKENS, (match_nibble << 4 | count.min(NIBBLE_ESCAPE)) as u8);
-        self.length_rest(LITERAL_LENGTHS, count);
-        match self.syntax {
-            Syntax::Bulk => self.sink.symbols(LITERALS, &self.data[self.anchor..], count),
-            Syntax::Message => {
-                for at in self.anchor..end {
-                    self.sink.symbol(literal_context(self.data, at), self.data[at]);
-                }
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn length_rest(&mut self, context: usize, length: usize) {
-        if let Some(rest) = length.checked_sub(NIBBLE_ESCAPE) {
-            self.sink.symbol(context, rest.min(BYTE_ESCAPE) as u8);
-            write_long_length(self.sink, length);
-        }
-    }
 }
 
 /// Writes what `length` has beyond its nibble and its rest, if it is that long.

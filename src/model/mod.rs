@@ -190,7 +190,7 @@ impl Encoders {
         match *spec {
             Spec::None | Spec::Delta => {
                 let symbols = self.bytes(spec, content.block());
-                sink.symbols(0, symbols, symbols.len());
+                sink.symbols(0, symbols);
             }
             Spec::Match(syntax) => self.matching.encode(syntax, content, sink),
             Spec::Runs => runs::encode(content.block(), sink),

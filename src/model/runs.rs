@@ -17,13 +17,13 @@ fn counts_of(byte: u8) -> usize {
 
 pub(super) fn encode(mut block: &[u8], sink: &mut impl Sink) {
     while let Some(pair) = block.windows(2).position(|pair| pair[0] == pair[1]) {
-        sink.symbols(BYTES, block, pair + 2);
+        sink.symbols(BYTES, &block[..pair + 2]);
         let (byte, rest) = (block[pair], &block[pair + 2..]);
         let repeats = rest.iter().take_while(|&&next| next == byte).count();
         count::put(sink, counts_of(byte), repeats);
         block = &rest[repeats..];
     }
-    sink.symbols(BYTES, block, block.len());
+    sink.symbols(BYTES, block);
 }
 
 pub(super) fn decode(source: &mut impl Source, mut block: &mut [u8]) -> Result<(), Damage> {

@@ -33,8 +33,8 @@ impl Sink for Lanes {
     }
 
     #[inline(always)]
-    fn symbols(&mut self, context: usize, symbols: &[u8], count: usize) {
-        self.lanes[context].extend_from_slice(&symbols[..count]);
+    fn symbols(&mut self, context: usize, symbols: &[u8]) {
+        self.lanes[context].extend_from_slice(symbols);
     }
 
     fn as_lanes(&mut self) -> Option<&mut Lanes> {

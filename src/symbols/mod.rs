@@ -23,9 +23,8 @@ pub(crate) trait Sink {
     /// Pushes `value`, which must fit in `count` bits.
     fn bits(&mut self, value: u32, count: u32);
 
-    /// Pushes the first `count` bytes of `symbols`. A sink may be faster when more follow them.
-    fn symbols(&mut self, context: usize, symbols: &[u8], count: usize) {
-        symbols[..count].iter().for_each(|&symbol| self.symbol(context, symbol));
+    fn symbols(&mut self, context: usize, symbols: &[u8]) {
+        symbols.iter().for_each(|&symbol| self.symbol(context, symbol));
     }
 
     /// The lanes behind this sink, if it has them. A model may fill them in any order.

@@ -12,6 +12,7 @@ use crate::simd;
 
 /// The shortest match that is taken.
 const MIN_LEN: usize = 4;
+const MIN_SLOTS: usize = 1 << 10;
 const MAX_SLOTS_LOG: u32 = 17;
 /// An entry is a position above this many more bits of its hash. They rule out nearly all wrong
 /// candidates without a look at the content, which is slow to fetch.
@@ -22,38 +23,50 @@ const PATIENCE_LOG: u32 = 7;
 const SPAN: usize = 32;
 
 /// The latest position of each hash. An entry may be stale; whoever uses one compares the bytes.
-#[derive(Default)]
-pub(super) struct Table(Vec<u32>);
+pub(super) struct Table {
+    entries: Vec<u32>,
+    max_slots: usize,
+    /// Hashing more bytes finds fewer and longer matches. That pays once there is much to match,
+    /// and saves time.
+    max_hashed_bytes: u32,
+}
 
 impl Table {
+    /// For levels 1 and 2.
+    pub(super) fn new(level: u8, window: usize) -> Self {
+        let max_slots = (window / 8).min(1 << MAX_SLOTS_LOG);
+        Self { entries: Vec::new(), max_slots, max_hashed_bytes: if level == 1 { 7 } else { 6 } }
+    }
+
+    /// The table grows with the segment, so that a short one does not pay for a large table.
+    fn grow(&mut self, content: Content<'_>) {
+        let seen = content.origin + content.data.len() as u64;
+        let entries = &mut self.entries;
+        entries.resize(entries.len().max(MIN_SLOTS), 0);
+        while (entries.len() as u64) < (seen / 2).min(self.max_slots as u64) {
+            entries.reserve_exact(entries.len());
+            entries.extend_from_within(..);
+        }
+    }
+
     /// Hands the matches of a block to `take`, in batches.
     pub(super) fn parse(
         &mut self,
-        (level, window): (u8, usize),
         content: Content<'_>,
         recent: Recent,
         take: &mut dyn FnMut(&Batch),
     ) {
-        // The table grows with the segment, so that a short one does not pay for a large table.
-        let seen = content.origin + content.data.len() as u64;
-        let slots = (seen / 2).min((window / 8).min(1 << MAX_SLOTS_LOG) as u64) as usize;
-        self.0.resize(self.0.len().max(1 << 10), 0);
-        while self.0.len() < slots {
-            self.0.reserve_exact(self.0.len());
-            self.0.extend_from_within(..);
-        }
-        let [.., second, first] = recent.0;
-        // Hashing more bytes finds fewer and longer matches. That pays once there is much to match,
-        // and saves time, which level 1 is after.
-        let hashed_bytes = (self.0.len().ilog2() - 8).clamp(5, if level == 1 { 7 } else { 6 });
+        self.grow(content);
+        let hashed_bytes = (self.entries.len().ilog2() - 8).clamp(5, self.max_hashed_bytes);
         let multiplier = 0x9E37_79B1_85EB_CA87 << (64 - 8 * hashed_bytes);
+        let [.., second, first] = recent.0;
         let mut parser =
-            Parser { multiplier, content, anchor: content.start, recent: [first, second] };
+            Parser { content, multiplier, anchor: content.start, recent: [first, second] };
         let mut batch = Batch::after(recent);
         loop {
             batch.begin(0);
             batch.count =
-                dispatch!(simd::level(), simd => parser.fill(simd, &mut self.0, &mut batch));
+                dispatch!(simd::level(), simd => parser.fill(simd, &mut self.entries, &mut batch));
             take(&batch);
             if batch.count < BATCH {
                 return;
@@ -64,7 +77,7 @@ impl Table {
 
 struct Parser<'a> {
     content: Content<'a>,
-    /// Hashes as many bytes of a word as it has that are not 0.
+    /// Its low zeros push the bytes that are not hashed out of a word.
     multiplier: u64,
     /// Where the last match ended.
     anchor: usize,

@@ -47,9 +47,9 @@ fn write_lengths<S: Simd>(simd: S, batch: &Batch, lanes: &mut Lanes) {
                 .store_array(window_mut(&mut packed, count));
             count += escapes.to_bitmask().count_ones() as usize;
         }
-        lanes.symbols(lane, &packed, count);
+        lanes.symbols(lane, &packed[..count]);
     }
-    lanes.symbols(TOKENS, &tokens, batch.count);
+    lanes.symbols(TOKENS, &tokens[..batch.count]);
     if longest as usize >= LONG_LENGTH {
         for (&literals, &len) in batch.literals.iter().zip(&batch.lens).take(batch.count) {
             for length in [literals as usize, len as usize - MIN_MATCH] {
@@ -68,7 +68,7 @@ fn write_offsets(batch: &Batch, lanes: &mut Lanes) {
         (symbols[index], counts[index]) = recent.spell(offset);
         values[index] = offset & ((1 << counts[index]) - 1);
     }
-    lanes.symbols(OFFSETS, &symbols, batch.count);
+    lanes.symbols(OFFSETS, &symbols[..batch.count]);
     lanes.raw.put_all(&values[..batch.count], &counts);
 }
 

@@ -21,6 +21,7 @@ use syntax::Recent;
 use writer::SequenceWriter;
 
 use super::Content;
+use crate::bits::window;
 use crate::symbols::Sink;
 
 /// Shorter blocks are messages, and get the careful parse at every level.
@@ -28,6 +29,9 @@ const MIN_BULK_BLOCK: usize = 4096;
 /// The same at level 1 with a large window, where speed counts for more than on a link.
 const MIN_FAST_BLOCK: usize = 1024;
 const LINK_WINDOW: usize = 1 << 15;
+/// The chains for messages take 20 KiB, which a link can afford.
+const NEAR_HEADS_LOG: u32 = 11;
+const NEAR_LINKS_LOG: u32 = 13;
 
 /// Each finder takes memory only once a block needs it, and indexes only its own blocks.
 pub(crate) struct Encoder {
@@ -49,7 +53,7 @@ impl Encoder {
             window,
             recent: Recent::default(),
             tentative: Recent::default(),
-            fast: fast::Table::default(),
+            fast: fast::Table::new(level, window),
             near: Chains::default(),
             far: Chains::default(),
         }
@@ -57,20 +61,15 @@ impl Encoder {
 
     pub(crate) fn encode(&mut self, syntax: Syntax, content: Content<'_>, sink: &mut impl Sink) {
         let mut writer = SequenceWriter::new(syntax, content, self.recent, sink);
-        let (len, is_hurried) =
-            (content.block().len(), self.level == 1 && self.window > LINK_WINDOW);
-        if len < if is_hurried { MIN_FAST_BLOCK } else { MIN_BULK_BLOCK } {
-            self.near.prepare(content, 11, 13);
-            careful::parse(
-                &mut self.near,
-                Effort::for_message(self.level, len),
-                content,
-                &mut writer,
-            );
+        let len = content.block().len();
+        let is_hurried = self.level == 1 && self.window > LINK_WINDOW;
+        let min_bulk = if is_hurried { MIN_FAST_BLOCK } else { MIN_BULK_BLOCK };
+        if len < min_bulk {
+            let effort = Effort::for_message(self.level, len);
+            self.near.prepare(content, NEAR_HEADS_LOG, NEAR_LINKS_LOG);
+            careful::parse(&mut self.near, effort, content, &mut writer);
         } else if self.level <= 2 {
-            self.fast.parse((self.level, self.window), content, self.recent, &mut |batch| {
-                writer.write_all(batch)
-            });
+            self.fast.parse(content, self.recent, &mut |batch| writer.write_all(batch));
         } else {
             let reach_log = self.window.max(MIN_BULK_BLOCK).ilog2();
             self.far.prepare(content, reach_log - 3, reach_log);
@@ -88,7 +87,7 @@ impl Encoder {
 /// The eight bytes at `at`.
 #[inline(always)]
 fn word_at(data: &[u8], at: usize) -> u64 {
-    u64::from_le_bytes(*crate::bits::window(data, at))
+    u64::from_le_bytes(*window(data, at))
 }
 
 /// How many bytes from `later` on equal those from `earlier` on.

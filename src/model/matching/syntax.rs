@@ -130,7 +130,7 @@ pub(super) fn offset_range(symbol: u8) -> (u32, u32) {
 #[inline(always)]
 pub(super) fn write_long_length(sink: &mut impl Sink, length: usize) {
     if let Some(excess) = length.checked_sub(LONG_LENGTH) {
-        sink.symbols(LONG_LENGTHS, &excess.to_le_bytes(), 3);
+        sink.symbols(LONG_LENGTHS, &excess.to_le_bytes()[..3]);
     }
 }
 

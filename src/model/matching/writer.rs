@@ -63,7 +63,7 @@ impl<'a, K: Sink> SequenceWriter<'a, K> {
         self.sink.symbol(TOKENS, (match_nibble << 4 | count.min(NIBBLE_ESCAPE)) as u8);
         self.length_rest(LITERAL_LENGTHS, count);
         match self.syntax {
-            Syntax::Bulk => self.sink.symbols(LITERALS, &self.data[self.anchor..], count),
+            Syntax::Bulk => self.sink.symbols(LITERALS, &self.data[self.anchor..end]),
             Syntax::Message => {
                 for at in self.anchor..end {
                     self.sink.symbol(literal_context(self.data, at), self.data[at]);

@@ -20,7 +20,7 @@ pub(super) fn encode(plane: &[u8], position: usize, sink: &mut impl Sink) {
     let is_sparse = is_sparse(plane);
     sink.bits(is_sparse.into(), 1);
     if !is_sparse {
-        return sink.symbols(bytes, plane, plane.len());
+        return sink.symbols(bytes, plane);
     }
     let mut next = 0;
     for_each_present(plane, &mut |at| {

@@ -1,4 +1,26 @@
 //! Streaming Huffman compression for pipes, files and live links.
+//!
+//! ```
+//! let stream = huffpipe::compress(b"abracadabra", &huffpipe::Options::default())?;
+//! assert_eq!(huffpipe::decompress(&stream)?, b"abracadabra");
+//! # Ok::<(), huffpipe::Error>(())
+//! ```
+//!
+//! | For | Use | Feature |
+//! | --- | --- | --- |
+//! | whole buffers | [`compress`], [`decompress`] | |
+//! | `Read` and `Write` | the modules `read` and `write` | `std` |
+//! | the same on several threads | `parallel` | `std` |
+//! | listing a stream's frames | `inspect` | `std` |
+//! | async I/O, sockets and messages | `tokio` | `tokio` |
+//! | slices, with no I/O and no `std` | [`raw`] | |
+//!
+//! Encoders take [`Options`]: the default for files and pipes, and [`Options::link`] for many small
+//! messages. Streams describe themselves, so decoders need none; they take [`Limits`] for input from
+//! strangers. A stream is whole only once its encoder is finished, and whatever is wrong with one is
+//! an [`Error`] that names the cause and the offset.
+//!
+//! The default feature `cli` builds the `huffpipe` command. A library should turn it off.
 
 #![no_std]
 #![forbid(unsafe_code)]
@@ -39,3 +61,9 @@ pub use error::{Damage, Error};
 pub use limits::Limits;
 pub use one_shot::{compress, decompress};
 pub use options::{Check, Coder, Model, Options, ParseNameError, Predictor};
+
+/// Runs the manual's examples as tests.
+#[cfg(all(doctest, feature = "tokio"))]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

@@ -27,7 +27,7 @@ for target; do
 done
 "$tools/llvm-profdata" merge --sparse coverage/*.profraw --output coverage/all.profdata
 
-only_encoding='encode|framer|plan/|sizes|segment_start|huffman|histogram|split|queue|fast|careful|chains'
+only_encoding='encode|framer|plan/|sizes|segment_start|huffman|histogram|split|queue|fast|careful|chains|nudge|writer'
 files=$(find ../src/bits.rs ../src/coder ../src/format ../src/model ../src/raw ../src/symbols \
     -name '*.rs' | grep -Ev "$only_encoding|fuzzing|tests" | sort)
 # shellcheck disable=SC2086 # Both are lists of words.

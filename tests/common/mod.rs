@@ -20,7 +20,7 @@ impl Rng {
     }
 
     pub fn below(&mut self, bound: usize) -> usize {
-        (self.word() >> 8) as usize % bound
+        ((self.word() >> 8) % bound as u64) as usize
     }
 }
 

@@ -22,10 +22,12 @@ libfuzzer_sys::fuzz_target!(init: fuzzing::verify_checksums(), |data: &[u8]| {
 
         let recovered = decode_in_steps(&input, bounded().recover(true), usize::from(step) + 1);
         let (mut expected, mut gaps, mut position) = (Vec::new(), Vec::new(), Some(0));
+        let is_partial = |(_, error): &_| !matches!(error, Error::Lost { start: 0, end: None, .. });
+        let was_found = !recovered.content.is_empty() || recovered.errors.iter().any(is_partial);
         for (delivered, error) in recovered.errors {
             let Error::Lost { start, end, .. } = error else { panic!("gave up: {error}") };
             // Bytes before the header or after the trailer count as a stream that is all lost.
-            if (start, end) == (0, None) && (!recovered.content.is_empty() || position.is_none()) {
+            if (start, end) == (0, None) && (was_found || position.is_none()) {
                 continue;
             }
             expected.extend_from_slice(&content[position.unwrap()..start as usize]);

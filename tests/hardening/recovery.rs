@@ -117,6 +117,15 @@ fn foreign_bytes_between_segments_lose_no_content() {
 }
 
 #[test]
+fn bytes_before_the_header_count_as_a_lost_stream_of_their_own() {
+    let (stream, content) = sample(4);
+    let mut damaged = stream.clone();
+    damaged[blocks(&stream)[0].end - 1] ^= 1;
+    let gaps = vec![(0, None), (0, Some(SPACING))];
+    assert_eq!(recover(&[b"noise", &damaged[..]].concat()), (content[SPACING..].to_vec(), gaps));
+}
+
+#[test]
 fn a_missing_start_loses_up_to_the_next_restart_point() {
     let (stream, content) = sample(5);
     let segments = segments(&stream);

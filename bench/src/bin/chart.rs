@@ -1,4 +1,5 @@
 //! Draws the geometric means of the benchmark's "A against B" tables, read from stdin, as SVG.
+//! Successive tables of one title are runs of one contest, and their median is drawn.
 
 use std::io::{self, Write};
 
@@ -20,7 +21,8 @@ struct Contest {
 
 fn main() -> io::Result<()> {
     let tables = io::read_to_string(io::stdin())?;
-    let contests: Vec<_> = tables.split("### ").filter_map(parse).collect();
+    let runs: Vec<_> = tables.split("### ").filter_map(parse).collect();
+    let contests: Vec<_> = runs.chunk_by(|a, b| a.title == b.title).map(median).collect();
     if contests.is_empty() {
         return Err(io::Error::other("stdin holds no table with a geometric mean"));
     }
@@ -36,6 +38,15 @@ fn parse(table: &str) -> Option<Contest> {
     let ratio = |column| means[heading.iter().position(|&cell| cell == column)?].parse().ok();
     let ratios = BARS.iter().map(|bar| ratio(bar.0)).collect::<Option<_>>()?;
     Some(Contest { title: table.lines().next()?.to_owned(), ratios })
+}
+
+fn median(runs: &[Contest]) -> Contest {
+    let middle = |bar: usize| {
+        let mut ratios: Vec<_> = runs.iter().map(|run| run.ratios[bar]).collect();
+        ratios.sort_by(f64::total_cmp);
+        ratios[ratios.len() / 2]
+    };
+    Contest { title: runs[0].title.clone(), ratios: (0..BARS.len()).map(middle).collect() }
 }
 
 fn draw(contests: &[Contest], out: &mut impl Write) -> io::Result<()> {

@@ -27,8 +27,12 @@ impl Segment {
         payload: Payload<'_>,
         direct: Option<&mut [u8]>,
     ) -> Result<usize, Damage> {
-        let (start, is_direct) = (self.window.history(), direct.is_some());
-        let data = direct.unwrap_or_else(|| self.window.open(0, payload.room()));
+        let is_direct = direct.is_some();
+        let data = direct.unwrap_or_else(|| match payload.method {
+            None => self.window.open_stored(payload.room()),
+            Some(_) => self.window.open(0, payload.room()),
+        });
+        let start = data.len() - payload.room();
         let len = self.blocks.decode(payload, data, start)?;
         let mut tally = self.tally.clone();
         let computed = tally.add_block(&data[start..start + len], block.header.ends_message);

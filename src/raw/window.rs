@@ -27,10 +27,20 @@ impl Window {
     #[inline]
     pub(super) fn open(&mut self, kept: usize, len: usize) -> &mut [u8] {
         if self.end + len > self.buffer.len() {
-            self.make_room(kept, len);
+            self.make_room(self.history(), kept, len);
         }
         let start = self.end - self.history();
         &mut self.buffer[start..self.end + len]
+    }
+
+    /// As `open`, for a block of just `len` bytes that refers to nothing. The history that it will
+    /// push out of reach may be dropped at once, which spares a slide most of its copying.
+    #[inline]
+    pub(super) fn open_stored(&mut self, len: usize) -> &mut [u8] {
+        if self.end + len > self.buffer.len() {
+            self.make_room(self.end.min(self.reach.saturating_sub(len)), 0, len);
+        }
+        self.open(0, len)
     }
 
     /// Turns the first `len` bytes of the block into history.
@@ -43,10 +53,10 @@ impl Window {
         &self.buffer[self.end - len..self.end]
     }
 
-    /// Slides the history to the front once that frees `spare` bytes, and grows otherwise.
-    fn make_room(&mut self, kept: usize, len: usize) {
-        let stale = self.end - self.history();
-        if stale >= self.spare() {
+    /// Slides `history` bytes to the front once the spare room is used up, and grows otherwise.
+    fn make_room(&mut self, history: usize, kept: usize, len: usize) {
+        if self.end >= self.history() + self.spare() {
+            let stale = self.end - history;
             self.buffer.copy_within(stale..self.end + kept, 0);
             self.end -= stale;
         }
@@ -71,6 +81,36 @@ impl Window {
         match self.reach {
             ..=0x1_0000 => self.reach / 16,
             _ => self.reach.min(1 << 20).max(self.reach / 4),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(64))]
+
+        #[test]
+        fn a_block_sees_all_history_in_reach_whatever_was_stored_before(
+            reach in prop::sample::select(&[0, 64, 1024]),
+            blocks in prop::collection::vec((any::<bool>(), 0..700usize), 1..60),
+        ) {
+            let (mut window, mut content) = (Window::default(), Vec::new());
+            window.restart(reach);
+            for (is_stored, len) in blocks {
+                let data = if is_stored { window.open_stored(len) } else { window.open(0, len) };
+                let (history, block) = data.split_at_mut(data.len() - len);
+                let start = content.len();
+                prop_assert!(is_stored || *history == content[start.saturating_sub(reach)..]);
+                content.extend((start..start + len).map(|at| (at % 251) as u8));
+                block.copy_from_slice(&content[start..]);
+                window.advance(len);
+                prop_assert_eq!(window.last(len), &content[start..]);
+            }
         }
     }
 }

@@ -2,7 +2,22 @@
 
 #![allow(dead_code, reason = "each suite uses its own part")]
 
+use huffpipe::{Coder, Model};
 use proptest::test_runner::{Config, RngSeed};
+
+/// Every model and every coder but `auto`.
+pub const MODELS: [Model; 8] = [
+    Model::None,
+    Model::Delta,
+    Model::Match,
+    Model::Runs,
+    Model::Lzw,
+    Model::Samples,
+    Model::Image,
+    Model::Dct,
+];
+pub const CODERS: [Coder; 4] =
+    [Coder::Canonical, Coder::Adaptive, Coder::Arithmetic, Coder::LocalPath];
 
 /// Runs the same `cases` every time.
 pub fn seeded(cases: u32) -> Config {

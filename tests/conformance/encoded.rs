@@ -4,20 +4,8 @@ use huffpipe::inspect::{Frames, Kind};
 use huffpipe::{Check, Coder, Model, Options, Predictor, compress, raw};
 
 use crate::accepted;
-use crate::common::{Rng, log, noise, pixels, pnm, signal, skewed};
+use crate::common::{CODERS, MODELS, Rng, log, noise, pixels, pnm, signal, skewed};
 
-pub const MODELS: [Model; 8] = [
-    Model::None,
-    Model::Delta,
-    Model::Match,
-    Model::Runs,
-    Model::Lzw,
-    Model::Samples,
-    Model::Image,
-    Model::Dct,
-];
-pub const CODERS: [Coder; 4] =
-    [Coder::Canonical, Coder::Adaptive, Coder::Arithmetic, Coder::LocalPath];
 const WIDTH: usize = 43;
 
 /// Options that select `model`, and content that it shrinks.

@@ -2,8 +2,8 @@
 
 use huffpipe::{Check, Model, Options};
 
-use crate::common::Rng;
-use crate::encoded::{CODERS, MODELS, in_pieces, suiting};
+use crate::common::{CODERS, MODELS, Rng};
+use crate::encoded::{in_pieces, suiting};
 use crate::library;
 use crate::reference::{self, Error, Outcome, Settings};
 

@@ -6,7 +6,8 @@ use std::io::Read;
 
 use huffpipe::{Check, Coder, Damage, Error, Model, Options, read};
 
-use crate::specimens::{self, CODERS, SPACING, Specimen, flushed};
+use crate::common::CODERS;
+use crate::specimens::{self, SPACING, Specimen, flushed};
 use crate::{blocks, common, decode, flips, header};
 
 /// A message and a bulk block.

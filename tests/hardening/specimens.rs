@@ -5,23 +5,10 @@ use std::io::Write;
 use huffpipe::inspect::Kind;
 use huffpipe::{Check, Coder, Model, Options, write};
 
-use crate::common::{self, Rng};
+use crate::common::{self, CODERS, MODELS, Rng};
 
 pub const SPACING: usize = 1024;
 const WIDTH: usize = 32;
-
-const MODELS: [Model; 8] = [
-    Model::None,
-    Model::Delta,
-    Model::Match,
-    Model::Runs,
-    Model::Lzw,
-    Model::Samples,
-    Model::Image,
-    Model::Dct,
-];
-pub const CODERS: [Coder; 4] =
-    [Coder::Canonical, Coder::Adaptive, Coder::Arithmetic, Coder::LocalPath];
 
 pub struct Specimen {
     pub name: String,

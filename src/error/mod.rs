@@ -1,5 +1,8 @@
 //! Everything that can go wrong, with where and why.
 
+#[cfg(feature = "std")]
+pub(crate) mod io;
+
 use core::fmt;
 
 /// Why encoding or decoding failed.
@@ -243,29 +246,6 @@ impl fmt::Display for Damage {
 }
 
 impl core::error::Error for Error {}
-
-#[cfg(feature = "std")]
-impl Error {
-    /// The error inside an `io::Error` from one of this crate's adapters; `None` if it came from
-    /// the wrapped reader or writer.
-    pub fn from_io(error: &std::io::Error) -> Option<&Self> {
-        error.get_ref()?.downcast_ref()
-    }
-}
-
-/// A cut stream is `UnexpectedEof`, a caller's mistake `InvalidInput`, and the rest `InvalidData`.
-#[cfg(feature = "std")]
-impl From<Error> for std::io::Error {
-    fn from(error: Error) -> Self {
-        use std::io::ErrorKind;
-        let kind = match error {
-            Error::Truncated { .. } => ErrorKind::UnexpectedEof,
-            Error::InvalidOption { .. } | Error::Finished => ErrorKind::InvalidInput,
-            _ => ErrorKind::InvalidData,
-        };
-        Self::new(kind, error)
-    }
-}
 
 /// A fault found by code that does not know where in the stream it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

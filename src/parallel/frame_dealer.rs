@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use std::vec::Vec;
 
 use super::buffers::{CAPACITY, CHUNK, Outbox};
-use super::crew::{self, Crew, Dismissed, Until, Worker};
+use super::pool::{self, Cancelled, Pool, Until, Worker};
 use crate::format::{Frame, Stop, Summary};
 use crate::raw::{self, Part, Place, Resumption, Status};
 use crate::{Error, Limits};
@@ -19,7 +19,7 @@ const TURN_CHUNKS: usize = (8 << 20) / CHUNK;
 const MIN_TURN: u64 = 32 << 10;
 
 pub(super) struct FrameDealer {
-    crew: Crew<Decompressor>,
+    pool: Pool<Decompressor>,
     limits: Limits,
     /// Input that was taken and not dealt: `whole` bytes of whole frames, and the start of the next.
     chunk: Vec<u8>,
@@ -34,7 +34,7 @@ pub(super) struct FrameDealer {
     turn_start: u64,
     /// How the current turn begins, until its thread has been told.
     opening: Option<Opening>,
-    /// Whether the last order has been given.
+    /// Whether the last job has been given.
     is_closed: bool,
     failure: Option<Error>,
     pub(super) total_in: u64,
@@ -44,9 +44,9 @@ pub(super) struct FrameDealer {
 impl FrameDealer {
     /// `None` where threads cannot help. After a gap, only decoding can tell where the frames are.
     pub(super) fn new(limits: &Limits, threads: usize) -> Option<Self> {
-        let size = crew::size(threads).filter(|_| !limits.recover)?;
+        let size = pool::size(threads).filter(|_| !limits.recover)?;
         Some(Self {
-            crew: Crew::new(size, TURN_CHUNKS),
+            pool: Pool::new(size, TURN_CHUNKS),
             limits: limits.clone(),
             chunk: Vec::new(),
             whole: 0,
@@ -63,7 +63,7 @@ impl FrameDealer {
         })
     }
 
-    /// Takes input until it runs out or an order has been given.
+    /// Takes input until it runs out or a job has been given.
     pub(super) fn write(&mut self, writer: &mut impl Write, input: &[u8]) -> io::Result<usize> {
         if self.is_closed {
             self.deliver(writer, Until::Idle)?;
@@ -75,7 +75,7 @@ impl FrameDealer {
             let missing = self.whole + self.needed - self.chunk.len();
             let piece;
             (piece, rest) = rest.split_at(missing.min(rest.len()));
-            self.crew.spares.append(&mut self.chunk, piece);
+            self.pool.spares.append(&mut self.chunk, piece);
             if let Some(then) = (piece.len() == missing).then(|| self.walk()).flatten() {
                 self.deal(then);
                 break;
@@ -148,23 +148,23 @@ impl FrameDealer {
         let mut chunk = core::mem::take(&mut self.chunk);
         self.is_closed = matches!(then, Then::Close);
         if !self.is_closed {
-            self.crew.spares.append(&mut self.chunk, &chunk[self.whole..]);
+            self.pool.spares.append(&mut self.chunk, &chunk[self.whole..]);
             chunk.truncate(self.whole);
         }
         self.whole = 0;
-        let order = Order { opening: self.opening.take(), closes: self.is_closed };
+        let job = Job { opening: self.opening.take(), closes: self.is_closed };
         if let Then::Pass(point) = then {
             self.opening = Some(Opening { limits: self.limits.clone(), point: Some(point) });
         }
-        self.crew.order(order, chunk, self.opening.is_some());
+        self.pool.submit(job, chunk, self.opening.is_some());
     }
 
     /// Writes the output that is ready, and waits for more `until` that is no longer needed.
     fn deliver(&mut self, writer: &mut impl Write, until: Until) -> io::Result<()> {
         loop {
-            self.outbox.write_to(writer, &self.crew.spares)?;
+            self.outbox.write_to(writer, &self.pool.spares)?;
             self.failure.clone().map_or(Ok(()), Err)?;
-            let Some(report) = self.crew.report(until)? else { return Ok(()) };
+            let Some(report) = self.pool.report(until)? else { return Ok(()) };
             self.outbox.push(report.output);
             if let Some(outcome) = report.outcome {
                 (self.total_in, self.failure) = outcome;
@@ -188,7 +188,7 @@ struct Opening {
     point: Option<Resumption>,
 }
 
-struct Order {
+struct Job {
     opening: Option<Opening>,
     closes: bool,
 }
@@ -197,16 +197,16 @@ struct Order {
 struct Decompressor(raw::Decoder);
 
 impl Worker for Decompressor {
-    type Order = Order;
+    type Job = Job;
     /// How far the input is decoded, and the fault that stands there.
     type Outcome = (u64, Option<Error>);
 
     fn work(
         &mut self,
-        Order { opening, closes }: Order,
+        Job { opening, closes }: Job,
         mut input: &[u8],
-        mut emit: impl FnMut(&[u8]) -> Result<(), Dismissed>,
-    ) -> Result<Self::Outcome, Dismissed> {
+        mut emit: impl FnMut(&[u8]) -> Result<(), Cancelled>,
+    ) -> Result<Self::Outcome, Cancelled> {
         let decoder = &mut self.0;
         match opening {
             Some(Opening { limits, point: None }) => *decoder = raw::Decoder::with_limits(limits),

@@ -21,10 +21,10 @@
 //! A `flush` waits for every thread: call it when the input has gone quiet, not after each write.
 
 mod buffers;
-mod crew;
 mod decoder;
 mod encoder;
 mod frame_dealer;
+mod pool;
 mod segment_dealer;
 
 pub use decoder::Decoder;

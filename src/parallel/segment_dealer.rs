@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::vec::Vec;
 
 use super::buffers::{CHUNK, Outbox};
-use super::crew::{self, Crew, Dismissed, Until, Worker};
+use super::pool::{self, Cancelled, Pool, Until, Worker};
 use crate::format::{Header, Summary};
 use crate::raw::{self, SegmentStart};
 use crate::{Error, Options};
@@ -13,7 +13,7 @@ use crate::{Error, Options};
 const MAX_SPACING: u64 = 64 << 20;
 
 pub(super) struct SegmentDealer {
-    crew: Crew<Compressor>,
+    pool: Pool<Compressor>,
     spacing: u64,
     /// Has been advanced over all content that was dealt.
     start: SegmentStart,
@@ -47,7 +47,7 @@ impl SegmentDealer {
         let spacing = options.restart.filter(|&spacing| spacing <= MAX_SPACING)?;
         let start = SegmentStart::new(options.clone()).ok()?;
         Some(Self {
-            crew: Crew::new(crew::size(threads)?, (spacing as usize).div_ceil(CHUNK)),
+            pool: Pool::new(pool::size(threads)?, (spacing as usize).div_ceil(CHUNK)),
             spacing,
             header_due: Some(Header { parameters: start.parameters(), restart: None }),
             start,
@@ -72,7 +72,7 @@ impl SegmentDealer {
         let left = self.spacing - self.dealt;
         let full = left.min(CHUNK as u64) as usize;
         let count = input.len().min(full - self.chunk.len());
-        self.crew.spares.append(&mut self.chunk, &input[..count]);
+        self.pool.spares.append(&mut self.chunk, &input[..count]);
         self.total_in += count as u64;
         if self.chunk.len() == full {
             self.deal(if full as u64 == left { Then::EndSegment } else { Then::Wait });
@@ -119,17 +119,17 @@ impl SegmentDealer {
         self.start.advance(&chunk);
         self.dealt = if ends_turn { 0 } else { self.dealt + chunk.len() as u64 };
         self.is_pending = then == Then::Wait;
-        self.crew.order(Order { start, then }, chunk, ends_turn);
+        self.pool.submit(Job { start, then }, chunk, ends_turn);
     }
 
     /// Writes the output that is ready, and waits for more `until` that is no longer needed.
     fn deliver(&mut self, writer: &mut impl Write, until: Until) -> io::Result<()> {
         loop {
-            self.outbox.write_to(writer, &self.crew.spares)?;
+            self.outbox.write_to(writer, &self.pool.spares)?;
             if let Stage::Failed(error) = &self.stage {
                 return Err(error.clone().into());
             }
-            let Some(report) = self.crew.report(until)? else { return Ok(()) };
+            let Some(report) = self.pool.report(until)? else { return Ok(()) };
             if let Some(header) = self.header_due.take_if(|_| !report.output.is_empty()) {
                 let mut bytes = Vec::new();
                 header.write(&mut bytes);
@@ -149,7 +149,7 @@ impl SegmentDealer {
     }
 }
 
-struct Order {
+struct Job {
     /// Comes with a segment's first chunk.
     start: Option<SegmentStart>,
     then: Then,
@@ -168,16 +168,16 @@ enum Then {
 struct Compressor(raw::Encoder);
 
 impl Worker for Compressor {
-    type Order = Order;
+    type Job = Job;
     /// The content of the segment, if that has ended.
     type Outcome = Result<Option<Summary>, Error>;
 
     fn work(
         &mut self,
-        Order { start, then }: Order,
+        Job { start, then }: Job,
         mut input: &[u8],
-        mut emit: impl FnMut(&[u8]) -> Result<(), Dismissed>,
-    ) -> Result<Self::Outcome, Dismissed> {
+        mut emit: impl FnMut(&[u8]) -> Result<(), Cancelled>,
+    ) -> Result<Self::Outcome, Cancelled> {
         let encoder = &mut self.0;
         if let Some(start) = start {
             *encoder = raw::Encoder::for_segment(&start);

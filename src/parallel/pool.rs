@@ -1,8 +1,8 @@
 //! Threads that take turns at a stream, and whose output comes back in order.
 //!
-//! A *turn* is a stretch of the stream that one thread works through, one order after the other.
+//! A *turn* is a stretch of the stream that one thread works through, one job after the other.
 //! Whichever thread is free takes the next. Nothing can deadlock: the caller waits only for the
-//! oldest order, and since turns are taken in order, a thread is at work on it.
+//! oldest job, and since turns are taken in order, a thread is at work on it.
 
 use std::collections::VecDeque;
 use std::io;
@@ -27,21 +27,21 @@ pub(super) fn size(requested: usize) -> Option<usize> {
 
 /// What a thread does. Each has its own copy, which lives from turn to turn.
 pub(super) trait Worker: Default + 'static {
-    type Order: Send;
+    type Job: Send;
     type Outcome: Send;
 
     /// Passes all that `input` gives to `emit`. That fails once nobody waits for it any more.
     fn work(
         &mut self,
-        order: Self::Order,
+        job: Self::Job,
         input: &[u8],
-        emit: impl FnMut(&[u8]) -> Result<(), Dismissed>,
-    ) -> Result<Self::Outcome, Dismissed>;
+        emit: impl FnMut(&[u8]) -> Result<(), Cancelled>,
+    ) -> Result<Self::Outcome, Cancelled>;
 }
 
-pub(super) struct Dismissed;
+pub(super) struct Cancelled;
 
-/// Output of an order. The last piece comes with the order's outcome.
+/// Output of a job. The last piece comes with the job's outcome.
 pub(super) struct Report<W: Worker> {
     pub(super) output: Vec<u8>,
     pub(super) outcome: Option<W::Outcome>,
@@ -50,58 +50,58 @@ pub(super) struct Report<W: Worker> {
 /// How long the caller waits for reports.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Until {
-    /// Until another order may be given.
+    /// Until another job may be given.
     Room,
-    /// Until every order is done.
+    /// Until every job is done.
     Idle,
 }
 
-pub(super) struct Crew<W: Worker> {
+pub(super) struct Pool<W: Worker> {
     size: usize,
     /// The chunks that a turn is expected to have.
     turn_chunks: usize,
-    /// The turns that are not done, oldest first. The last one takes the next order.
-    turns: VecDeque<Turn<W>>,
-    /// The chunks of all their orders.
+    /// The turns that are not done, oldest first. The last one takes the next job.
+    turns: VecDeque<CallerEnd<W>>,
+    /// The chunks of all their jobs.
     load: usize,
-    post: Sender<Post<W>>,
-    posts: Arc<Mutex<Receiver<Post<W>>>>,
+    offers: Sender<WorkerEnd<W>>,
+    unclaimed: Arc<Mutex<Receiver<WorkerEnd<W>>>>,
     pub(super) spares: Spares,
     /// Stands last, so that the queues above are closed before the threads are waited for.
     threads: Threads,
 }
 
 /// The caller's end of a turn.
-struct Turn<W: Worker> {
-    /// `None` once the turn has all its orders.
-    orders: Option<Sender<(W::Order, Vec<u8>)>>,
+struct CallerEnd<W: Worker> {
+    /// `None` once the turn has all its jobs.
+    jobs: Option<Sender<(W::Job, Vec<u8>)>>,
     reports: Receiver<Report<W>>,
-    /// The chunks of each order that is not done.
+    /// The chunks of each job that is not done.
     loads: VecDeque<usize>,
 }
 
 /// A thread's end of a turn.
-struct Post<W: Worker> {
-    orders: Receiver<(W::Order, Vec<u8>)>,
+struct WorkerEnd<W: Worker> {
+    jobs: Receiver<(W::Job, Vec<u8>)>,
     reports: SyncSender<Report<W>>,
 }
 
 #[derive(Default)]
 struct Threads(Vec<JoinHandle<()>>);
 
-impl<W: Worker> Crew<W> {
-    /// A crew that holds up to `size + 1` turns. Each may have `turn_chunks` of input on average, and
+impl<W: Worker> Pool<W> {
+    /// A pool that holds up to `size + 1` turns. Each may have `turn_chunks` of input on average, and
     /// one and a half times as much output.
     pub(super) fn new(size: usize, turn_chunks: usize) -> Self {
-        let ((post, posts), (turns, spares, threads)) = (mpsc::channel(), Default::default());
-        let posts = Arc::new(Mutex::new(posts));
-        Self { size, turn_chunks, turns, load: 0, post, posts, spares, threads }
+        let ((offers, unclaimed), (turns, spares, threads)) = (mpsc::channel(), Default::default());
+        let unclaimed = Arc::new(Mutex::new(unclaimed));
+        Self { size, turn_chunks, turns, load: 0, offers, unclaimed, spares, threads }
     }
 
-    /// Adds an order to the current turn. [`report`](Self::report) must have given `None` since the
+    /// Adds a job to the current turn. [`report`](Self::report) must have given `None` since the
     /// last one.
-    pub(super) fn order(&mut self, order: W::Order, input: Vec<u8>, ends_turn: bool) {
-        let mut turn = match self.turns.pop_back_if(|turn| turn.orders.is_some()) {
+    pub(super) fn submit(&mut self, job: W::Job, input: Vec<u8>, ends_turn: bool) {
+        let mut turn = match self.turns.pop_back_if(|turn| turn.jobs.is_some()) {
             Some(turn) => turn,
             None => self.new_turn(),
         };
@@ -109,17 +109,17 @@ impl<W: Worker> Crew<W> {
         turn.loads.push_back(chunks);
         self.load += chunks;
         // A thread that has died is noticed when its report is due.
-        let _ = turn.orders.as_ref().map(|orders| orders.send((order, input)));
-        turn.orders.take_if(|_| ends_turn);
+        let _ = turn.jobs.as_ref().map(|jobs| jobs.send((job, input)));
+        turn.jobs.take_if(|_| ends_turn);
         self.turns.push_back(turn);
     }
 
     /// The next piece of output; `None` if that is not ready and `until` holds.
     pub(super) fn report(&mut self, until: Until) -> io::Result<Option<Report<W>>> {
         if self.threads.0.is_empty() {
-            self.hire()?;
+            self.spawn()?;
         }
-        let needs_turn = self.turns.back().is_none_or(|turn| turn.orders.is_none());
+        let needs_turn = self.turns.back().is_none_or(|turn| turn.jobs.is_none());
         let is_full = (needs_turn && self.turns.len() > self.size)
             || self.load >= (self.size + 1) * self.turn_chunks;
         let Some(oldest) = self.turns.front_mut().filter(|turn| !turn.loads.is_empty()) else {
@@ -132,7 +132,7 @@ impl<W: Worker> Crew<W> {
         match report {
             Ok(report) => {
                 self.load -= oldest.loads.pop_front_if(|_| report.outcome.is_some()).unwrap_or(0);
-                self.turns.pop_front_if(|turn| turn.loads.is_empty() && turn.orders.is_none());
+                self.turns.pop_front_if(|turn| turn.loads.is_empty() && turn.jobs.is_none());
                 Ok(Some(report))
             }
             Err(TryRecvError::Empty) => Ok(None),
@@ -140,36 +140,36 @@ impl<W: Worker> Crew<W> {
         }
     }
 
-    fn new_turn(&mut self) -> Turn<W> {
+    fn new_turn(&mut self) -> CallerEnd<W> {
         // If the system has no more threads, the ones that are there will do.
         if self.threads.0.len() < self.size.min(self.turns.len() + 1) {
-            let _ = self.hire();
+            let _ = self.spawn();
         }
-        let (orders, inbox) = mpsc::channel();
+        let (jobs, inbox) = mpsc::channel();
         let (outbox, reports) = mpsc::sync_channel((3 * self.turn_chunks).div_ceil(2));
-        let _ = self.post.send(Post { orders: inbox, reports: outbox });
-        Turn { orders: Some(orders), reports, loads: VecDeque::new() }
+        let _ = self.offers.send(WorkerEnd { jobs: inbox, reports: outbox });
+        CallerEnd { jobs: Some(jobs), reports, loads: VecDeque::new() }
     }
 
-    fn hire(&mut self) -> io::Result<()> {
-        let (posts, spares) = (self.posts.clone(), self.spares.clone());
+    fn spawn(&mut self) -> io::Result<()> {
+        let (unclaimed, spares) = (self.unclaimed.clone(), self.spares.clone());
         let thread = thread::Builder::new().name("huffpipe".into()).spawn(move || {
             let mut worker = W::default();
-            let next = || posts.lock().ok()?.recv().ok();
-            while next().is_some_and(|post| post.serve(&mut worker, &spares).is_ok()) {}
+            let next = || unclaimed.lock().ok()?.recv().ok();
+            while next().is_some_and(|turn| turn.serve(&mut worker, &spares).is_ok()) {}
         })?;
         self.threads.0.push(thread);
         Ok(())
     }
 }
 
-impl<W: Worker> Post<W> {
-    fn serve(self, worker: &mut W, spares: &Spares) -> Result<(), Dismissed> {
+impl<W: Worker> WorkerEnd<W> {
+    fn serve(self, worker: &mut W, spares: &Spares) -> Result<(), Cancelled> {
         let send =
-            |output, outcome| self.reports.send(Report { output, outcome }).map_err(|_| Dismissed);
-        for (order, input) in &self.orders {
+            |output, outcome| self.reports.send(Report { output, outcome }).map_err(|_| Cancelled);
+        for (job, input) in &self.jobs {
             let mut output = Vec::new();
-            let outcome = worker.work(order, &input, |mut bytes| {
+            let outcome = worker.work(job, &input, |mut bytes| {
                 while let Some((fitting, rest)) = bytes.split_at_checked(CAPACITY - output.len()) {
                     spares.append(&mut output, fitting);
                     send(core::mem::take(&mut output), None)?;
@@ -198,20 +198,20 @@ impl Drop for Threads {
 mod tests {
     use super::*;
 
-    /// Emits for as long as it is let, and holds its order meanwhile.
+    /// Emits for as long as it is let, and holds its job meanwhile.
     #[derive(Default)]
     struct Endless;
 
     impl Worker for Endless {
-        type Order = Arc<()>;
+        type Job = Arc<()>;
         type Outcome = ();
 
         fn work(
             &mut self,
-            _order: Arc<()>,
+            _job: Arc<()>,
             input: &[u8],
-            mut emit: impl FnMut(&[u8]) -> Result<(), Dismissed>,
-        ) -> Result<(), Dismissed> {
+            mut emit: impl FnMut(&[u8]) -> Result<(), Cancelled>,
+        ) -> Result<(), Cancelled> {
             loop {
                 emit(input)?;
             }
@@ -219,17 +219,17 @@ mod tests {
     }
 
     #[test]
-    fn dropping_a_crew_ends_threads_whose_queues_are_full() {
-        let (mut crew, token) = (Crew::<Endless>::new(3, 2), Arc::new(()));
-        crew.hire().unwrap();
+    fn dropping_a_pool_ends_threads_whose_queues_are_full() {
+        let (mut pool, token) = (Pool::<Endless>::new(3, 2), Arc::new(()));
+        pool.spawn().unwrap();
         for turn in 0..3 {
-            crew.order(token.clone(), std::vec![turn; 1000], true);
+            pool.submit(token.clone(), std::vec![turn; 1000], true);
         }
         for _ in 0..20 {
-            assert_eq!(crew.report(Until::Idle).unwrap().unwrap().output, [0; CAPACITY]);
+            assert_eq!(pool.report(Until::Idle).unwrap().unwrap().output, [0; CAPACITY]);
         }
         assert_eq!(Arc::strong_count(&token), 4);
-        drop(crew);
+        drop(pool);
         assert_eq!(Arc::strong_count(&token), 1);
     }
 }

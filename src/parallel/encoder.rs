@@ -47,8 +47,9 @@ impl<W: Write> Encoder<W> {
     ///
     /// # Errors
     ///
-    /// As there; also if the system cannot start a single thread.
+    /// As there.
     pub fn try_finish(&mut self) -> io::Result<()> {
+        self.start_threads();
         let Some(dealer) = &mut self.dealer else { return self.plain.try_finish() };
         dealer.close(self.plain.get_mut())?;
         self.flush()
@@ -86,13 +87,22 @@ impl<W> Encoder<W> {
         self.dealer = SegmentDealer::new(&self.options, self.threads);
         self.plain.reset(inner)
     }
+
+    /// Leaves the work to the calling thread if no other can be had.
+    fn start_threads(&mut self) {
+        self.dealer.take_if(|dealer| !dealer.start());
+    }
 }
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
+        if buf.is_empty() {
+            return Ok(0);
+        }
+        self.start_threads();
         match &mut self.dealer {
-            Some(dealer) if !buf.is_empty() => dealer.write(self.plain.get_mut(), buf),
-            _ => self.plain.write(buf),
+            Some(dealer) => dealer.write(self.plain.get_mut(), buf),
+            None => self.plain.write(buf),
         }
     }
 

@@ -63,6 +63,11 @@ impl FrameDealer {
         })
     }
 
+    /// Whether there is a thread to deal to. No other call may be made unless there is.
+    pub(super) fn start(&mut self) -> bool {
+        self.pool.start()
+    }
+
     /// Takes input until it runs out or a job has been given.
     pub(super) fn write(&mut self, writer: &mut impl Write, input: &[u8]) -> io::Result<usize> {
         if self.is_closed {

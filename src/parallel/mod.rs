@@ -17,6 +17,9 @@
 //! arrive, and end when the adapter is dropped or reset. With a count of 1, the calling thread does
 //! the work and none is started.
 //!
+//! Where the system refuses a thread, or a limit on the process's memory (`ulimit -v` or `-d`, on
+//! Linux) leaves no room for it, the work goes on with fewer, or on the calling thread.
+//!
 //! Only the calling thread touches the writer, so output leaves during `write`, `flush` and `finish`.
 //! A `flush` waits for every thread: call it when the input has gone quiet, not after each write.
 
@@ -24,6 +27,7 @@ mod buffers;
 mod decoder;
 mod encoder;
 mod frame_dealer;
+mod memory;
 mod pool;
 mod segment_dealer;
 

@@ -13,6 +13,7 @@ use std::thread::{self, JoinHandle};
 use std::vec::Vec;
 
 use super::buffers::{CAPACITY, CHUNK, Spares};
+use super::memory;
 
 const MAX_THREADS: usize = 256;
 
@@ -90,12 +91,22 @@ struct WorkerEnd<W: Worker> {
 struct Threads(Vec<JoinHandle<()>>);
 
 impl<W: Worker> Pool<W> {
-    /// A pool that holds up to `size + 1` turns. Each may have `turn_chunks` of input on average, and
-    /// one and a half times as much output.
+    /// A pool that holds up to `size + 1` turns. Each may have `turn_chunks` of input on average,
+    /// and one and a half times as much output.
     pub(super) fn new(size: usize, turn_chunks: usize) -> Self {
         let ((offers, unclaimed), (turns, spares, threads)) = (mpsc::channel(), Default::default());
         let unclaimed = Arc::new(Mutex::new(unclaimed));
         Self { size, turn_chunks, turns, load: 0, offers, unclaimed, spares, threads }
+    }
+
+    /// Starts the first thread, unless it runs. Without one, the pool is of no use.
+    pub(super) fn start(&mut self) -> bool {
+        if self.threads.0.is_empty() {
+            let turn_bytes = (self.turn_chunks + self.output_chunks()) * CAPACITY;
+            self.size = memory::threads_that_fit(self.size, turn_bytes);
+            self.grow();
+        }
+        self.size > 0
     }
 
     /// Adds a job to the current turn. [`report`](Self::report) must have given `None` since the
@@ -116,9 +127,6 @@ impl<W: Worker> Pool<W> {
 
     /// The next piece of output; `None` if that is not ready and `until` holds.
     pub(super) fn report(&mut self, until: Until) -> io::Result<Option<Report<W>>> {
-        if self.threads.0.is_empty() {
-            self.spawn()?;
-        }
         let needs_turn = self.turns.back().is_none_or(|turn| turn.jobs.is_none());
         let is_full = (needs_turn && self.turns.len() > self.size)
             || self.load >= (self.size + 1) * self.turn_chunks;
@@ -141,14 +149,25 @@ impl<W: Worker> Pool<W> {
     }
 
     fn new_turn(&mut self) -> CallerEnd<W> {
-        // If the system has no more threads, the ones that are there will do.
-        if self.threads.0.len() < self.size.min(self.turns.len() + 1) {
-            let _ = self.spawn();
+        if self.threads.0.len() <= self.turns.len() {
+            self.grow();
         }
         let (jobs, inbox) = mpsc::channel();
-        let (outbox, reports) = mpsc::sync_channel((3 * self.turn_chunks).div_ceil(2));
+        let (outbox, reports) = mpsc::sync_channel(self.output_chunks());
         let _ = self.offers.send(WorkerEnd { jobs: inbox, reports: outbox });
         CallerEnd { jobs: Some(jobs), reports, loads: VecDeque::new() }
+    }
+
+    /// How much output a turn may have waiting.
+    fn output_chunks(&self) -> usize {
+        (3 * self.turn_chunks).div_ceil(2)
+    }
+
+    /// Adds a thread, up to the pool's size. If the system has no more, those that run will do.
+    fn grow(&mut self) {
+        if self.threads.0.len() < self.size && self.spawn().is_err() {
+            self.size = self.threads.0.len();
+        }
     }
 
     fn spawn(&mut self) -> io::Result<()> {
@@ -221,7 +240,7 @@ mod tests {
     #[test]
     fn dropping_a_pool_ends_threads_whose_queues_are_full() {
         let (mut pool, token) = (Pool::<Endless>::new(3, 2), Arc::new(()));
-        pool.spawn().unwrap();
+        assert!(pool.start());
         for turn in 0..3 {
             pool.submit(token.clone(), std::vec![turn; 1000], true);
         }

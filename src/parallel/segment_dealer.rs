@@ -61,6 +61,11 @@ impl SegmentDealer {
         })
     }
 
+    /// Whether there is a thread to deal to. No other call may be made unless there is.
+    pub(super) fn start(&mut self) -> bool {
+        self.pool.start()
+    }
+
     pub(super) fn write(&mut self, writer: &mut impl Write, input: &[u8]) -> io::Result<usize> {
         // While a chunk fills, nothing changes that needs looking at.
         if self.chunk.is_empty() || self.stage != Stage::Open {

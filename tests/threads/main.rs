@@ -6,6 +6,8 @@
 mod common;
 mod decoding;
 mod encoding;
+#[cfg(target_os = "linux")]
+mod scarcity;
 
 use std::io::{self, ErrorKind, Write};
 

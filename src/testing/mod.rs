@@ -1,5 +1,8 @@
 //! Shared by the unit tests.
 
+pub(crate) mod content;
+mod determinism;
+
 use core::cell::Cell;
 use std::vec::Vec;
 
@@ -20,7 +23,7 @@ pub(crate) fn forced_level() -> Option<Level> {
 /// Runs `work` once on each SIMD level that this CPU has, scalar code included.
 pub(crate) fn on_every_level<T>(mut work: impl FnMut() -> T) -> Vec<T> {
     let best = crate::simd::level();
-    let mut levels = std::vec![Level::fallback(), best];
+    let mut levels = std::vec![Level::fallback()];
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     {
         levels.extend(best.as_sse2().map(Simd::level));
@@ -29,6 +32,10 @@ pub(crate) fn on_every_level<T>(mut work: impl FnMut() -> T) -> Vec<T> {
     }
     #[cfg(target_arch = "aarch64")]
     levels.extend(best.as_neon().map(Simd::level));
+    // The best level may be among those already, and runs only once.
+    let kind = core::mem::discriminant::<Level>;
+    levels.retain(|level| kind(level) != kind(&best));
+    levels.push(best);
     let results = levels.into_iter().map(|level| {
         FORCED_LEVEL.set(Some(level));
         work()

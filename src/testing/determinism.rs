@@ -1,0 +1,87 @@
+//! The encoder's bytes, pinned, on every SIMD level that this CPU has. A processor on which they differ
+//! fails here.
+//!
+//! They are no promise across releases. After a change to the encoder or to the cases, the failing test
+//! prints the table to paste over `PINS`.
+
+use std::format;
+use std::string::String;
+use std::vec::Vec;
+
+use super::{content, on_every_level};
+use crate::{Coder, Model, Options, compress, decompress};
+
+/// Each case's name and the checksum of its streams.
+const PINS: &str = "
+    462d029e level 1
+    786ae34a level 2
+    f904659c level 6
+    ceac3615 link
+    202a61b0 model none
+    12a4ec9b model delta
+    a2884947 model match
+    bba2d490 model samples
+    f92a7eed model runs
+    68f0eb96 model lzw
+    5e3c2d38 coder adaptive
+    cbbc2456 coder arithmetic
+    25cdfe5b coder local-path
+    ba9b4c10 near 2
+    69103e0b lossy 50
+";
+
+fn cases() -> Vec<(String, Options)> {
+    let default = Options::default;
+    let models = [Model::None, Model::Delta, Model::Match, Model::Samples, Model::Runs, Model::Lzw];
+    let coders = [Coder::Adaptive, Coder::Arithmetic, Coder::LocalPath];
+    let mut cases = Vec::new();
+    cases.extend([1, 2, 6].map(|level| (format!("level {level}"), default().level(level))));
+    cases.push(("link".into(), Options::link()));
+    cases.extend(models.map(|model| (format!("model {model}"), default().model(model))));
+    cases.extend(coders.map(|coder| (format!("coder {coder}"), default().coder(coder))));
+    cases.push(("near 2".into(), default().near(2)));
+    cases.push(("lossy 50".into(), default().lossy(50)));
+    cases
+}
+
+/// The CRC-32 of the streams that `options` make of the `inputs`, and of what lossy ones decode to.
+fn checksum(name: &str, options: &Options, inputs: &[Vec<u8>]) -> u32 {
+    let mut hasher = crc32fast::Hasher::new();
+    for (index, input) in inputs.iter().enumerate() {
+        let mut stream = compress(input, options).unwrap();
+        let decoded = decompress(&stream).unwrap();
+        if options.is_lossy() {
+            assert_eq!(decoded.len(), input.len(), "{name}, input {index}");
+            hasher.update(&decoded);
+        } else {
+            assert!(decoded == *input, "{name} changed input {index}");
+        }
+        // A stream's own CRCs would cancel what they cover out of this one.
+        stream.reverse();
+        hasher.update(&stream);
+    }
+    hasher.finalize()
+}
+
+#[test]
+fn every_processor_writes_the_same_bytes() {
+    let pictures = [content::picture(201, 150, 3), content::picture(300, 200, 1)];
+    let kinds = [content::rows, content::skewed, content::walk, content::random];
+    let others = kinds.into_iter().flat_map(|make| [200, 3000, 150_000].map(make));
+    let all: Vec<_> = others.chain(pictures.clone()).collect();
+
+    let mut table = String::from("\n");
+    for (name, options) in cases() {
+        let inputs = if options.is_lossy() { &pictures[..] } else { &all };
+        let checksums = on_every_level(|| checksum(&name, &options, inputs));
+        assert!(
+            checksums.iter().all(|&checksum| checksum == checksums[0]),
+            "{name} depends on the SIMD level: {checksums:08x?}"
+        );
+        table += &format!("    {:08x} {name}\n", checksums[0]);
+    }
+    assert!(
+        table == PINS,
+        "the bytes have changed. If they should:\n\nconst PINS: &str = \"{table}\";"
+    );
+}

@@ -1,14 +1,14 @@
 //! Code lengths from symbol counts.
 
 use super::code::{Lengths, MAX_LENGTH};
-use super::nudge::nudge;
+use super::regroup::regroup;
 
 /// The encoder's limit. Longer codes would save almost nothing, and deepen the tree.
 const LIMIT: usize = 12;
 /// From this many symbols on, a faster code saves more time than it takes to find.
-const MIN_NUDGED: u32 = 48 << 10;
+const MIN_REGROUPED: u32 = 48 << 10;
 
-/// The lengths of a Huffman code for `counts`, limited to [`LIMIT`] and nudged if they are many. At
+/// The lengths of a Huffman code for `counts`, limited to [`LIMIT`] and regrouped if they are many. At
 /// least two counts must be above 0, and all below 2^24.
 pub(super) fn code_lengths(counts: &[u32; 256]) -> Lengths {
     let (mut keys, mut used) = ([0; 256], 0);
@@ -20,13 +20,13 @@ pub(super) fn code_lengths(counts: &[u32; 256]) -> Lengths {
     rarest_first.sort_unstable();
 
     let mut per_length = leaves_per_depth(rarest_first);
-    repay_kraft_debt(&mut per_length);
-    if counts.iter().sum::<u32>() >= MIN_NUDGED {
+    free_overfull_slots(&mut per_length);
+    if counts.iter().sum::<u32>() >= MIN_REGROUPED {
         let mut sums = [0; 257];
         for (index, key) in rarest_first.iter().rev().enumerate() {
             sums[index + 1] = sums[index] + (key >> 8);
         }
-        nudge(&mut per_length, LIMIT, &sums);
+        regroup(&mut per_length, LIMIT, &sums);
     }
     let (mut lengths, mut keys) = ([0; 256], rarest_first.iter());
     for length in (1..=LIMIT).rev() {
@@ -70,7 +70,7 @@ fn leaves_per_depth(rarest_first: &[u32]) -> [usize; MAX_LENGTH + 1] {
 
 /// Lifting leaves to the limit overfills the code. Each round frees one slot of the longest length:
 /// the deepest leaf above the limit steps down, and a leaf from the limit becomes its sibling.
-fn repay_kraft_debt(per_length: &mut [usize; MAX_LENGTH + 1]) {
+fn free_overfull_slots(per_length: &mut [usize; MAX_LENGTH + 1]) {
     let slots: usize = (1..=LIMIT).map(|length| per_length[length] << (LIMIT - length)).sum();
     for _ in 1 << LIMIT..slots {
         if let Some(length) = (1..LIMIT).rfind(|&length| per_length[length] > 0) {

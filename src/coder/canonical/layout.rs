@@ -1,9 +1,24 @@
 //! A lane's code bits, laid out by tree node as in a wavelet tree.
 //!
 //! Each fork holds one bit for every symbol that passes through it, and each group the plain bits
-//! of its members. Encoding splits the lane by those bits from the root down; decoding merges it
-//! from the leaves up. The bits for each whole chunk of 64 symbols are words; those for the rest go
-//! to the block's bit string, so that no node needs padding.
+//! of its members. Take the lane `abacabda` and the code a = 0, b = 10, c = 110, d = 111, where c and d
+//! form a group:
+//!
+//! ```text
+//! node             its symbols   its bits   goes left   goes right
+//! root, a fork     abacabda      01010110   aaaa        bcbd
+//! 1, a fork        bcbd          0101       bb          cd
+//! 11, a group      cd            01
+//! ```
+//!
+//! These are the same 14 bits as code after code, in another order. Encoding works down the table: it
+//! splits the lane by each fork's bits. Decoding works up: the root's four ones say that the next
+//! fork has four bits, whose two ones say that the group has two. The group gives `cd`, merging that
+//! with `b`s by 0101 gives `bcbd`, and merging that with `a`s gives the lane. No step waits for the
+//! length of the code before, so each handles 64 symbols at once.
+//!
+//! The bits for each whole chunk of 64 symbols are words; those for the rest go to the block's bit
+//! string, so that no node needs padding.
 
 use alloc::vec::Vec;
 use core::ops::Range;

@@ -15,7 +15,7 @@ mod huffman;
 mod kernels;
 mod layout;
 mod local_path;
-mod nudge;
+mod regroup;
 mod scratch;
 
 use alloc::boxed::Box;

@@ -1,4 +1,4 @@
-//! Spells a batch of sequences lane by lane: the fast way to do what `SequenceWriter::write` does.
+//! Writes a batch of sequences lane by lane: the fast way to do what `SequenceWriter::write` does.
 
 use alloc::vec::Vec;
 use core::array;
@@ -65,7 +65,7 @@ fn write_offsets(batch: &Batch, lanes: &mut Lanes) {
     for index in 0..BATCH {
         let offset = batch.offsets[RECENT_COUNT + index];
         let recent = Recent(array::from_fn(|age| batch.offsets[index + age]));
-        (symbols[index], counts[index]) = recent.spell(offset);
+        (symbols[index], counts[index]) = recent.symbol_of(offset);
         values[index] = offset & ((1 << counts[index]) - 1);
     }
     lanes.symbols(OFFSETS, &symbols[..batch.count]);

@@ -1,4 +1,4 @@
-//! How sequences are spelled as symbols.
+//! How sequences are written as symbols.
 //!
 //! A sequence is a token with both lengths, the rest of a long literal length, the literals, the
 //! rest of a long match length, and an offset. The last one of a block may stop after its literals.
@@ -93,7 +93,7 @@ impl Recent {
 
     /// The symbol of `offset`, and the number of its low bits that are raw.
     #[inline(always)]
-    pub(super) fn spell(&self, offset: u32) -> (u8, u32) {
+    pub(super) fn symbol_of(&self, offset: u32) -> (u8, u32) {
         let (mut symbol, raw) = offset_symbol(offset);
         for (slot, &recent) in self.0.iter().enumerate() {
             symbol =

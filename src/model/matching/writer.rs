@@ -31,7 +31,7 @@ impl<'a, K: Sink> SequenceWriter<'a, K> {
     pub(super) fn write(&mut self, at: usize, len: usize, offset: u32) {
         self.token_and_literals(at, (len - MIN_MATCH).min(NIBBLE_ESCAPE));
         self.length_rest(MATCH_LENGTHS, len - MIN_MATCH);
-        let (symbol, raw) = self.recent.spell(offset);
+        let (symbol, raw) = self.recent.symbol_of(offset);
         self.sink.symbol(OFFSETS, symbol);
         self.sink.bits(offset & ((1 << raw) - 1), raw);
         self.recent.push(offset);

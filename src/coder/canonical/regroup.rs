@@ -1,14 +1,30 @@
 //! Trades a little size for speed, by moving a code towards fewer and larger groups.
 //!
 //! A symbol passes one fork for each bit of its code that is not a plain bit of its group, and forks
-//! are where the time goes. Eight codes of one length save three forks each; seven save half as many.
+//! are where the time goes. Take the counts 190, 120, 120, 120, 120, 120, 90 and 90:
+//!
+//! ```text
+//! lengths            groups       bits    forks passed
+//! 2 3 3 3 3 3 4 4    1, 4, 1, 2   2,900   1,760          Huffman's code
+//! 3 3 3 3 3 3 3 3    8            2,910       0
+//! ```
+//!
+//! The second code is one trade away from the first: one code grows by a bit, and two shrink. The
+//! search tries such trades between nearby lengths, and keeps each that lowers bits and forks together.
 
 use super::code::{MAX_LENGTH, MAX_WIDTH};
 
 type PerLength = [usize; MAX_LENGTH + 1];
 
-/// One fork fewer for every symbol is worth this part of the size.
-const FORK_WORTH: u64 = 70;
+/// One fork fewer for every symbol may cost one part in this many of the size. A lower number gives
+/// faster and larger lanes; at this one they grow by about 0.2%.
+const SIZE_PARTS_PER_FORK: u64 = 70;
+/// How often all trades are tried. A further round would seldom find one.
+const ROUNDS: usize = 2;
+/// How many codes a trade shortens; below 0, lengthens. Larger trades are reached in steps.
+const TRADED_COUNTS: [isize; 8] = [1, -1, 2, -2, 3, -3, 4, -4];
+/// How many bits apart the lengths in a trade may be. Each bit doubles the codes that pay for it.
+const MAX_TRADE_GAP: usize = 2;
 /// Widths are kept in these parts of a bit.
 const UNIT: u64 = 16;
 
@@ -29,19 +45,19 @@ static MEAN_WIDTHS: [u8; 257] = {
 
 /// Changes the number of codes of each length, up to `limit`, while that pays. The code stays
 /// complete. `sums[n]` is the count of the `n` most frequent symbols together.
-pub(super) fn nudge(per_length: &mut PerLength, limit: usize, sums: &[u32; 257]) {
+pub(super) fn regroup(per_length: &mut PerLength, limit: usize, sums: &[u32; 257]) {
     let (bits, _) = bits_and_forks(per_length, sums);
     let total = u64::from(sums[per_length.iter().sum::<usize>()]);
     let cost = |per_length: &PerLength| {
         let (own_bits, forks) = bits_and_forks(per_length, sums);
-        own_bits * FORK_WORTH * UNIT + forks * (bits * UNIT / total) / UNIT
+        own_bits * SIZE_PARTS_PER_FORK * UNIT + forks * (bits * UNIT / total) / UNIT
     };
     let mut best = cost(per_length);
-    for _round in 0..2 {
+    for _round in 0..ROUNDS {
         let before = best;
         for short in 1..limit - 2 {
-            for long in (short + 1..limit).take(2) {
-                for count in [1, -1, 2, -2, 3, -3, 4, -4] {
+            for long in (short + 1..limit).take(MAX_TRADE_GAP) {
+                for count in TRADED_COUNTS {
                     if let Some(trial) = traded(per_length, short, long, count)
                         && let trial_cost = cost(&trial)
                         && trial_cost < best
@@ -98,7 +114,7 @@ mod tests {
         let sums = core::array::from_fn(|n| counts.iter().take(n).sum());
         let mut per_length = [0; MAX_LENGTH + 1];
         per_length[2..5].copy_from_slice(&[1, 5, 2]);
-        nudge(&mut per_length, 12, &sums);
+        regroup(&mut per_length, 12, &sums);
         assert_eq!(per_length[2..5], [0, 8, 0]);
     }
 }

@@ -5,6 +5,12 @@ use alloc::vec::Vec;
 const FIRST_READ: usize = 1 << 10;
 /// Enough for the next block's header, so that a run of long blocks takes one read each.
 const LOOKAHEAD: usize = 32;
+/// The most bytes that are moved to the front for each one skipped. Recovery can skip a few bytes
+/// of a long frame again and again, and moving the rest each time would take quadratic time.
+const MOVED_PER_SKIPPED: usize = 16;
+/// A long frame gets this fraction more room, which spares a slightly longer one another
+/// allocation. Skipped bytes that stay in front take at most half of that.
+const MARGIN_DIVISOR: usize = MOVED_PER_SKIPPED / 2;
 
 #[derive(Debug, Default)]
 pub(crate) struct Inbox {
@@ -47,22 +53,50 @@ impl Inbox {
         if held >= wanted {
             return &mut [];
         }
-        if self.start > 0 {
+        if self.start > 0 && (held <= FIRST_READ || self.start >= held / MOVED_PER_SKIPPED) {
             self.buffer.copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, held);
         }
-        if wanted > self.buffer.len() {
-            // The margin spares a slightly longer frame another allocation.
-            let capacity = if wanted > batch { wanted + wanted / 8 } else { wanted };
+        let wanted_end = self.start + wanted;
+        if wanted_end > self.buffer.len() {
+            let capacity = wanted + if wanted_end > batch { wanted / MARGIN_DIVISOR } else { 0 };
             self.buffer.reserve_exact(capacity - self.buffer.len());
             self.buffer.resize(capacity, 0);
         }
-        &mut self.buffer[self.end..wanted]
+        &mut self.buffer[self.end..wanted_end]
     }
 
     /// Notes that the first `count` bytes of the space were filled.
     pub(crate) fn commit(&mut self, count: usize) {
         self.end = (self.end + count).min(self.buffer.len());
         self.was_filled = self.end == self.buffer.len();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn overlapping_frames_are_moved_in_proportion_to_the_input() {
+        const STEP: usize = 18;
+        const FRAMES: usize = 20_000;
+        // Frames of one length, ever longer ones, and short ones in a batch that is kept full.
+        for (first_len, growth) in [(1 << 18, 0), (1 << 12, 8 * STEP), (STEP, 0)] {
+            let (mut inbox, mut moved) = (Inbox::default(), 0);
+            for needed in (0..FRAMES).map(|index| first_len + index * growth) {
+                let (held, start, size) = (inbox.unread().len(), inbox.start, inbox.buffer.len());
+                let count = inbox.space(needed, 1 << 15).len();
+                if inbox.start != start || inbox.buffer.len() != size {
+                    moved += held;
+                }
+                inbox.commit(count);
+                assert!(inbox.unread().len() >= needed);
+                assert!(inbox.buffer.len() <= needed.max(1 << 15) * 6 / 5);
+                inbox.skip(STEP);
+            }
+            let input = FRAMES * STEP + inbox.unread().len();
+            assert!(moved <= 2 * MOVED_PER_SKIPPED * input, "{moved} bytes moved for {input}");
+        }
     }
 }

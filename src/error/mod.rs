@@ -81,9 +81,13 @@ pub enum Error {
         offset: u64,
         /// The position of the first lost byte in the content of its stream.
         start: u64,
-        /// The position at which the content resumes; `None` if the rest of that stream is lost.
-        /// It equals `start` when the skipped input held no content.
+        /// The position at which the content resumes. `None` if the rest of that stream is lost,
+        /// along with any other streams in the gap.
         end: Option<u64>,
+        /// Whether checksums show that the same stream resumes, so that `start..end` is all that
+        /// was lost. If not, the loss's length is unknown: it is at least that, which is right for
+        /// input of one stream, but joined streams may have met inside the gap.
+        exact: bool,
     },
     /// A [recovering](crate::Limits::recover) decoder met a stream without block checks.
     #[non_exhaustive]
@@ -191,15 +195,23 @@ impl fmt::Display for Error {
             Self::MessageLimit { offset, limit } => {
                 write!(f, "message at offset {offset} is above the limit of {limit} bytes")
             }
-            Self::Lost { offset, start, end: Some(end) } if start == end => {
-                write!(f, "skipped bad input at offset {offset}; it held no content")
-            }
-            Self::Lost { offset, start, end: Some(end) } => {
+            Self::Lost { offset, start, end: Some(end), exact: true } => {
                 write!(f, "lost content bytes {start}..{end} (fault at offset {offset})")
             }
-            Self::Lost { offset, start, end: None } => write!(
+            Self::Lost { offset, start, end: Some(end), exact: false } if start == end => write!(
                 f,
-                "lost content bytes {start}.. to the end of the stream (fault at offset {offset})"
+                "skipped bad input at offset {offset} and resumed at content byte {end}; \
+                 an unknown amount is lost if a stream ended in the gap"
+            ),
+            Self::Lost { offset, start, end: Some(end), exact: false } => write!(
+                f,
+                "lost content bytes {start}..{end} (fault at offset {offset}), \
+                 and an unknown amount more if a stream ended in the gap"
+            ),
+            Self::Lost { offset, start, end: None, .. } => write!(
+                f,
+                "lost content bytes {start}.. to the end of the stream, and any other stream in \
+                 the gap: the length is unknown (fault at offset {offset})"
             ),
             Self::Unverifiable { offset } => write!(
                 f,

@@ -4,9 +4,9 @@ use core::fmt;
 
 use super::inbox::Inbox;
 use super::place::{Part, Place};
-use super::recovery::{Debt, Gap, find_header};
+use super::recovery::{BrokenStream, Gap, WorkBudget, find_header};
 use super::segment::Segment;
-use crate::format::{Frame, Parameters, Stop, Summary};
+use crate::format::{Frame, MAGIC, Parameters, Stop, Summary};
 use crate::{Damage, Error, Limits};
 
 /// What a call of [`Decoder::decode`] came to.
@@ -34,13 +34,15 @@ pub struct Decoder {
     closed: bool,
     state: State,
     segment: Segment,
+    /// The stream's content before the segment.
+    before_segment: Summary,
     /// How much of the last block has not been consumed.
     unconsumed: usize,
     ends_message: bool,
     total_out: u64,
     /// How much more content the limits allow.
     allowance: u64,
-    debt: Debt,
+    budget: WorkBudget,
 }
 
 #[derive(Clone)]
@@ -66,11 +68,12 @@ impl Decoder {
             closed: false,
             state: State::Reading(Place::Start),
             segment: Segment::default(),
+            before_segment: Summary::default(),
             unconsumed: 0,
             ends_message: false,
             total_out: 0,
             allowance: limits.max_output,
-            debt: Debt::default(),
+            budget: WorkBudget::default(),
             limits,
         }
     }
@@ -189,8 +192,8 @@ impl Decoder {
             Part::Header(stream) => self.begin(stream, Summary::default())?,
             Part::Frame(Frame::Block(block), stream) => {
                 let over_limit = Error::OutputLimit { offset, limit: self.limits.max_output };
-                let payload =
-                    self.segment.blocks.open(&block, &stream).map_err(|f| f.at(offset))?;
+                let opened = self.segment.blocks.open(&block, &stream).map_err(|f| f.at(offset));
+                let payload = opened.inspect_err(|_| self.budget.spend(len))?;
                 // The length may be the damage, so recovery believes it only once it is verified.
                 let stated = payload.len.filter(|_| !self.limits.recover);
                 if stated.is_some_and(|len| len as u64 > self.allowance) {
@@ -199,7 +202,8 @@ impl Decoder {
                 let direct = direct.get_mut(..payload.room()).filter(|_| stream.window() == 0);
                 let is_direct = direct.is_some();
                 let decoded = self.segment.decode(&block, payload, direct).map_err(damaged);
-                let content_len = decoded.inspect_err(|_| self.debt.add(len + payload.room()))?;
+                let content_len =
+                    decoded.inspect_err(|_| self.budget.spend(len + payload.room()))?;
                 self.allowance =
                     self.allowance.checked_sub(content_len as u64).ok_or(over_limit)?;
                 match is_direct {
@@ -210,7 +214,7 @@ impl Decoder {
             }
             Part::Frame(Frame::Restart(before), stream) => {
                 self.segment.tally.verify(before).map_err(damaged)?;
-                self.segment.restart(before, &stream);
+                self.restart(stream, before);
             }
             Part::Frame(Frame::Trailer(all), _) => {
                 self.segment.tally.verify(self.segment.tally.mixed(all)).map_err(damaged)?;
@@ -226,14 +230,19 @@ impl Decoder {
     /// Starts decoding a stream, after its content `before`, if the limits allow it.
     fn begin(&mut self, stream: Parameters, before: Summary) -> Result<(), Error> {
         self.limits.admit(&stream, self.inbox.offset())?;
-        self.segment.restart(before, &stream);
+        self.restart(stream, before);
         Ok(())
     }
 
+    fn restart(&mut self, stream: Parameters, before: Summary) {
+        self.segment.restart(before, &stream);
+        self.before_segment = before;
+    }
+
     /// Skips to the next header or restart point, and reports what was lost before it.
-    fn search(&mut self, gap: Gap) -> Result<Status, Error> {
-        let owed = self.debt.input_owed(self.inbox.offset(), self.total_out);
-        self.inbox.skip(owed.min(self.inbox.unread().len()));
+    fn search(&mut self, mut gap: Gap) -> Result<Status, Error> {
+        let unaffordable = self.budget.input_to_skip(self.inbox.offset(), self.total_out);
+        self.skip_into(&mut gap, unaffordable.min(self.inbox.unread().len()));
         let (at, header, len) = match find_header(self.inbox.unread()) {
             Ok(found) => found,
             Err(_) if self.closed => {
@@ -241,20 +250,26 @@ impl Decoder {
                 return Err(gap.lost(None));
             }
             Err(useless) => {
-                self.inbox.skip(useless);
+                self.skip_into(&mut gap, useless);
+                self.state = State::Searching(gap);
                 return Ok(Status::NeedsInput);
             }
         };
-        self.inbox.skip(at);
+        self.skip_into(&mut gap, at);
         if let Some(before) = gap.closed_by(&header) {
             self.begin(header.parameters, before)?;
             self.enter(State::Reading(Place::Stream(header.parameters)), len);
-            return Err(gap.lost(Some(before.length)));
+            return Err(gap.lost(Some(before)));
         }
         // The header stays unread, so that whatever its stream lacks is reported next.
-        let is_over = self.limits.single_stream && gap.stream.is_some();
+        let is_over = self.limits.single_stream && gap.breaks_stream();
         self.enter(if is_over { State::Ended } else { State::Reading(Place::Start) }, 0);
         Err(gap.lost(None))
+    }
+
+    fn skip_into(&mut self, gap: &mut Gap, count: usize) {
+        gap.extend(&self.inbox.unread()[..count]);
+        self.inbox.skip(count);
     }
 
     /// Moves past `len` bytes of input, into `state`.
@@ -269,8 +284,10 @@ impl Decoder {
         let (offset, unread) = (self.inbox.offset(), self.inbox.unread().len());
         match stop {
             Stop::Fault(fault) => {
-                if fault == Damage::HeaderChecksum.into() {
-                    self.debt.add(unread);
+                // Parsing takes a few steps, except that it sums all of a metadata frame.
+                let is_header = self.inbox.unread().starts_with(&MAGIC);
+                if fault == Damage::HeaderChecksum.into() && !is_header {
+                    self.budget.spend(unread);
                 }
                 Err(fault.at(offset))
             }
@@ -294,13 +311,13 @@ impl Decoder {
             | Error::Damaged { offset, .. }
                 if self.limits.recover =>
             {
-                let gap = match self.state {
+                let stream = match self.state {
                     State::Reading(Place::Stream(stream)) => {
-                        Gap { offset, delivered: self.segment.tally.length(), stream: Some(stream) }
+                        Some(BrokenStream::new(stream, self.before_segment, &self.segment.tally))
                     }
-                    _ => Gap { offset, delivered: 0, stream: None },
+                    _ => None,
                 };
-                Ok(self.enter(State::Searching(gap), 0))
+                Ok(self.enter(State::Searching(Gap::new(offset, stream)), 0))
             }
             _ => {
                 self.state = State::Failed(error.clone());
@@ -327,12 +344,12 @@ pub(crate) struct Resumption {
 impl Decoder {
     /// Goes on as a decoder with these limits would once it had come to `point`. Keeps its memory.
     pub(crate) fn resume(&mut self, limits: Limits, point: Resumption) {
-        let Self { mut inbox, mut segment, .. } = core::mem::take(self);
+        let Self { mut inbox, segment, .. } = core::mem::take(self);
         inbox.jump_to(point.offset);
-        segment.restart(point.before, &point.stream);
         let state = State::Reading(Place::Stream(point.stream));
         let allowance = limits.max_output.saturating_sub(point.content);
         *self = Self { inbox, segment, state, allowance, ..Self::with_limits(limits) };
+        self.restart(point.stream, point.before);
     }
 }
 

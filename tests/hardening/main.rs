@@ -5,6 +5,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod exhaustive;
+mod joined;
 mod listing;
 mod old_memory;
 mod recovery;

@@ -9,20 +9,20 @@ use crate::specimens::{self, SPACING, Specimen, flushed};
 use crate::{blocks, common, decode_in_steps, flips, header, segments, spliced};
 
 /// A range of lost content, whose end is `None` if that is the end of its stream.
-type Gap = (usize, Option<usize>);
+pub type Gap = (usize, Option<usize>);
 
-const BLOCK: usize = SPACING / 4;
+pub const BLOCK: usize = SPACING / 4;
 
-fn recovering() -> Limits {
+pub fn recovering() -> Limits {
     Limits::default().recover(true)
 }
 
-fn spaced() -> Options {
+pub fn spaced() -> Options {
     Options::default().restart(Some(SPACING as u64))
 }
 
 /// Five segments of four blocks, and their content.
-fn sample(seed: u64) -> (Vec<u8>, Vec<u8>) {
+pub fn sample(seed: u64) -> (Vec<u8>, Vec<u8>) {
     let content = common::log(seed, 5 * SPACING);
     (flushed(&content, spaced(), BLOCK), content)
 }
@@ -35,7 +35,7 @@ fn gap(error: &Error) -> Gap {
 }
 
 /// Recovers, with the same result however the input arrives.
-fn recover(input: &[u8]) -> (Vec<u8>, Vec<Gap>) {
+pub fn recover(input: &[u8]) -> (Vec<u8>, Vec<Gap>) {
     let (content, errors) = decode_in_steps(input, recovering(), usize::MAX);
     for step in [1, 13] {
         assert!(decode_in_steps(input, recovering(), step) == (content.clone(), errors.clone()));
@@ -250,8 +250,16 @@ fn a_single_stream_ends_at_the_next_header_even_without_its_trailer() {
 
 #[test]
 fn frames_that_overlap_are_not_all_tried() {
-    // Each header is followed by a stored block, or metadata, that claims the next 1 MiB.
-    for frame in [&[0x70, 0x80, 0x80, 0x40][..], &[0x72, 0, 0x80, 0x80, 0x40]] {
+    // Each header is followed by a frame that claims the next 1 MiB.
+    let frames: [&[u8]; 6] = [
+        &[0x70, 0x80, 0x80, 0x40],                   // A wrong check.
+        &[0x72, 0, 0x80, 0x80, 0x40],                // Metadata with a wrong checksum.
+        &[0x71, 0xF9, 0, 0x70, 0x80, 0x80, 0x40],    // An unknown model.
+        &[0x71, 0x07, 0, 0x70, 0x80, 0x80, 0x40],    // An unknown coder.
+        &[0x71, 0x01, 1, 9, 0x70, 0x80, 0x80, 0x40], // A parameter too many.
+        &[0x70, 0x81, 0x80, 0x40],                   // Content above the block limit.
+    ];
+    for frame in frames {
         let decoy = [&header(false, 0, 20), frame].concat();
         let (stream, content) = sample(14);
         let input = [decoy.repeat(20_000), vec![1; 2 << 20], stream].concat();
@@ -259,6 +267,16 @@ fn frames_that_overlap_are_not_all_tried() {
         assert!(errors.len() < 200, "{} frames were tried", errors.len());
         assert!(decoded == content);
     }
+}
+
+#[test]
+fn frames_that_the_end_cuts_off_do_not_hide_a_stream() {
+    let decoy = [&header(false, 0, 22)[..], &[0x70, 0x80, 0x80, 0x80, 0x02]].concat();
+    let (stream, content) = sample(14);
+    let input = [decoy.repeat(20_000), stream].concat();
+    let (decoded, errors) = decode_in_steps(&input, recovering(), usize::MAX);
+    assert!(decoded == content);
+    assert_eq!(errors.len(), 20_000);
 }
 
 proptest! {

@@ -1,35 +1,30 @@
 //! The `huffpipe` command. It uses the library's public API only.
+//!
+//! Imports point down this table.
+//!
+//! | Module | Job |
+//! | --- | --- |
+//! | `task` | Does what the settings say: files, listing, comparing, links. |
+//! | `settings` | Turns the flags into one task, and refuses what makes no sense. |
+//! | `args` | The flags and their values. |
+//! | `io` | Inputs and outputs, and when to flush between them. |
+//! | `console` | What the user is told. |
+//! | `system` | What differs between operating systems. |
 
 #![forbid(unsafe_code)]
 
 mod args;
-mod batch;
-mod compare;
 mod console;
-mod failure;
-mod files;
-mod input;
-mod link;
-mod list;
-mod manual;
-mod method;
-mod names;
-mod output;
-mod pacing;
-mod progress;
-mod report;
+mod io;
 mod settings;
-mod sniff;
-mod staging;
 mod system;
-mod transfer;
-mod values;
+mod task;
 
 use std::process::ExitCode;
 
 use console::Console;
-use failure::Failure;
-use settings::{Settings, Task};
+use io::output;
+use settings::Settings;
 
 const WRONG_USAGE: u8 = 2;
 
@@ -44,19 +39,7 @@ fn main() -> ExitCode {
             return ExitCode::from(WRONG_USAGE);
         }
     };
-    exit_code(settings.console.conclude(run(&settings)))
-}
-
-fn run(settings: &Settings) -> Result<(), Failure> {
-    match &settings.task {
-        Task::Compress | Task::Decompress => files::convert_all(settings),
-        Task::Test => files::test_all(settings),
-        Task::List => list::run(settings),
-        Task::Compare => compare::run(settings),
-        Task::Link(endpoint) => link::run(endpoint, settings),
-        Task::Completions(shell) => output::print(manual::completions(*shell)),
-        Task::ManPage => output::print(manual::man_page()),
-    }
+    exit_code(settings.console.conclude(task::run(&settings)))
 }
 
 fn exit_code(succeeded: bool) -> ExitCode {

@@ -8,14 +8,12 @@ use clap::error::ErrorKind;
 use clap_complete::Shell;
 use huffpipe::Limits;
 
-use crate::args::{self, Args, with};
+use crate::args::method::Method;
+use crate::args::values::with;
+use crate::args::{self, Args};
 use crate::console::Console;
-use crate::link::Endpoint;
-use crate::method::Method;
-use crate::pacing::Flush;
-
-/// The name that stands for stdin or stdout.
-pub const STANDARD: &str = "-";
+use crate::console::names::STANDARD;
+use crate::io::pacing::Flush;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Task {
@@ -27,6 +25,12 @@ pub enum Task {
     Link(Endpoint),
     Completions(Shell),
     ManPage,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Endpoint {
+    Listen(String),
+    Connect(String),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -62,7 +66,7 @@ impl Settings {
         refuse_long_levels(&words)?;
         let matches = args::command().try_get_matches_from(words)?;
         let mut args = Args::from_arg_matches(&matches)?;
-        args.level = args.level.or(args::level_flag(&matches));
+        args.method.level = args.method.level.or(args::level_flag(&matches));
 
         let task = task(&args);
         if args.recover && !matches!(task, Task::Decompress | Task::Test | Task::Link(_)) {
@@ -73,7 +77,7 @@ impl Settings {
                 "a link takes no -d or FILE; -i FILE sends one, -o FILE receives one",
             ));
         }
-        let method = Method::from_args(&args);
+        let method = args.method.clone().normalized();
         method.validate().map_err(|message| usage(&message))?;
         Ok(Self {
             task,

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
-use super::Kind;
+use super::kind::Kind;
 
 /// Equal for all paths that lead to one name of a file. Hard links differ, which is safe: an output
 /// replaces a name, never a file's content.

@@ -13,7 +13,7 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 use signal_hook::low_level::emulate_default_handler;
 
-use super::Kind;
+use super::kind::Kind;
 
 /// Equal for all names and handles of one file.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

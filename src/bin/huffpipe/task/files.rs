@@ -3,15 +3,17 @@
 use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
 
-use crate::batch::Batch;
-use crate::failure::{About, Failure};
-use crate::input::{self, Input};
-use crate::output::{Output, Protection};
-use crate::progress::{self, Direction, Progress};
+use super::batch::Batch;
+use super::progress::{self, Direction, Progress};
+use super::transfer::{self, Outcome};
+use crate::console::failure::{About, Failure};
+use crate::console::names;
+use crate::io::input::{self, Input};
+use crate::io::output::{Output, Protection};
+use crate::io::sniff;
 use crate::settings::{Destination, Settings, Task};
+use crate::system;
 use crate::system::Kind;
-use crate::transfer::{self, Outcome};
-use crate::{names, sniff, system};
 
 pub fn convert_all(settings: &Settings) -> Result<(), Failure> {
     let batch = Batch::gather(settings);

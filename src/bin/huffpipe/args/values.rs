@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use crate::pacing::Flush;
+use crate::io::pacing::Flush;
 
 /// The spacing of restart points, if there are to be any.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,6 +61,14 @@ pub fn address(text: &str) -> Result<String, &'static str> {
         Ok(_) if host.is_empty() => Err("name a host; 0.0.0.0 listens on every IPv4 address"),
         Ok(port) => Ok(format!("{host}:{port}")),
         Err(_) => Err("expected PORT, HOST:PORT or [IPV6]:PORT, with a port up to 65535"),
+    }
+}
+
+/// Calls a builder method if its flag was given.
+pub fn with<B, T>(builder: B, value: Option<T>, set: fn(B, T) -> B) -> B {
+    match value {
+        Some(value) => set(builder, value),
+        None => builder,
     }
 }
 

@@ -7,14 +7,16 @@ use std::{io, thread};
 
 use socket2::{SockRef, TcpKeepalive};
 
-use crate::batch::Batch;
-use crate::failure::{About, Failure};
-use crate::input::Input;
-use crate::output::Output;
-use crate::progress::{self, Direction, Progress};
-use crate::settings::{Destination, Settings};
-use crate::transfer::{self, Outcome};
-use crate::{console, staging, system};
+use super::batch::Batch;
+use super::progress::{self, Direction, Progress};
+use super::transfer::{self, Outcome};
+use crate::console;
+use crate::console::failure::{About, Failure};
+use crate::io::input::Input;
+use crate::io::output::Output;
+use crate::io::staging;
+use crate::settings::{Destination, Endpoint, Settings};
+use crate::system;
 
 /// How often a connection that nobody reads any more is asked whether it broke.
 const WATCH_INTERVAL: Duration = Duration::from_millis(50);
@@ -22,12 +24,6 @@ const WATCH_INTERVAL: Duration = Duration::from_millis(50);
 const GRACE: Duration = Duration::from_millis(250);
 /// The silence after which the system starts asking whether the peer's host is still there.
 const KEEPALIVE: Duration = Duration::from_secs(30);
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Endpoint {
-    Listen(String),
-    Connect(String),
-}
 
 /// The end of one direction.
 enum Ended {

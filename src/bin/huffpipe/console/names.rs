@@ -3,6 +3,8 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
+/// The name that stands for stdin or stdout.
+pub const STANDARD: &str = "-";
 const EXTENSION: &str = "hfp";
 
 pub fn is_compressed(path: &Path) -> bool {

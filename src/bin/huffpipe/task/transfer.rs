@@ -5,12 +5,12 @@ use std::time::Duration;
 
 use huffpipe::{Error, parallel, read};
 
+use super::progress::Progress;
 use crate::console;
-use crate::failure::Failure;
-use crate::input::Input;
-use crate::output::Output;
-use crate::pacing::{Flush, Paced};
-use crate::progress::Progress;
+use crate::console::failure::Failure;
+use crate::io::input::Input;
+use crate::io::output::Output;
+use crate::io::pacing::{Flush, Paced};
 use crate::settings::Settings;
 
 /// How much is read at a time for the threads.

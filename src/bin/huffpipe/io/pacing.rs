@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use std::time::{Duration, Instant};
 
-use crate::input::Input;
+use super::input::Input;
 use crate::system::Kind;
 
 /// No block holds more content, so an encoder has passed on every byte that lies further back.

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use huffpipe::inspect::{Frame, Kind};
 
 use super::frame::method_name;
-use crate::report::Field;
+use crate::task::report::Field;
 
 #[derive(Debug, Default)]
 pub struct Summary {

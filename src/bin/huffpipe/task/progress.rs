@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanBytes, ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
 use crate::console::{BARS, Console};
-use crate::input::Input;
-use crate::output::Output;
+use crate::io::input::Input;
+use crate::io::output::Output;
 
 /// Work that is over sooner shows no bar.
 const DELAY: Duration = Duration::from_millis(500);

@@ -6,10 +6,10 @@ use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::net::TcpStream;
 use std::path::Path;
 
+use super::staging::{self, Staged};
 use crate::console::Console;
-use crate::failure::{About, Failure};
-use crate::names;
-use crate::staging::{self, Staged};
+use crate::console::failure::{About, Failure};
+use crate::console::names;
 use crate::system::{self, Identity, Kind};
 
 /// What an output must not destroy.

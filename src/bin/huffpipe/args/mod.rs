@@ -1,58 +1,21 @@
 //! The flags. Help, shell completions and the man page are all generated from here.
 
+pub mod choices;
+mod headings;
+pub mod method;
+pub mod values;
+
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::value_parser;
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, CommandFactory, Parser, ValueHint};
 use clap_complete::Shell;
-use huffpipe::{Check, Coder, Model, Predictor};
 
-use crate::pacing::Flush;
-use crate::values::{self, Restart};
-
-const TASKS: &str = "Tasks (the default is to compress)";
-const FILES: &str = "Files";
-const METHOD: &str = "Compression";
-const IMAGES: &str = "Images and samples";
-const LIVE: &str = "Live pipes and links";
-const DECODING: &str = "Decompression";
-const GENERAL: &str = "General";
+use crate::io::pacing::Flush;
+use headings::{DECODING, FILES, GENERAL, LIVE, TASKS};
+use method::Method;
 
 const LEVELS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
-
-/// Names of the library's choices, each with what it is for.
-type Choices = &'static [(&'static str, &'static str)];
-
-const MODELS: Choices = &[
-    ("auto", "A lossless model, chosen for each block"),
-    ("none", "The bytes as they are"),
-    ("delta", "Each byte minus the one before it"),
-    ("match", "Repeats (LZ77)"),
-    ("samples", "16- and 32-bit numbers"),
-    ("image", "8-bit pixels, predicted from their neighbours"),
-    ("runs", "Run lengths"),
-    ("lzw", "Dictionary codes"),
-    ("dct", "Lossy images"),
-];
-const CODERS: Choices = &[
-    ("auto", "Adaptive for short blocks, canonical for long ones"),
-    ("canonical", "Huffman codes from a table; the fastest"),
-    ("adaptive", "One-pass Huffman codes, with no table"),
-    ("arithmetic", "A range coder; the smallest output"),
-    ("local-path", "Huffman codes that leave out a shared prefix"),
-];
-const CHECKS: Choices = &[
-    ("block", "Only verified bytes are ever written"),
-    ("end", "For transports that have their own checks"),
-];
-const PREDICTORS: Choices = &[
-    ("1", "Left"),
-    ("2", "Above"),
-    ("3", "Above left"),
-    ("4", "Left + above - above left"),
-    ("median", "The median of 1, 2 and 4"),
-];
 
 /// Commands, each with what it does.
 pub const EXAMPLES: [(&str, &str); 8] = [
@@ -122,53 +85,9 @@ pub struct Args {
     #[arg(short, long, requires = "files", help_heading = FILES)]
     pub recursive: bool,
 
-    /// Also -1 to -9: from fastest to smallest [default: 1]
-    #[arg(long, value_name = "N", help_heading = METHOD)]
-    #[arg(value_parser = value_parser!(u8).range(1..=9))]
-    pub level: Option<u8>,
-    /// How to turn the data into symbols [default: auto]
-    #[arg(long, value_parser = named::<Model>(MODELS), help_heading = METHOD)]
-    pub model: Option<Model>,
-    /// How to turn symbols into bits [default: auto]
-    #[arg(long, value_parser = named::<Coder>(CODERS), help_heading = METHOD)]
-    pub coder: Option<Coder>,
-    /// Short for --model delta
-    #[arg(short = 'm', overrides_with = "model", help_heading = METHOD)]
-    pub delta: bool,
-    /// Short for --coder adaptive
-    #[arg(short = 'a', overrides_with = "coder", help_heading = METHOD)]
-    pub adaptive: bool,
-    /// A checksum after every block, or only at the end [default: block]
-    #[arg(long, value_name = "WHERE", help_heading = METHOD)]
-    #[arg(value_parser = named::<Check>(CHECKS))]
-    pub check: Option<Check>,
-    /// Spacing of the restart points that -T and --recover work from [default: 8M]
-    #[arg(long, value_name = "SIZE|never", value_parser = values::restart, help_heading = METHOD)]
-    pub restart: Option<Restart>,
+    #[command(flatten)]
+    pub method: Method,
 
-    /// Take the input as headerless rows of this width (PGM and PPM need no flag)
-    #[arg(short, long, value_name = "PIXELS", help_heading = IMAGES)]
-    pub width: Option<u32>,
-    /// Interleaved channels: 1 or 3 with -w, up to 16 with --model samples
-    #[arg(long, value_name = "N", help_heading = IMAGES)]
-    #[arg(value_parser = value_parser!(u8).range(1..=16))]
-    pub channels: Option<u8>,
-    /// Predict a pixel from: 1 left, 2 above, 3 above left, 4 all three [default: median]
-    #[arg(long, value_name = "1|2|3|4|median", hide_possible_values = true)]
-    #[arg(value_parser = named::<Predictor>(PREDICTORS), help_heading = IMAGES)]
-    pub predictor: Option<Predictor>,
-    /// LOSSY: let each sample of an image be off by up to N
-    #[arg(long, value_name = "N", conflicts_with = "lossy", help_heading = IMAGES)]
-    #[arg(value_parser = value_parser!(u8).range(..=127))]
-    pub near: Option<u8>,
-    /// LOSSY: code an image as JPEG does, at a quality from 1 to 100
-    #[arg(long, value_name = "QUALITY", help_heading = IMAGES)]
-    #[arg(value_parser = value_parser!(u8).range(1..=100))]
-    pub lossy: Option<u8>,
-
-    /// Suit many short messages: little memory at both ends, no restart points
-    #[arg(long, help_heading = LIVE)]
-    pub link: bool,
     /// The longest that a byte may wait, in milliseconds [default: 100 for pipes and terminals, 0
     /// for sockets and links, never for files]
     #[arg(long, value_name = "MS|line|never", value_parser = values::flush, help_heading = LIVE)]
@@ -237,21 +156,4 @@ pub fn command() -> Command {
 /// The level that one of `-1` to `-9` selects.
 pub fn level_flag(matches: &ArgMatches) -> Option<u8> {
     LEVELS.into_iter().zip(1..).find_map(|(id, level)| matches.get_flag(id).then_some(level))
-}
-
-/// Calls a builder method if its flag was given.
-pub fn with<B, T>(builder: B, value: Option<T>, set: fn(B, T) -> B) -> B {
-    match value {
-        Some(value) => set(builder, value),
-        None => builder,
-    }
-}
-
-/// Parses one of the library's choices, and lets help and completions list them.
-fn named<T>(choices: Choices) -> impl TypedValueParser<Value = T>
-where
-    T: std::str::FromStr<Err = huffpipe::ParseNameError> + Clone + Send + Sync + 'static,
-{
-    let values = choices.iter().map(|&(name, help)| PossibleValue::new(name).help(help));
-    PossibleValuesParser::new(values).try_map(|name| name.parse::<T>())
 }

@@ -10,29 +10,16 @@ use std::path::Path;
 use indicatif::HumanBytes;
 
 use candidates::{Candidate, candidates};
-use trial::Trial;
+use table::Comparison;
 
-use crate::failure::{About, Failure};
-use crate::input::Input;
-use crate::progress;
-use crate::report::Report;
+use crate::console::failure::{About, Failure};
+use crate::io::input::Input;
 use crate::settings::Settings;
+use crate::task::progress;
+use crate::task::report::Report;
 
 /// The most of an input that is tried: more would take minutes and change no choice.
 const SAMPLE: u64 = 32 << 20;
-
-/// What came of one input.
-#[derive(Debug)]
-struct Comparison {
-    name: String,
-    size: usize,
-    /// Whether the input goes on after `size` bytes.
-    is_partial: bool,
-    /// In bits per byte.
-    entropy: f64,
-    /// Smallest first.
-    trials: Vec<Trial>,
-}
 
 pub fn run(settings: &Settings) -> Result<(), Failure> {
     let candidates = candidates(&settings.method);

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use huffpipe::inspect::{Frame, Kind};
 use huffpipe::{Coder, Model};
 
-use crate::report::Field;
+use crate::task::report::Field;
 
 /// Such as `match+canonical`.
 pub fn method_name(method: Option<(Model, Coder)>) -> String {

@@ -7,11 +7,11 @@ use std::path::Path;
 
 use huffpipe::inspect::{Frame, Frames};
 
-use crate::failure::Failure;
-use crate::input::Input;
-use crate::output;
-use crate::report::Report;
+use crate::console::failure::Failure;
+use crate::io::input::Input;
+use crate::io::output;
 use crate::settings::Settings;
+use crate::task::report::Report;
 use summary::Summary;
 
 pub fn run(settings: &Settings) -> Result<(), Failure> {

@@ -7,11 +7,12 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use crate::failure::Failure;
-use crate::output::Protection;
+use crate::console::failure::Failure;
+use crate::console::names;
+use crate::io::input;
+use crate::io::output::Protection;
 use crate::settings::{Settings, Task};
 use crate::system::{self, Identity};
-use crate::{input, names};
 
 /// Every input, found before any output exists that could be taken for one.
 #[derive(Debug)]

@@ -1,8 +1,21 @@
 //! A comparison as text or JSON.
 
-use super::{Comparison, Trial};
-use crate::failure::Failure;
-use crate::report::Report;
+use super::trial::Trial;
+use crate::console::failure::Failure;
+use crate::task::report::Report;
+
+/// What came of one input.
+#[derive(Debug)]
+pub struct Comparison {
+    pub name: String,
+    pub size: usize,
+    /// Whether the input goes on after `size` bytes.
+    pub is_partial: bool,
+    /// In bits per byte.
+    pub entropy: f64,
+    /// Smallest first.
+    pub trials: Vec<Trial>,
+}
 
 impl Comparison {
     fn bits_per_byte(&self, trial: &Trial) -> f64 {

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use huffpipe::inspect::{Frames, Kind};
 use huffpipe::{Error, Model};
 
-use super::Candidate;
+use super::candidates::Candidate;
 
 /// Quick work is repeated for this long, and its best time counts.
 const TIMING: Duration = Duration::from_millis(10);

@@ -6,9 +6,9 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::batch::Batch;
-use crate::failure::Failure;
-use crate::output::Output;
+use super::batch::Batch;
+use crate::console::failure::Failure;
+use crate::io::output::Output;
 use crate::settings::Settings;
 
 /// One member of a JSON object.

@@ -8,10 +8,10 @@ use std::time::Duration;
 
 use huffpipe::Error;
 
-use crate::failure::{About, Failure};
-use crate::settings::STANDARD;
+use super::sniff;
+use crate::console::failure::{About, Failure};
+use crate::console::names;
 use crate::system::{self, Kind, Reader};
-use crate::{names, sniff};
 
 /// A wrong magic byte at this offset or later follows a whole stream.
 const SHORTEST_STREAM: u64 = 16;
@@ -32,7 +32,7 @@ pub struct Input {
 }
 
 pub fn is_stdin(path: &Path) -> bool {
-    path.as_os_str() == STANDARD
+    path.as_os_str() == names::STANDARD
 }
 
 impl Input {

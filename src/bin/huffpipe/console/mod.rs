@@ -1,13 +1,16 @@
 //! Messages on stderr.
 
+pub mod failure;
+pub mod names;
+
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::sync::LazyLock;
 
 use indicatif::{MultiProgress, ProgressDrawTarget};
 
-use crate::failure::Failure;
-use crate::{names, system};
+use crate::system;
+use failure::Failure;
 
 /// The progress bars, which make way for each message. They show on a terminal only.
 pub static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);

@@ -1,0 +1,52 @@
+//! The methods that are worth trying.
+
+use huffpipe::{Model, Options};
+
+use crate::args::choices::{self, CODERS, MODELS, PREDICTORS};
+use crate::args::method::Method;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Candidate {
+    /// What selects it on the command line.
+    pub flags: String,
+    pub options: Options,
+    /// The most that a decoded byte may be off by.
+    pub tolerance: u8,
+    /// Whether it is of interest only if the content turns out to be an image.
+    pub needs_image: bool,
+}
+
+/// The lossless methods, and the lossy one if one is `given`. A given flag holds for all of them.
+pub fn candidates(given: &Method) -> Vec<Candidate> {
+    let exact = given.lossless();
+    let lossless_models = MODELS.iter().filter(|model| !model.is_lossy).map(|model| &model.choice);
+    let models = exact.model.map_or(choices::others(lossless_models), |model| vec![model]);
+    let coders = given.coder.map_or(choices::others(CODERS), |coder| vec![coder]);
+    let with_each_coder = |method: Method| {
+        coders.iter().map(move |&coder| Method { coder: Some(coder), ..method.clone() })
+    };
+
+    let mut methods = vec![exact.clone()];
+    for model in models {
+        let method = exact.with_model(model);
+        methods.extend(with_each_coder(method.clone()));
+        if model == Model::Match && given.level.is_none() {
+            methods.extend(with_each_coder(Method { level: Some(9), ..method }));
+        } else if model == Model::Image && given.predictor.is_none() {
+            let with = |predictor| Method { predictor: Some(predictor), ..method.clone() };
+            methods.extend(choices::others(PREDICTORS).into_iter().map(with));
+        }
+    }
+    if given.is_lossy() {
+        methods.extend(with_each_coder(given.clone()));
+    }
+    methods.dedup();
+
+    let candidate = |method: &Method| Candidate {
+        flags: method.flags().join(" "),
+        options: method.options(),
+        tolerance: if method.is_lossy() { method.near.unwrap_or(u8::MAX) } else { 0 },
+        needs_image: method.model == Some(Model::Image) && given.model != method.model,
+    };
+    methods.iter().filter(|method| method.validate().is_ok()).map(candidate).collect()
+}

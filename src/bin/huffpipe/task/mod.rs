@@ -1,0 +1,27 @@
+//! The things that the command can do.
+
+mod batch;
+mod compare;
+mod files;
+mod link;
+mod list;
+mod manual;
+mod progress;
+mod report;
+mod transfer;
+
+use crate::console::failure::Failure;
+use crate::io::output;
+use crate::settings::{Settings, Task};
+
+pub fn run(settings: &Settings) -> Result<(), Failure> {
+    match &settings.task {
+        Task::Compress | Task::Decompress => files::convert_all(settings),
+        Task::Test => files::test_all(settings),
+        Task::List => list::run(settings),
+        Task::Compare => compare::run(settings),
+        Task::Link(endpoint) => link::run(endpoint, settings),
+        Task::Completions(shell) => output::print(manual::completions(*shell)),
+        Task::ManPage => output::print(manual::man_page()),
+    }
+}

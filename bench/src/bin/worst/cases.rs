@@ -9,6 +9,10 @@ use crate::frames::*;
 
 /// The bytes of input, or of pixels, at scale 1.
 const UNIT: usize = 256 << 10;
+/// Several times the cost of the dearest sound input.
+const MAX_COST: f64 = 20.0;
+/// For frames that are never decoded. Even moving each of them in memory costs several times this.
+const MAX_SEARCH_COST: f64 = 0.5;
 
 /// What must become of an input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,16 +40,21 @@ pub struct Case {
     pub name: &'static str,
     pub expected: Outcome,
     pub limits: Limits,
+    /// How many times the yardstick's time a byte may take. This finds work that is linear with a
+    /// huge factor, such as a block's worth for every few bytes.
+    pub max_cost: f64,
     pub input: fn(usize) -> Vec<u8>,
 }
 
 pub fn all() -> Vec<Case> {
-    let case = |expected, limits, name, input| Case { name, expected, limits, input };
+    let case =
+        |expected, limits, name, input| Case { name, expected, limits, max_cost: MAX_COST, input };
     let after_blocks = |count| Outcome::Refused { after: count * BLOCK as u64 };
     let refused = |name, input| case(after_blocks(0), Limits::default(), name, input);
     let decoded = |name, input| case(Outcome::Decoded, Limits::default(), name, input);
     let recovered =
         |name, input| case(Outcome::Recovered, Limits::default().recover(true), name, input);
+    let searched = |name, input| Case { max_cost: MAX_SEARCH_COST, ..recovered(name, input) };
     let (capped, padded) =
         (Limits::default().max_output(10 << 20), Limits::default().zero_padding(true));
     vec![
@@ -108,11 +117,42 @@ pub fn all() -> Vec<Case> {
         recovered("recovery: overlapping metadata", |scale| {
             decoys(&[vec![0x72, 0], varint(BLOCK as u64)].concat(), 32 * scale)
         }),
+        searched("recovery: blocks that fail before decoding", |scale| {
+            let frame = [method(UNKNOWN_MODEL, CANONICAL, &[]), long_tag(BLOCK as u64)].concat();
+            [decoys(&frame, scale), vec![0; BLOCK]].concat()
+        }),
+        searched("recovery: ever longer blocks", |scale| {
+            let count = scale * UNIT / 16;
+            let decoy = |index| {
+                let len = BLOCK / 2 + BLOCK / 2 / count * index;
+                let start = [method(UNKNOWN_MODEL, CANONICAL, &[]), long_tag(len as u64)];
+                [header(CHECK_BLOCK, 0, BLOCK_LOG), start.concat()].concat()
+            };
+            (0..count).flat_map(decoy).chain(vec![0; BLOCK]).collect()
+        }),
+        searched("recovery: blocks that are cut off", |scale| {
+            decoys(&long_tag(BLOCK as u64), scale)
+        }),
+        recovered("recovery: restart points far apart", |scale| {
+            // Each gap is tested against the checksums, at a cost for each set bit of its length.
+            let (start, spacing) = (header(CHECK_BLOCK, 0, BLOCK_LOG), (1 << 48) - 1);
+            let decoy = |index| [Content::claimed(index * spacing).restart(&start), vec![0; 4]];
+            (1..(scale * UNIT / 28) as u64).flat_map(|index| decoy(index).concat()).collect()
+        }),
         recovered("recovery: long blocks that fail late", |scale| {
             let frame = [method(NONE, ARITHMETIC, &[]), block(BLOCK, &[0]), vec![0; 4]].concat();
             decoys(&frame, scale)
         }),
     ]
+}
+
+/// An ordinary stream for the slowest coder, whose time is the unit for all others.
+pub fn yardstick() -> Vec<u8> {
+    let options = Options::default().model(Model::None).coder(Coder::Arithmetic);
+    let content: Vec<_> = pixels(UNIT).iter().map(|pixel| pixel % 16).collect();
+    let stream = huffpipe::compress(&content, &options).expect("the options are valid");
+    assert!(stream.len() < content.len(), "stored blocks would not run the coder");
+    stream
 }
 
 /// `frames` after the most demanding header that the default limits allow.

@@ -15,6 +15,7 @@ pub const NONE: u8 = 0;
 pub const MATCH: u8 = 2;
 pub const RUNS: u8 = 3;
 pub const SAMPLES: u8 = 5;
+pub const UNKNOWN_MODEL: u8 = 31;
 pub const CANONICAL: u8 = 1;
 pub const ADAPTIVE: u8 = 2;
 pub const ARITHMETIC: u8 = 3;
@@ -33,6 +34,11 @@ impl Content {
         let mut content = Self::default();
         (0..count).for_each(|_| content.add(piece));
         content
+    }
+
+    /// Content of which only a length is claimed.
+    pub fn claimed(len: u64) -> Self {
+        Self(len, Crc::new())
     }
 
     pub fn add(&mut self, piece: &[u8]) {

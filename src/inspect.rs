@@ -14,7 +14,7 @@ use std::io::{self, ErrorKind, Read};
 
 use crate::error::Fault;
 use crate::format::{self, MAGIC, Stop, Summary};
-use crate::raw::{BlockDecoder, Inbox, Part, Place};
+use crate::raw::{CurrentMethod, Inbox, Part, Place, Tally};
 use crate::{Check, Coder, Damage, Error, Model};
 
 const READ_SIZE: usize = 1 << 17;
@@ -100,12 +100,11 @@ pub struct Frames<R> {
 /// What the frames since the last header or restart point have said.
 #[derive(Default)]
 struct Segment {
-    blocks: BlockDecoder,
-    /// The least and the most that the stream's content so far can be.
-    least: u64,
-    most: u64,
-    /// The message ends, modulo 2^32, which a trailer mixes into its CRC.
-    messages: u32,
+    method: CurrentMethod,
+    /// Counts each open block as one byte.
+    tally: Tally,
+    /// How much more those blocks can hold.
+    uncounted: u64,
 }
 
 impl<R: Read> Frames<R> {
@@ -193,13 +192,13 @@ impl Segment {
                 }
             }
             Part::Frame(format::Frame::Block(ref block), ref stream) => {
-                let payload = self.blocks.open(block, stream)?;
-                self.least += payload.len.unwrap_or(1) as u64;
-                self.most += payload.room() as u64;
-                self.messages = self.messages.wrapping_add(block.header.ends_message.into());
+                let payload = self.method.open(block, stream)?;
+                let least = payload.len.unwrap_or(1);
+                self.tally.skip_block(least, block.header.ends_message);
+                self.uncounted += (payload.room() - least) as u64;
                 Kind::Block {
                     content_length: payload.len.map(|len| len as u64),
-                    method: payload.method.map(|(spec, coder)| (spec.model(), coder)),
+                    method: payload.coding.map(|coding| (coding.spec.model(), coding.coder.name())),
                     ends_message: block.header.ends_message,
                 }
             }
@@ -207,8 +206,8 @@ impl Segment {
                 self.end_at(length)?;
                 Kind::Restart { length, crc }
             }
-            Part::Frame(format::Frame::Trailer(Summary { length, crc }), _) => {
-                let crc = crc ^ self.messages;
+            Part::Frame(format::Frame::Trailer(fields), _) => {
+                let Summary { length, crc } = self.tally.mixed(fields);
                 self.end_at(length)?;
                 Kind::Trailer { length, crc }
             }
@@ -219,11 +218,8 @@ impl Segment {
 
     /// Holds a stated length against the blocks before it, and starts the next segment there.
     fn end_at(&mut self, stored: u64) -> Result<(), Damage> {
-        let decoded = stored.clamp(self.least, self.most);
-        if stored != decoded {
-            return Err(Damage::ContentLength { stored, decoded });
-        }
-        *self = Self { least: stored, most: stored, ..Self::default() };
+        self.tally.verify_length(stored, self.uncounted)?;
+        *self = Self { tally: Tally::after(Summary { length: stored, crc: 0 }), ..Self::default() };
         Ok(())
     }
 }

@@ -1,48 +1,23 @@
 //! Coders turn symbols into bits and back. They know nothing about the data.
+//!
+//! This file is the list of them. Each implements the traits of `traits.rs`.
 
-pub(crate) mod adaptive;
-pub(crate) mod arithmetic;
+mod adaptive;
+mod arithmetic;
 pub(crate) mod canonical;
+mod dispatch;
+mod in_order;
+mod per_context;
+mod traits;
 
-use alloc::vec::Vec;
+pub(crate) use per_context::Contexts;
+pub(crate) use traits::Budget;
+use traits::{Context, Decode, Encode};
 
-use crate::Coder;
-
-/// Each coder's id in a block header. Id 0 is a stored block.
-const IDS: [(Coder, u8); 4] =
-    [(Coder::Canonical, 1), (Coder::Adaptive, 2), (Coder::Arithmetic, 3), (Coder::LocalPath, 4)];
-
-pub(crate) fn id_of(coder: Coder) -> u8 {
-    IDS.iter().find(|entry| entry.0 == coder).map_or(0, |entry| entry.1)
-}
-
-pub(crate) fn from_id(id: u8) -> Option<Coder> {
-    IDS.iter().find(|entry| entry.1 == id).map(|entry| entry.0)
-}
-
-/// What the coders carry from block to block. Both ends of a stream hold the same.
-#[derive(Default)]
-pub(crate) struct Memory {
-    pub(crate) tables: PerContext<canonical::Table>,
-    pub(crate) trees: PerContext<adaptive::Tree>,
-    pub(crate) counts: PerContext<arithmetic::Counts>,
-}
-
-/// One `T` for each context of each model, made on first use.
-#[derive(Default)]
-pub(crate) struct PerContext<T>(Vec<Vec<T>>);
-
-impl<T: Default> PerContext<T> {
-    /// The states of the first `contexts` contexts of the model with this id.
-    pub(crate) fn of(&mut self, model: u8, contexts: usize) -> &mut [T] {
-        let model = usize::from(model);
-        if self.0.len() <= model {
-            self.0.resize_with(model + 1, Vec::new);
-        }
-        let states = &mut self.0[model];
-        if states.len() < contexts {
-            states.resize_with(contexts, T::default);
-        }
-        &mut states[..contexts]
-    }
+// Each entry: the coder's module, and the ids that it serves with their names in `Coder`. Id 0 is a
+// stored block.
+dispatch::coders! {
+    canonical: 1 => Canonical, 4 => LocalPath;
+    adaptive: 2 => Adaptive;
+    arithmetic: 3 => Arithmetic;
 }

@@ -32,6 +32,9 @@ pub(crate) struct Method {
 }
 
 impl Method {
+    pub(crate) const STORED: Self =
+        Self { model: 0, coder: 0, count: 0, parameters: [0; MAX_PARAMETERS] };
+
     pub(crate) fn new(model: u8, coder: u8, parameters: &[u8]) -> Self {
         let mut method = Self { model, coder, count: parameters.len() as u8, ..Self::default() };
         method.parameters[..parameters.len()].copy_from_slice(parameters);

@@ -1,7 +1,9 @@
 //! The `runs` model: bytes as they are, and after two equal ones the count of those that follow.
 //! Content without runs so pays next to nothing for them.
 
-use super::count;
+use alloc::vec::Vec;
+
+use super::{Content, Decode, Encode, Request, Room, Setup, Sizes, count};
 use crate::Damage;
 use crate::symbols::{Sink, Source};
 
@@ -9,13 +11,60 @@ const BYTES: usize = 0;
 /// Zeros are background in most data, and their runs longer than others.
 const ZERO_COUNTS: usize = 1;
 const OTHER_COUNTS: usize = 2;
-pub(super) const CONTEXTS: usize = 3;
+const CONTEXTS: usize = 3;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Runs;
+
+impl Setup for Runs {
+    fn parse(parameters: &[u8]) -> Option<Self> {
+        parameters.is_empty().then_some(Self)
+    }
+
+    fn parameters(self) -> impl AsRef<[u8]> {
+        []
+    }
+
+    fn contexts(self) -> usize {
+        CONTEXTS
+    }
+}
+
+impl Encode for Runs {
+    type State = ();
+
+    fn sizes(usual: Sizes) -> Sizes {
+        usual.without_window()
+    }
+
+    fn choose((): &mut (), _: Request<'_>) -> Option<Self> {
+        Some(Self)
+    }
+
+    fn encode(self, (): &mut (), content: Content<'_>, _: &mut Vec<u8>, sink: &mut impl Sink) {
+        encode(content.block(), sink);
+    }
+}
+
+impl Decode for Runs {
+    type State = ();
+
+    fn decode(
+        self,
+        (): &mut (),
+        source: &mut impl Source,
+        mut room: Room<'_>,
+        _: &mut Vec<u8>,
+    ) -> Result<usize, Damage> {
+        decode(source, room.block()).map(|()| room.len())
+    }
+}
 
 fn counts_of(byte: u8) -> usize {
     if byte == 0 { ZERO_COUNTS } else { OTHER_COUNTS }
 }
 
-pub(super) fn encode(mut block: &[u8], sink: &mut impl Sink) {
+fn encode(mut block: &[u8], sink: &mut impl Sink) {
     while let Some(pair) = block.windows(2).position(|pair| pair[0] == pair[1]) {
         sink.symbols(BYTES, &block[..pair + 2]);
         let (byte, rest) = (block[pair], &block[pair + 2..]);
@@ -26,7 +75,7 @@ pub(super) fn encode(mut block: &[u8], sink: &mut impl Sink) {
     sink.symbols(BYTES, block);
 }
 
-pub(super) fn decode(source: &mut impl Source, mut block: &mut [u8]) -> Result<(), Damage> {
+fn decode(source: &mut impl Source, mut block: &mut [u8]) -> Result<(), Damage> {
     let mut before = None;
     while let Some(slot) = block.split_off_first_mut() {
         let byte = source.symbol(BYTES);

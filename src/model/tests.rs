@@ -4,7 +4,7 @@ use std::vec::{IntoIter, Vec};
 
 use proptest::prelude::*;
 
-use super::{Decoders, Spec};
+use super::{Decoders, Room, Spec};
 use crate::Damage;
 use crate::error::Fault;
 use crate::symbols::Source;
@@ -35,7 +35,8 @@ fn decode_in(
     start: usize,
 ) -> Result<Vec<u8>, Damage> {
     let mut source = Script(Vec::from(script).into_iter());
-    Decoders::default().decode(spec, &mut source, &mut data, start)?;
+    let room = Room { data: &mut data, start, origin: 0 };
+    Decoders::default().decode(*spec, &mut source, room, &mut Vec::new())?;
     Ok(data)
 }
 
@@ -79,7 +80,8 @@ proptest! {
 
     #[test]
     fn parameters_read_back(spec in any_spec()) {
-        prop_assert_eq!(spec.with_parameters(|bytes| Spec::parse(spec.id(), bytes)), Ok(spec));
+        let method = spec.method(1);
+        prop_assert_eq!(Spec::parse(method.model, method.parameters()), Ok(spec));
     }
 }
 

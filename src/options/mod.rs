@@ -5,10 +5,13 @@ mod names;
 pub use names::{Check, Coder, Model, ParseNameError, Predictor};
 
 use crate::Error;
-use crate::model::image::MAX_NEAR;
-use crate::model::raster::MAX_WIDTH;
-use crate::model::samples::MAX_CHANNELS;
 
+/// The widest image, in pixels.
+pub(crate) const MAX_WIDTH: u32 = 0x00FF_FFFF;
+/// The most interleaved channels of the `samples` model.
+pub(crate) const MAX_CHANNELS: u8 = 16;
+/// The greatest tolerance of the `image` model.
+pub(crate) const MAX_NEAR: u8 = 127;
 const MIN_RESTART: u64 = 1 << 10;
 const DEFAULT_RESTART: u64 = 8 << 20;
 const DEFAULT_QUALITY: u8 = 75;
@@ -67,7 +70,7 @@ impl Options {
         Self { link: true, restart: None, ..Self::default() }
     }
 
-    /// Sets the model. Whichever it is, a block that would grow is stored.
+    /// Sets the model. Whichever it is, a block that would grow by more than 16 bytes is stored.
     pub fn model(self, model: Model) -> Self {
         Self { model, ..self }
     }
@@ -139,6 +142,11 @@ impl Options {
         self
     }
 
+    /// Whether the model is one for pixels alone.
+    pub(crate) fn names_image_model(&self) -> bool {
+        [Model::Image, Model::Dct].contains(&self.model)
+    }
+
     pub(crate) fn is_lossy(&self) -> bool {
         self.near > 0 || self.quality.is_some()
     }
@@ -157,7 +165,7 @@ impl Options {
             require(matches!(width, 1..=MAX_WIDTH), "width", width.into(), "1 to 16777215")?;
         }
         if let Some(channels) = self.channels {
-            let pixels = matches!(self.model, Model::Image | Model::Dct);
+            let pixels = self.names_image_model();
             require(!pixels || matches!(channels, 1 | 3), "channels", channels.into(), "1 or 3")?;
             require(matches!(channels, 1..=MAX_CHANNELS), "channels", channels.into(), "1 to 16")?;
         }

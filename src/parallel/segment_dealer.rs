@@ -5,8 +5,8 @@ use std::vec::Vec;
 
 use super::buffers::{CHUNK, Outbox};
 use super::pool::{self, Cancelled, Pool, Until, Worker};
-use crate::format::{Header, Summary};
-use crate::raw::{self, SegmentStart};
+use crate::format::Summary;
+use crate::raw::{self, Framer, SegmentStart, Tally};
 use crate::{Error, Options};
 
 /// Threads can only overlap if whole segments are held, so longer ones are left to one thread.
@@ -26,8 +26,8 @@ pub(super) struct SegmentDealer {
     pub(super) total_in: u64,
     /// The content of the segments that have come back whole.
     before: Summary,
-    /// The header or restart point that must go before the next block.
-    header_due: Option<Header>,
+    /// Writes all that is no block.
+    framer: Framer,
     pub(super) outbox: Outbox,
     stage: Stage,
 }
@@ -49,7 +49,7 @@ impl SegmentDealer {
         Some(Self {
             pool: Pool::new(pool::size(threads)?, (spacing as usize).div_ceil(CHUNK)),
             spacing,
-            header_due: Some(Header { parameters: start.parameters(), restart: None }),
+            framer: Framer::new(start.parameters()),
             start,
             dealt: 0,
             chunk: Vec::new(),
@@ -92,13 +92,8 @@ impl SegmentDealer {
         }
         self.deliver(writer, Until::Idle)?;
         if self.stage == Stage::Ending {
-            let mut end = Vec::new();
-            // A restart point waits for content, but an empty stream has its header too.
-            if let Some(header @ Header { restart: None, .. }) = self.header_due {
-                header.write(&mut end);
-            }
-            self.before.write_trailer(&mut end);
-            self.outbox.push(end);
+            self.framer.trailer(&Tally::after(self.before));
+            self.outbox.push(core::mem::take(&mut self.framer.output));
             self.stage = Stage::Ended;
             self.deliver(writer, Until::Idle)?;
         }
@@ -135,17 +130,15 @@ impl SegmentDealer {
                 return Err(error.clone().into());
             }
             let Some(report) = self.pool.report(until)? else { return Ok(()) };
-            if let Some(header) = self.header_due.take_if(|_| !report.output.is_empty()) {
-                let mut bytes = Vec::new();
-                header.write(&mut bytes);
-                self.outbox.push(bytes);
+            if !report.output.is_empty() {
+                self.framer.before_block();
+                self.outbox.push(core::mem::take(&mut self.framer.output));
             }
             self.outbox.push(report.output);
             match report.outcome {
                 Some(Ok(Some(segment))) => {
                     self.before = raw::join(self.before, segment);
-                    let parameters = self.start.parameters();
-                    self.header_due = Some(Header { parameters, restart: Some(self.before) });
+                    self.framer.restart(self.before);
                 }
                 Some(Err(error)) => self.stage = Stage::Failed(error),
                 Some(Ok(None)) | None => {}

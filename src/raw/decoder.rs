@@ -5,7 +5,7 @@ use core::fmt;
 use super::inbox::Inbox;
 use super::place::{Part, Place};
 use super::recovery::{BrokenStream, Gap, WorkBudget, find_header};
-use super::segment::Segment;
+use super::segment::{Segment, Workspace};
 use crate::format::{Frame, MAGIC, Parameters, Stop, Summary};
 use crate::{Damage, Error, Limits};
 
@@ -34,6 +34,7 @@ pub struct Decoder {
     closed: bool,
     state: State,
     segment: Segment,
+    workspace: Workspace,
     /// The stream's content before the segment.
     before_segment: Summary,
     /// How much of the last block has not been consumed.
@@ -68,6 +69,7 @@ impl Decoder {
             closed: false,
             state: State::Reading(Place::Start),
             segment: Segment::default(),
+            workspace: Workspace::default(),
             before_segment: Summary::default(),
             unconsumed: 0,
             ends_message: false,
@@ -140,9 +142,17 @@ impl Decoder {
         self.total_out
     }
 
-    /// Forgets all input and starts anew with the same limits.
+    /// Forgets all input and starts anew with the same limits. The memory is kept, so a stream like
+    /// the last one allocates nothing.
     pub fn reset(&mut self) {
-        *self = Self::with_limits(self.limits.clone());
+        self.renew(self.limits.clone(), 0);
+    }
+
+    /// Becomes a new decoder whose input begins at `offset`, with the memory of this one.
+    fn renew(&mut self, limits: Limits, offset: u64) {
+        let Self { mut inbox, segment, workspace, .. } = core::mem::take(self);
+        inbox.jump_to(offset);
+        *self = Self { inbox, segment, workspace, ..Self::with_limits(limits) };
     }
 
     /// Room for an adapter to read into, which saves the copy that `push` makes.
@@ -192,7 +202,7 @@ impl Decoder {
             Part::Header(stream) => self.begin(stream, Summary::default())?,
             Part::Frame(Frame::Block(block), stream) => {
                 let over_limit = Error::OutputLimit { offset, limit: self.limits.max_output };
-                let opened = self.segment.blocks.open(&block, &stream).map_err(|f| f.at(offset));
+                let opened = self.segment.method.open(&block, &stream).map_err(|f| f.at(offset));
                 let payload = opened.inspect_err(|_| self.budget.spend(len))?;
                 // The length may be the damage, so recovery believes it only once it is verified.
                 let stated = payload.len.filter(|_| !self.limits.recover);
@@ -201,7 +211,10 @@ impl Decoder {
                 }
                 let direct = direct.get_mut(..payload.room()).filter(|_| stream.window() == 0);
                 let is_direct = direct.is_some();
-                let decoded = self.segment.decode(&block, payload, direct).map_err(damaged);
+                let decoded = self
+                    .segment
+                    .decode(&block, payload, direct, &mut self.workspace)
+                    .map_err(damaged);
                 let content_len =
                     decoded.inspect_err(|_| self.budget.spend(len + payload.room()))?;
                 self.allowance =
@@ -344,11 +357,9 @@ pub(crate) struct Resumption {
 impl Decoder {
     /// Goes on as a decoder with these limits would once it had come to `point`. Keeps its memory.
     pub(crate) fn resume(&mut self, limits: Limits, point: Resumption) {
-        let Self { mut inbox, segment, .. } = core::mem::take(self);
-        inbox.jump_to(point.offset);
-        let state = State::Reading(Place::Stream(point.stream));
-        let allowance = limits.max_output.saturating_sub(point.content);
-        *self = Self { inbox, segment, state, allowance, ..Self::with_limits(limits) };
+        self.renew(limits, point.offset);
+        self.state = State::Reading(Place::Stream(point.stream));
+        self.allowance = self.allowance.saturating_sub(point.content);
         self.restart(point.stream, point.before);
     }
 }

@@ -2,11 +2,8 @@
 
 use core::fmt;
 
-use super::block_encoder::BlockEncoder;
-use super::framer::Framer;
-use super::plan::Planner;
-use super::sizes::parameters_for;
-use super::window::Window;
+use super::encoding::{Block, Cutter, Framer, Segment, Workspace, parameters_for};
+use crate::format::Summary;
 use crate::model::Content;
 use crate::{Error, Options};
 
@@ -18,11 +15,11 @@ use crate::{Error, Options};
 /// alone, never on how the content is divided among calls.
 pub struct Encoder {
     options: Options,
-    /// Holds the history and, after it, `pending` bytes that are in no block yet.
-    window: Window,
+    /// Its window holds the history and, after it, `pending` bytes that are in no block yet.
+    segment: Segment,
     pending: usize,
-    planner: Planner,
-    blocks: BlockEncoder,
+    cutter: Cutter,
+    workspace: Workspace,
     framer: Framer,
     /// How much of the framer's output has been consumed.
     consumed: usize,
@@ -52,13 +49,11 @@ impl Encoder {
     pub fn with_options(options: Options) -> Self {
         let options = options.resolved();
         let parameters = parameters_for(&options);
-        let mut window = Window::default();
-        window.restart(parameters.window());
         Self {
-            window,
+            segment: Segment::new(&options, &parameters),
             pending: 0,
-            planner: Planner::new(&options),
-            blocks: BlockEncoder::new(options.level, parameters.window()),
+            cutter: Cutter::new(&options),
+            workspace: Workspace::default(),
             framer: Framer::new(parameters),
             consumed: 0,
             total_in: 0,
@@ -86,11 +81,14 @@ impl Encoder {
         let input = &input[..input.len().min(block_len - self.pending)];
         if input.len() == block_len && self.framer.parameters.window() == 0 {
             // With no history to keep, a whole block needs no copy.
-            let content =
-                Content { data: input, start: 0, origin: self.framer.tally.segment_length() };
-            let taken = self.blocks.encode(&self.options, &mut self.planner, content, false);
-            let taken = self.fail_on(taken)?;
-            self.framer.block(self.blocks.coded(), &input[..taken], false);
+            let (taken, image) =
+                self.cutter.cut(&self.options, input, false).or_else(|error| self.fail(error))?;
+            let (data, Segment { window, learnt, framed }) = (&input[..taken], &mut self.segment);
+            let content = Content { data, start: 0, origin: window.position() };
+            let block = Block { content, image, is_last: false, is_ending: false };
+            learnt.encode(&self.options, block, &mut self.workspace);
+            self.framer.block(framed, &self.workspace, data, false);
+            window.pass(taken);
             self.total_in += taken as u64;
             return Ok(taken);
         }
@@ -124,7 +122,7 @@ impl Encoder {
         if self.pending == 0 {
             // Only a later check of its own segment, or the trailer, can show that it was lost.
             self.restart_if_due();
-            self.framer.empty_message();
+            self.framer.empty_message(&mut self.segment.framed);
         }
         self.cut(Cut::MessageEnd)
     }
@@ -140,7 +138,7 @@ impl Encoder {
         }
         self.ensure_open()?;
         self.cut(Cut::StreamEnd)?;
-        self.framer.trailer();
+        self.framer.trailer(&self.segment.framed.tally);
         self.closed = Some(Error::Finished);
         Ok(())
     }
@@ -178,9 +176,14 @@ impl Encoder {
         self.total_out
     }
 
-    /// Abandons the stream and starts a new one with the same options.
+    /// Abandons the stream and starts a new one with the same options. The memory is kept, so a
+    /// stream like the last one allocates nothing.
     pub fn reset(&mut self) {
-        *self = Self::with_options(self.options.clone());
+        self.segment.restart(Summary::default(), &self.framer.parameters);
+        self.framer.begin_stream();
+        self.cutter = Cutter::new(&self.options);
+        (self.pending, self.consumed, self.total_in, self.total_out) = (0, 0, 0, 0);
+        self.closed = self.options.validate().err();
     }
 
     /// Room for an adapter to read into once the output is consumed, which saves the copy that `push`
@@ -205,23 +208,24 @@ impl Encoder {
 
     /// The `len` bytes after the pending content.
     fn room(&mut self, len: usize) -> &mut [u8] {
-        let start = self.window.history() + self.pending;
-        &mut self.window.open(self.pending, self.pending + len)[start..]
+        let start = self.segment.window.history() + self.pending;
+        &mut self.segment.window.open(self.pending, self.pending + len)[start..]
     }
 
     fn ensure_open(&self) -> Result<(), Error> {
         self.closed.clone().map_or(Ok(()), Err)
     }
 
-    fn fail_on<T>(&mut self, result: Result<T, Error>) -> Result<T, Error> {
-        result.inspect_err(|error| self.closed = Some(error.clone()))
+    fn fail<T>(&mut self, error: Error) -> Result<T, Error> {
+        self.closed = Some(error.clone());
+        Err(error)
     }
 
     /// The content left in this segment, counting what is pending.
     fn segment_left(&self) -> u64 {
         self.options
             .restart
-            .map_or(u64::MAX, |spacing| spacing - self.framer.tally.segment_length())
+            .map_or(u64::MAX, |spacing| spacing - self.segment.framed.tally.segment_length())
     }
 
     /// How much content makes the next block full.
@@ -229,42 +233,45 @@ impl Encoder {
         self.segment_left().min(self.framer.parameters.block_limit() as u64) as usize
     }
 
-    /// A restart point waits for the next block, so that a stream never ends with one.
     fn restart_if_due(&mut self) {
         if self.segment_left() == 0 {
-            self.framer.restart();
-            self.window.restart(self.framer.parameters.window());
-            self.planner.restart();
-            self.blocks.restart(self.options.level, self.framer.parameters.window());
+            let before = self.segment.framed.tally.summary();
+            self.framer.restart(before);
+            self.segment.restart(before, &self.framer.parameters);
         }
     }
 
-    /// Encodes pending content. The planner may end a block early; what is left then stays pending
-    /// unless the reason for the cut, or the end of the segment, needs all of it.
+    /// Encodes pending content. A block may end early; what is left then stays pending unless the
+    /// reason for the cut, or the end of the segment, needs all of it.
     fn cut(&mut self, reason: Cut) -> Result<(), Error> {
         while self.pending > 0 {
-            let start = self.window.history();
-            let origin = self.framer.tally.segment_length() - start as u64;
-            let data = self.window.open(self.pending, self.pending);
-            let content = Content { data, start, origin };
-            let is_last = reason == Cut::StreamEnd;
-            let taken = self.blocks.encode(&self.options, &mut self.planner, content, is_last);
-            let taken = self.fail_on(taken)?;
-            self.pending -= taken;
-            let block = &mut self.window.open(taken, taken)[start..];
-            if let Some(rebuilt) = self.blocks.rebuilt() {
-                block.copy_from_slice(rebuilt);
-            }
-            self.framer.block(
-                self.blocks.coded(),
-                block,
-                reason == Cut::MessageEnd && self.pending == 0,
-            );
-            self.window.advance(taken);
+            self.encode_block(reason).or_else(|error| self.fail(error))?;
             if reason == Cut::Full && self.pending < self.block_len() {
                 break;
             }
         }
+        Ok(())
+    }
+
+    /// Cuts a block off the pending content, codes it and frames it.
+    fn encode_block(&mut self, reason: Cut) -> Result<(), Error> {
+        let Segment { window, learnt, framed } = &mut self.segment;
+        let (start, is_ending) = (window.history(), reason == Cut::StreamEnd);
+        let origin = window.position() - start as u64;
+        let waiting = Content { data: window.open(self.pending, self.pending), start, origin };
+        let (len, image) = self.cutter.cut(&self.options, waiting.block(), is_ending)?;
+        self.pending -= len;
+
+        let (content, is_all) = (waiting.shortened(len), self.pending == 0);
+        let block = Block { content, image, is_last: is_ending && is_all, is_ending };
+        learnt.encode(&self.options, block, &mut self.workspace);
+
+        let block = &mut window.open(len, len)[start..];
+        if let Some(rebuilt) = self.workspace.rebuilt() {
+            block.copy_from_slice(rebuilt);
+        }
+        self.framer.block(framed, &self.workspace, block, reason == Cut::MessageEnd && is_all);
+        window.advance(len);
         Ok(())
     }
 }
@@ -275,17 +282,18 @@ impl Encoder {
     /// without a header, restart point or trailer. It must be given no more than the segment holds.
     pub(crate) fn for_segment(start: &super::SegmentStart) -> Self {
         let mut encoder = Self::with_options(start.options.clone());
-        encoder.planner = start.planner.clone();
-        encoder.framer.start_at(start.offset);
+        encoder.cutter = start.cutter;
+        encoder.framer.begin_within_stream();
+        encoder.segment.restart(Summary { length: start.offset, crc: 0 }, &start.parameters());
         encoder
     }
 
     /// Flushes, and returns the length and CRC of what this segment alone decodes to. `is_last` says
     /// that the stream ends here; for a full segment it changes no byte.
-    pub(crate) fn end_segment(&mut self, is_last: bool) -> Result<crate::format::Summary, Error> {
+    pub(crate) fn end_segment(&mut self, is_last: bool) -> Result<Summary, Error> {
         self.ensure_open()?;
         self.cut(if is_last { Cut::StreamEnd } else { Cut::Flush })?;
-        Ok(self.framer.tally.segment())
+        Ok(self.segment.framed.tally.segment())
     }
 }
 

@@ -38,7 +38,6 @@ impl Inbox {
     }
 
     /// Drops all input, and takes what comes next to stand at `offset`.
-    #[cfg(feature = "std")]
     pub(crate) fn jump_to(&mut self, offset: u64) {
         (self.start, self.end, self.offset) = (0, 0, offset);
     }

@@ -29,19 +29,15 @@
 //! # Ok::<(), huffpipe::Error>(())
 //! ```
 
-mod block_decoder;
-mod block_encoder;
+mod coding;
 mod decoder;
 mod encoder;
-mod framer;
+mod encoding;
 mod inbox;
+mod payload;
 mod place;
-mod plan;
 mod recovery;
 mod segment;
-#[cfg(feature = "std")]
-mod segment_start;
-mod sizes;
 mod tally;
 mod window;
 
@@ -50,10 +46,10 @@ pub use encoder::Encoder;
 
 #[cfg(feature = "std")]
 pub(crate) use {
-    block_decoder::BlockDecoder,
     decoder::Resumption,
+    encoding::{Framer, SegmentStart},
     inbox::Inbox,
+    payload::CurrentMethod,
     place::{Part, Place},
-    segment_start::SegmentStart,
-    tally::join,
+    tally::{Tally, join},
 };

@@ -1,23 +1,39 @@
-//! Everything in a decoder that a restart point resets.
+//! Decodes the blocks of one segment.
 
-use super::block_decoder::{BlockDecoder, Payload};
+use alloc::vec::Vec;
+
+use super::payload::{CurrentMethod, Payload};
 use super::tally::{Tally, verify_checksum};
 use super::window::Window;
-use crate::Damage;
 use crate::format::{Block, Parameters, Summary};
+use crate::model::{BlockToDecode, Room};
+use crate::{Damage, coder, model};
 
-#[derive(Default)]
+/// Everything in a decoder that a restart point resets.
+#[derive(Clone, Default)]
 pub(super) struct Segment {
     pub(super) tally: Tally,
     pub(super) window: Window,
-    pub(super) blocks: BlockDecoder,
+    pub(super) method: CurrentMethod,
+    models: model::Decoders,
+    memory: coder::Memory,
+}
+
+/// Memory that no block leaves anything in for the next.
+#[derive(Default)]
+pub(super) struct Workspace {
+    coders: coder::Decoders,
+    scratch: Vec<u8>,
 }
 
 impl Segment {
+    /// Begins the segment that follows the content `before`, and keeps all allocations.
     pub(super) fn restart(&mut self, before: Summary, stream: &Parameters) {
-        self.tally = Tally::after(before);
-        self.window.restart(stream.window());
-        self.blocks.restart();
+        let Self { tally, window, method, models, memory } = self;
+        (*tally, *method) = (Tally::after(before), CurrentMethod::default());
+        window.restart(stream.window());
+        models.restart();
+        memory.restart();
     }
 
     /// Decodes and verifies a block, into `direct` or else the window, and returns its length.
@@ -26,19 +42,39 @@ impl Segment {
         block: &Block<'_>,
         payload: Payload<'_>,
         direct: Option<&mut [u8]>,
+        workspace: &mut Workspace,
     ) -> Result<usize, Damage> {
-        let is_direct = direct.is_some();
-        let data = direct.unwrap_or_else(|| match payload.method {
+        let (is_direct, position) = (direct.is_some(), self.window.position());
+        let data = direct.unwrap_or_else(|| match payload.coding {
             None => self.window.open_stored(payload.room()),
             Some(_) => self.window.open(0, payload.room()),
         });
         let start = data.len() - payload.room();
-        let len = self.blocks.decode(payload, data, start)?;
+        let len = match payload.coding {
+            None => {
+                data[start..].copy_from_slice(payload.bytes);
+                payload.bytes.len()
+            }
+            Some(coding) => {
+                let room = Room { data, start, origin: position - start as u64 };
+                let (models, scratch) = (&mut self.models, &mut workspace.scratch);
+                let mut block = BlockToDecode { models, spec: coding.spec, room, scratch };
+                let contexts = (&mut self.memory, coding.contexts());
+                let (bytes, is_open) = (payload.bytes, payload.len.is_none());
+                match workspace.coders.decode(coding.coder, contexts, bytes, is_open, &mut block)? {
+                    0 => return Err(Damage::Payload),
+                    len => len,
+                }
+            }
+        };
         let mut tally = self.tally.clone();
         let computed = tally.add_block(&data[start..start + len], block.header.ends_message);
         block.check.map_or(Ok(()), |stored| verify_checksum(stored, computed))?;
         self.tally = tally;
-        self.window.advance(if is_direct { 0 } else { len });
+        match is_direct {
+            true => self.window.pass(len),
+            false => self.window.advance(len),
+        }
         Ok(len)
     }
 }

@@ -42,9 +42,19 @@ impl Tally {
         let mut hasher = Hasher::new_with_initial(self.segment.crc);
         hasher.update(content);
         self.segment.crc = hasher.finalize();
-        self.segment.length += content.len() as u64;
-        self.messages = self.messages.wrapping_add(ends_message.into());
+        self.count(content.len(), ends_message);
         self.segment.crc ^ (self.before.length as u32).wrapping_add(self.messages)
+    }
+
+    /// Counts a block whose content is not at hand. From then on only lengths can be verified.
+    #[cfg(feature = "std")]
+    pub(crate) fn skip_block(&mut self, len: usize, ends_message: bool) {
+        self.count(len, ends_message);
+    }
+
+    fn count(&mut self, len: usize, ends_message: bool) {
+        self.segment.length += len as u64;
+        self.messages = self.messages.wrapping_add(ends_message.into());
     }
 
     /// All content so far.
@@ -60,10 +70,16 @@ impl Tally {
 
     /// Compares the content so far with what a restart point or trailer says of it.
     pub(crate) fn verify(&self, stored: Summary) -> Result<(), Damage> {
-        if stored.length != self.length() {
-            return Err(Damage::ContentLength { stored: stored.length, decoded: self.length() });
-        }
+        self.verify_length(stored.length, 0)?;
         verify_checksum(stored.crc, self.summary().crc)
+    }
+
+    /// The same for the length alone, which may be up to `uncounted` bytes more than was counted.
+    pub(crate) fn verify_length(&self, stored: u64, uncounted: u64) -> Result<(), Damage> {
+        match stored.clamp(self.length(), self.length().saturating_add(uncounted)) {
+            decoded if decoded == stored => Ok(()),
+            decoded => Err(Damage::ContentLength { stored, decoded }),
+        }
     }
 }
 

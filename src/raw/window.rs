@@ -2,19 +2,26 @@
 
 use alloc::vec::Vec;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Window {
     buffer: Vec<u8>,
     /// Where finished content ends and the next block begins.
     end: usize,
     /// How much finished content a block may refer to.
     reach: usize,
+    /// How much finished content there has been.
+    position: u64,
 }
 
 impl Window {
     /// Forgets all content.
     pub(super) fn restart(&mut self, reach: usize) {
-        (self.end, self.reach) = (0, reach);
+        (self.end, self.reach, self.position) = (0, reach, 0);
+    }
+
+    /// The position of the next block in its segment.
+    pub(super) fn position(&self) -> u64 {
+        self.position
     }
 
     /// How many bytes of history precede the next block.
@@ -46,6 +53,12 @@ impl Window {
     /// Turns the first `len` bytes of the block into history.
     pub(super) fn advance(&mut self, len: usize) {
         self.end += len;
+        self.pass(len);
+    }
+
+    /// Counts a block that was kept elsewhere, which only a window without reach allows.
+    pub(super) fn pass(&mut self, len: usize) {
+        self.position += len as u64;
     }
 
     /// The last `len` bytes that were advanced over, until the next `open`.

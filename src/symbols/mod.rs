@@ -17,6 +17,33 @@ pub(crate) const MAX_CONTEXTS: usize = 64;
 /// The most raw bits in one call.
 pub(crate) const MAX_RAW_BITS: u32 = 30;
 
+/// A model with a block to encode.
+pub(crate) trait Producer {
+    fn content_len(&self) -> usize;
+
+    fn produce(&mut self, sink: &mut impl Sink);
+
+    /// The symbols without a copy, if they are one for each byte, in one context, and nothing else.
+    fn only_lane(&mut self) -> Option<&[u8]>;
+}
+
+/// A model with room for a block. Each way to fill it returns the content's length, and checks that
+/// the source is used up.
+pub(crate) trait Consumer {
+    fn room(&self) -> usize;
+
+    fn consume(&mut self, source: &mut impl Source) -> Result<usize, Damage>;
+
+    fn consume_lanes(&mut self, source: &mut LaneSource<'_>) -> Result<usize, Damage>;
+
+    /// Lets `fill` write the symbols straight into the room. `None` unless the model has an
+    /// [only lane](Producer::only_lane).
+    fn consume_only_lane(
+        &mut self,
+        fill: impl FnOnce(&mut [u8]) -> Result<(), Damage>,
+    ) -> Option<Result<usize, Damage>>;
+}
+
 pub(crate) trait Sink {
     fn symbol(&mut self, context: usize, symbol: u8);
 

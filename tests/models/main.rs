@@ -10,6 +10,7 @@ mod grid;
 mod images;
 mod lossy;
 mod options;
+mod reuse;
 mod samples;
 
 use huffpipe::inspect::{Frames, Kind};

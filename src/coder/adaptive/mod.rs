@@ -4,28 +4,49 @@ mod tree;
 
 use alloc::vec::Vec;
 
-pub(crate) use tree::Tree;
+use tree::Tree;
 
+use super::in_order::InOrder;
+use super::{Budget, CoderId, Decode, Encode};
 use crate::Damage;
 use crate::bits::{BitReader, BitWriter};
-use crate::symbols::{Item, Source};
+use crate::symbols::{Consumer, Item, Producer, Source};
 
 /// A new symbol follows the NYT code as it is.
 const SYMBOL_BITS: u32 = 8;
 /// No item takes more bits than a new symbol at the bottom of a tree.
 const MAX_ITEM_BITS: usize = tree::MAX_DEPTH + SYMBOL_BITS as usize;
 
-/// Appends the coded `items` to `out` if they take at most `budget` bytes. Otherwise it returns
-/// false and leaves the trees as they were, as the decoder's will be.
-pub(crate) fn encode(
-    trees: &mut [Tree],
-    items: &[Item],
-    budget: usize,
-    writer: &mut BitWriter,
-    out: &mut Vec<u8>,
-) -> bool {
-    let surely_fits = items.len() * MAX_ITEM_BITS < budget * 8;
-    let backup = (!surely_fits).then(|| trees.to_vec());
+#[derive(Default)]
+pub(super) struct Encoder {
+    in_order: InOrder<Tree>,
+    writer: BitWriter,
+}
+
+impl Encode for Encoder {
+    type Context = Tree;
+
+    const IS_IN_ORDER: bool = true;
+
+    fn encode(
+        &mut self,
+        wanted: CoderId,
+        trees: &mut [Tree],
+        block: &mut impl Producer,
+        budget: Budget,
+        out: &mut Vec<u8>,
+    ) -> Option<CoderId> {
+        let writer = &mut self.writer;
+        let code = |trees: &mut [Tree], items: &[Item]| write(trees, items, writer);
+        self.in_order.attempt(trees, block, (budget, MAX_ITEM_BITS), code).then(|| {
+            self.writer.write_to(out);
+            wanted
+        })
+    }
+}
+
+/// Returns the bytes that the items take.
+fn write(trees: &mut [Tree], items: &[Item], writer: &mut BitWriter) -> usize {
     writer.clear();
     for &item in items {
         match item {
@@ -41,15 +62,30 @@ pub(crate) fn encode(
     }
     // The stop bit shows where the padding begins.
     writer.put(1, 1);
-    if let Some(mut backup) = backup.filter(|_| writer.len() > budget * 8) {
-        trees.swap_with_slice(&mut backup);
-        return false;
-    }
-    writer.write_to(out);
-    true
+    writer.len().div_ceil(8)
 }
 
-pub(crate) struct Decoder<'a> {
+#[derive(Default)]
+pub(super) struct Decoder;
+
+impl Decode for Decoder {
+    type Context = Tree;
+
+    const CAN_BE_OPEN: bool = true;
+
+    fn decode(
+        &mut self,
+        _: CoderId,
+        trees: &mut [Tree],
+        bytes: &[u8],
+        is_open: bool,
+        block: &mut impl Consumer,
+    ) -> Result<usize, Damage> {
+        block.consume(&mut Reader::new(trees, bytes, is_open)?)
+    }
+}
+
+struct Reader<'a> {
     trees: &'a mut [Tree],
     reader: BitReader<'a>,
     /// The position of the stop bit.
@@ -60,19 +96,15 @@ pub(crate) struct Decoder<'a> {
     saw_bad_escape: bool,
 }
 
-impl<'a> Decoder<'a> {
-    pub(crate) fn new(
-        trees: &'a mut [Tree],
-        payload: &'a [u8],
-        is_open: bool,
-    ) -> Result<Self, Damage> {
+impl<'a> Reader<'a> {
+    fn new(trees: &'a mut [Tree], payload: &'a [u8], is_open: bool) -> Result<Self, Damage> {
         let last = payload.last().and_then(|byte| byte.checked_ilog2()).ok_or(Damage::Payload)?;
         let stop = (payload.len() - 1) * 8 + last as usize;
         Ok(Self { trees, reader: BitReader::new(payload), stop, is_open, saw_bad_escape: false })
     }
 }
 
-impl Source for Decoder<'_> {
+impl Source for Reader<'_> {
     #[inline(always)]
     fn symbol(&mut self, context: usize) -> u8 {
         let tree = &mut self.trees[context];
@@ -124,22 +156,5 @@ mod tests {
             }
         });
         assert_eq!(codes.join(" "), "00000 1 010001 0000011 0001011 0");
-    }
-
-    #[test]
-    fn a_refused_block_leaves_the_trees_as_they_were() {
-        let items = |text: &[u8]| -> Vec<_> {
-            text.iter().map(|&symbol| Item::Symbol { context: 0, symbol }).collect()
-        };
-        let (mut trees, mut writer, mut out) =
-            ([Tree::default()], BitWriter::default(), Vec::new());
-        assert!(!encode(&mut trees, &items(b"too many letters"), 4, &mut writer, &mut out));
-        assert!(encode(&mut trees, &items(b"tttttttt"), 4, &mut writer, &mut out));
-
-        let mut fresh = [Tree::default()];
-        let mut decoder = Decoder::new(&mut fresh, &out, true).unwrap();
-        let mut text = [0; 20];
-        let len = decoder.symbols(0, &mut text);
-        assert_eq!((&text[..len], decoder.finish()), (&b"tttttttt"[..], Ok(())));
     }
 }

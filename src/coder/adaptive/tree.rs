@@ -8,6 +8,7 @@ use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
 use crate::bits::BitReader;
+use crate::coder::Context;
 
 /// The root's weight at which all weights are halved.
 const WEIGHT_LIMIT: u16 = 4096;
@@ -24,12 +25,30 @@ struct Node {
 }
 
 /// Empty until its first symbol, so that an unused context costs nothing.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Tree {
     nodes: Vec<Node>,
     /// The node that holds each symbol and each pair; 0 for a symbol that has no leaf yet. With one
     /// list for both, a swap needs no branch.
     holders: Vec<u16>,
+}
+
+impl Clone for Tree {
+    fn clone(&self) -> Self {
+        Self { nodes: self.nodes.clone(), holders: self.holders.clone() }
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        self.nodes.clone_from(&source.nodes);
+        self.holders.clone_from(&source.holders);
+    }
+}
+
+impl Context for Tree {
+    fn restart(&mut self) {
+        self.nodes.clear();
+        self.holders.clear();
+    }
 }
 
 /// The way from the root to a leaf, first step in the lowest bit.
@@ -71,7 +90,7 @@ impl Tree {
             self.introduce(symbol);
             return path;
         };
-        // Up to the first tie nothing moves, so one climb both spells and counts.
+        // Up to the first tie nothing moves, so one climb both finds the code and counts.
         let (nodes, holders, mut path) = (&mut self.nodes[..], &self.holders[..], Path::default());
         while at != 0 {
             let weight = nodes[at].weight;
@@ -214,16 +233,19 @@ impl Tree {
     /// Halves the leaves' weights, rounding up, and builds the tree anew from the back.
     #[cold]
     fn halve(&mut self) {
-        let leaves = self.nodes.iter().filter(|node| node.holds <= NYT);
-        let mut leaves: Vec<_> = leaves.map(|leaf| (leaf.weight.div_ceil(2), leaf.holds)).collect();
+        let (mut leaves, mut count) = ([(0, 0); NYT as usize + 1], 0);
+        for leaf in self.nodes.iter().filter(|node| node.holds <= NYT) {
+            leaves[count] = (leaf.weight.div_ceil(2), leaf.holds);
+            count += 1;
+        }
+        let mut leaves = leaves[..count].iter().copied().rev().peekable();
         // The right child of the next pair that needs a parent.
         let mut pair = self.nodes.len() - 2;
         for at in (0..self.nodes.len()).rev() {
             let joined = (pair > at).then(|| self.nodes[pair].weight + self.nodes[pair + 1].weight);
             // A parent wins ties. That keeps the NYT leaf's parent next to its children, which
             // `count` relies on.
-            let leaf =
-                leaves.pop_if(|&mut (weight, _)| joined.is_none_or(|joined| weight < joined));
+            let leaf = leaves.next_if(|&(weight, _)| joined.is_none_or(|joined| weight < joined));
             let (weight, holds) = leaf.unwrap_or_else(|| {
                 let parent = (joined.unwrap_or(0), pair_of(pair) as u16);
                 pair = pair.saturating_sub(2);

@@ -7,15 +7,19 @@ use alloc::vec::Vec;
 
 use range::{MAX_TOTAL, RangeDecoder, RangeEncoder};
 
+use super::in_order::InOrder;
+use super::{Budget, CoderId, Context, Decode, Encode};
 use crate::Damage;
-use crate::symbols::{Item, PIECE_BITS, Source};
+use crate::symbols::{Consumer, Item, PIECE_BITS, Producer, Source};
 
 /// What a symbol adds to its count. Unseen symbols stand at 1, so they soon cost little.
 const INCREMENT: u16 = 24;
 const ROW: usize = 16;
+/// An item takes at most 16 bits and a little rounding.
+const MAX_ITEM_BITS: usize = 24;
 
 /// A context's counts. They take no memory until its first symbol.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(crate) struct Counts(Option<Box<Rows>>);
 
 /// Running sums on two levels, so that finding or counting a symbol is two vector operations.
@@ -25,6 +29,27 @@ struct Rows {
     row_ends: [u16; ROW],
     /// For each symbol, the counts in its row up to and including it.
     ends: [[u16; ROW]; ROW],
+}
+
+impl Clone for Counts {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        match source.0 {
+            Some(_) => self.0.clone_from(&source.0),
+            None => self.restart(),
+        }
+    }
+}
+
+impl Context for Counts {
+    fn restart(&mut self) {
+        if let Some(rows) = &mut self.0 {
+            **rows = Rows::from_counts(|_| 1);
+        }
+    }
 }
 
 impl Counts {
@@ -94,17 +119,30 @@ fn before(ends: &[u16; ROW], index: usize) -> u16 {
     ends[index.wrapping_sub(1) % ROW] * u16::from(index > 0)
 }
 
-/// Appends the coded `items` to `out` if they take at most `budget` bytes. Otherwise it returns
-/// false and leaves the counts as they were, as the decoder's will be.
-pub(crate) fn encode(
-    counts: &mut [Counts],
-    items: &[Item],
-    budget: usize,
-    out: &mut Vec<u8>,
-) -> bool {
-    // An item takes at most 16 bits and a little rounding.
-    let surely_fits = items.len() * 3 < budget;
-    let (start, backup) = (out.len(), (!surely_fits).then(|| counts.to_vec()));
+#[derive(Default)]
+pub(super) struct Encoder(InOrder<Counts>);
+
+impl Encode for Encoder {
+    type Context = Counts;
+
+    const IS_IN_ORDER: bool = true;
+
+    fn encode(
+        &mut self,
+        wanted: CoderId,
+        counts: &mut [Counts],
+        block: &mut impl Producer,
+        budget: Budget,
+        out: &mut Vec<u8>,
+    ) -> Option<CoderId> {
+        let code = |counts: &mut [Counts], items: &[Item]| write(counts, items, out);
+        self.0.attempt(counts, block, (budget, MAX_ITEM_BITS), code).then_some(wanted)
+    }
+}
+
+/// Returns the bytes that the items take.
+fn write(counts: &mut [Counts], items: &[Item], out: &mut Vec<u8>) -> usize {
+    let start = out.len();
     let mut encoder = RangeEncoder::new(out);
     for &item in items {
         match item {
@@ -118,25 +156,33 @@ pub(crate) fn encode(
         }
     }
     encoder.finish();
-    if let Some(mut backup) = backup.filter(|_| out.len() - start > budget) {
-        counts.swap_with_slice(&mut backup);
-        return false;
-    }
-    true
+    out.len() - start
 }
 
-pub(crate) struct Decoder<'a> {
+#[derive(Default)]
+pub(super) struct Decoder;
+
+impl Decode for Decoder {
+    type Context = Counts;
+
+    fn decode(
+        &mut self,
+        _: CoderId,
+        counts: &mut [Counts],
+        bytes: &[u8],
+        _: bool,
+        block: &mut impl Consumer,
+    ) -> Result<usize, Damage> {
+        block.consume(&mut Reader { counts, range: RangeDecoder::new(bytes) })
+    }
+}
+
+struct Reader<'a> {
     counts: &'a mut [Counts],
     range: RangeDecoder<'a>,
 }
 
-impl<'a> Decoder<'a> {
-    pub(crate) fn new(counts: &'a mut [Counts], payload: &'a [u8]) -> Self {
-        Self { counts, range: RangeDecoder::new(payload) }
-    }
-}
-
-impl Source for Decoder<'_> {
+impl Source for Reader<'_> {
     #[inline]
     fn symbol(&mut self, context: usize) -> u8 {
         let rows = self.counts[context].rows();

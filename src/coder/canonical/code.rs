@@ -4,8 +4,6 @@
 //! nearer the root, so that a lane passes through fewer nodes; its members differ in `width` plain
 //! bits. The tree over the groups is canonical: shallow leaves first, from the left.
 
-use alloc::vec::Vec;
-
 use fearless_simd::dispatch;
 
 use super::kernels;
@@ -14,11 +12,13 @@ use crate::simd;
 pub(super) const MAX_LENGTH: usize = 15;
 /// The widest group. Its 64 symbols are one AVX-512 or NEON table lookup, or four of 16 bytes.
 pub(super) const MAX_WIDTH: usize = 6;
+/// Each length has at most one group of each lesser width, and 256 symbols fill four of the widest.
+const MAX_GROUPS: usize = MAX_LENGTH * MAX_WIDTH + (256 >> MAX_WIDTH);
 
 /// The code length of each symbol; 0 for a symbol that has no code.
 pub(super) type Lengths = [u8; 256];
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Group {
     /// The group's code, padded with zeros to `MAX_LENGTH` bits.
     start: u16,
@@ -32,7 +32,8 @@ pub(crate) struct Code {
     pub(super) lengths: Lengths,
     /// The symbols from left to right, padded so that a group's table is always 64 bytes.
     symbols: [u8; 256 + 64],
-    groups: Vec<Group>,
+    groups: [Group; MAX_GROUPS],
+    group_count: usize,
 }
 
 /// A subtree.
@@ -58,8 +59,12 @@ impl Code {
         // The number of symbols of each length that are in no group yet, and where they begin.
         let mut left = per_length;
         let mut next = starts(&per_length);
-        let mut code =
-            Self { lengths: *lengths, symbols: [0; 256 + 64], groups: Vec::with_capacity(32) };
+        let mut code = Self {
+            lengths: *lengths,
+            symbols: [0; 256 + 64],
+            groups: [Group::default(); MAX_GROUPS],
+            group_count: 0,
+        };
         let (mut start, mut rank) = (0, 0);
         for (depth, mut widths) in widths_by_depth(&per_length).into_iter().enumerate() {
             while widths != 0 {
@@ -68,11 +73,9 @@ impl Code {
                 // Each length meets its widths in falling order, and so takes the largest groups first.
                 let (length, size) = (depth + width, 1 << width);
                 while left[length] >= size {
-                    code.groups.push(Group {
-                        start: start as u16,
-                        first_rank: rank as u8,
-                        width: width as u8,
-                    });
+                    code.groups[code.group_count] =
+                        Group { start: start as u16, first_rank: rank as u8, width: width as u8 };
+                    code.group_count += 1;
                     // Later groups overwrite the excess.
                     code.symbols[rank..][..64].copy_from_slice(&sorted[next[length]..][..64]);
                     left[length] -= size;
@@ -86,11 +89,11 @@ impl Code {
     }
 
     pub(super) fn root(&self) -> Node<'_> {
-        Node { groups: &self.groups, depth: 0 }
+        Node { groups: &self.groups[..self.group_count], depth: 0 }
     }
 
     pub(super) fn group_count(&self) -> usize {
-        self.groups.len()
+        self.group_count
     }
 
     /// The symbols of `group`, followed by others.

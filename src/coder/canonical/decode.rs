@@ -1,6 +1,5 @@
 //! Reads a payload's lanes.
 
-use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use super::code::Code;
@@ -8,9 +7,10 @@ use super::kernels::Word;
 use super::scratch::Scratch;
 use super::{FLAT, MODE_BITS, MODE_FLAT, MODE_LONE, MODE_REUSE, PREFIX_BITS};
 use super::{Table, WORD_COUNT_BYTES, header, layout, local_path, symbol_limit};
+use crate::Damage;
 use crate::bits::BitReader;
-use crate::symbols::{LaneSource, MAX_CONTEXTS};
-use crate::{Coder, Damage};
+use crate::coder::{CoderId, Decode};
+use crate::symbols::{Consumer, LaneSource, MAX_CONTEXTS};
 
 #[derive(Default)]
 pub(crate) struct Decoder {
@@ -19,11 +19,29 @@ pub(crate) struct Decoder {
     symbols: Vec<u8>,
 }
 
+impl Decode for Decoder {
+    type Context = Table;
+
+    fn decode(
+        &mut self,
+        coder: CoderId,
+        tables: &mut [Table],
+        bytes: &[u8],
+        _: bool,
+        block: &mut impl Consumer,
+    ) -> Result<usize, Damage> {
+        let fill = |out: &mut [u8]| self.only_lane(coder, &mut tables[0], bytes, out);
+        block.consume_only_lane(fill).unwrap_or_else(|| {
+            block.consume_lanes(&mut self.lanes(coder, tables, bytes, block.room())?)
+        })
+    }
+}
+
 impl Decoder {
     /// Decodes a lane for each of the `tables`.
-    pub(crate) fn decode<'a>(
+    fn lanes<'a>(
         &'a mut self,
-        coder: Coder,
+        coder: CoderId,
         tables: &mut [Table],
         payload: &'a [u8],
         content_len: usize,
@@ -51,9 +69,9 @@ impl Decoder {
     }
 
     /// Decodes a payload of one lane and no raw bits straight into `out`, which it must fill.
-    pub(crate) fn decode_bytes(
+    fn only_lane(
         &mut self,
-        coder: Coder,
+        coder: CoderId,
         table: &mut Table,
         payload: &[u8],
         out: &mut [u8],
@@ -75,13 +93,13 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn new(coder: Coder, payload: &'a [u8]) -> Result<Self, Damage> {
+    fn new(coder: CoderId, payload: &'a [u8]) -> Result<Self, Damage> {
         let (&[a, b, c], rest) =
             payload.split_first_chunk::<WORD_COUNT_BYTES>().ok_or(Damage::Payload)?;
         let word_bytes = u32::from_le_bytes([a, b, c, 0]) as usize * size_of::<Word>();
         let (words, bits) = rest.split_at_checked(word_bytes).ok_or(Damage::Payload)?;
         Ok(Self {
-            has_prefixes: coder == Coder::LocalPath,
+            has_prefixes: coder == CoderId::LocalPath,
             words: words.as_chunks().0,
             bits: BitReader::new(bits),
         })
@@ -106,8 +124,8 @@ impl<'a> Reader<'a> {
                 return Ok(());
             }
             MODE_FLAT => &Code::new(&FLAT),
-            MODE_REUSE => table.as_deref().ok_or(Damage::MissingTable)?,
-            _ => table.insert(Box::new(Code::new(&header::read(&mut self.bits)?))),
+            MODE_REUSE => table.code().ok_or(Damage::MissingTable)?,
+            _ => table.set(&Code::new(&header::read(&mut self.bits)?)),
         };
         match if self.has_prefixes { self.bits.get(PREFIX_BITS) as u32 } else { 0 } {
             0 => layout::read(code, &mut self.words, &mut self.bits, scratch, lane)?,

@@ -1,6 +1,5 @@
 //! Chooses a code for each lane and writes the payload.
 
-use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use super::code::Code;
@@ -10,8 +9,9 @@ use super::{FLAT, MODE_BITS, MODE_FLAT, MODE_LONE, MODE_NEW, MODE_REUSE, PREFIX_
 use super::{
     Table, WORD_COUNT_BYTES, header, histogram, huffman, layout, local_path, symbol_limit,
 };
-use crate::Coder;
 use crate::bits::BitWriter;
+use crate::coder::{Budget, CoderId, Encode};
+use crate::symbols::{Lanes, Producer};
 
 /// Prefixes must save more bits than two changes of method can cost, so that `local-path` never
 /// loses to `canonical`.
@@ -19,6 +19,39 @@ const MIN_PREFIX_SAVING: usize = 2 * 18 * 8;
 
 #[derive(Default)]
 pub(crate) struct Encoder {
+    lanes: Lanes,
+    writer: Writer,
+}
+
+impl Encode for Encoder {
+    type Context = Table;
+
+    const IS_IN_ORDER: bool = false;
+
+    fn encode(
+        &mut self,
+        wanted: CoderId,
+        tables: &mut [Table],
+        block: &mut impl Producer,
+        budget: Budget,
+        out: &mut Vec<u8>,
+    ) -> Option<CoderId> {
+        let sizes = (block.content_len(), budget.bytes);
+        self.lanes.start(tables.len());
+        if let Some(lane) = block.only_lane() {
+            return self.writer.write(wanted, tables, (&[lane], &self.lanes.raw), sizes, out);
+        }
+        block.produce(&mut self.lanes);
+        let lanes = &self.lanes.lanes[..tables.len()];
+        if lanes.iter().map(|lane| lane.len()).sum::<usize>() > budget.symbols {
+            return None;
+        }
+        self.writer.write(wanted, tables, (lanes, &self.lanes.raw), sizes, out)
+    }
+}
+
+#[derive(Default)]
+struct Writer {
     scratch: Scratch,
     bits: BitWriter,
     plans: Vec<Plan>,
@@ -36,24 +69,23 @@ struct Plan {
 enum Mode {
     Empty,
     Lone(u8),
-    Flat(Box<Code>),
+    Flat(Code),
     Reuse,
-    /// A code and its header.
-    New(Box<Code>, BitWriter),
+    New(Code),
 }
 
-impl Encoder {
+impl Writer {
     /// Appends the payload for a block of `content_len` bytes to `out`, if it takes at most `budget`
     /// bytes, and returns its coder: `canonical`, unless `local-path` is wanted and pays. Otherwise
     /// the tables stay as they were, as the decoder's will.
-    pub(crate) fn encode(
+    fn write(
         &mut self,
-        wanted: Coder,
+        wanted: CoderId,
         tables: &mut [Table],
         (lanes, raw): (&[impl AsRef<[u8]>], &BitWriter),
         (content_len, budget): (usize, usize),
         out: &mut Vec<u8>,
-    ) -> Option<Coder> {
+    ) -> Option<CoderId> {
         let lanes = || lanes.iter().map(AsRef::as_ref);
         if lanes().map(<[u8]>::len).sum::<usize>() > symbol_limit(content_len) {
             return None;
@@ -63,7 +95,7 @@ impl Encoder {
             lanes().zip(&*tables).map(|(lane, table)| Plan::new(lane, table, &mut self.bits)),
         );
         let saving =
-            if wanted == Coder::LocalPath { self.choose_prefixes(lanes(), tables) } else { None };
+            if wanted == CoderId::LocalPath { self.choose_prefixes(lanes(), tables) } else { None };
         let estimate = self.plans.iter().map(|plan| plan.bits).sum::<usize>() + raw.len();
         if estimate.saturating_sub(saving.unwrap_or(0)) / 8 > budget {
             return None;
@@ -93,12 +125,12 @@ impl Encoder {
             return None;
         }
 
-        for (plan, table) in self.plans.drain(..).zip(tables) {
-            if let Mode::New(code, _) = plan.mode {
-                *table = Some(code);
+        for (plan, table) in self.plans.iter().zip(tables) {
+            if let Mode::New(code) = &plan.mode {
+                table.set(code);
             }
         }
-        Some(if saving.is_some() { Coder::LocalPath } else { Coder::Canonical })
+        Some(if saving.is_some() { CoderId::LocalPath } else { CoderId::Canonical })
     }
 
     /// Gives each lane its best prefix. Returns the bits saved, if that is worth it.
@@ -134,22 +166,22 @@ impl Plan {
         header::write(&lengths, spare_bits);
 
         let new = cost(&lengths) + spare_bits.len();
-        let reused = table.as_ref().map_or(usize::MAX, |code| cost(&code.lengths));
+        let reused = table.code().map_or(usize::MAX, |code| cost(&code.lengths));
         let flat = cost(&FLAT);
         if reused <= new.min(flat) {
             plan(Mode::Reuse, reused)
         } else if flat <= new {
-            plan(Mode::Flat(Box::new(Code::new(&FLAT))), flat)
+            plan(Mode::Flat(Code::new(&FLAT)), flat)
         } else {
-            plan(Mode::New(Box::new(Code::new(&lengths)), spare_bits.clone()), new)
+            plan(Mode::New(Code::new(&lengths)), new)
         }
     }
 
     fn code<'a>(&'a self, table: &'a Table) -> Option<&'a Code> {
         match &self.mode {
             Mode::Empty | Mode::Lone(_) => None,
-            Mode::Flat(code) | Mode::New(code, _) => Some(code),
-            Mode::Reuse => table.as_deref(),
+            Mode::Flat(code) | Mode::New(code) => Some(code),
+            Mode::Reuse => table.code(),
         }
     }
 
@@ -161,9 +193,9 @@ impl Plan {
             }
             Mode::Flat(_) => bits.put(MODE_FLAT, MODE_BITS),
             Mode::Reuse => bits.put(MODE_REUSE, MODE_BITS),
-            Mode::New(_, header) => {
+            Mode::New(code) => {
                 bits.put(MODE_NEW, MODE_BITS);
-                bits.append(header);
+                header::write(&code.lengths, bits);
             }
         }
     }

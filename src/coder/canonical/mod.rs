@@ -17,16 +17,13 @@ mod layout;
 mod local_path;
 mod regroup;
 mod scratch;
+mod table;
 
-use alloc::boxed::Box;
+pub(super) use decode::Decoder;
+pub(super) use encode::Encoder;
 
-pub(crate) use decode::Decoder;
-pub(crate) use encode::Encoder;
-
-use code::{Code, Lengths};
-
-/// The last table sent in a context.
-pub(crate) type Table = Option<Box<Code>>;
+use code::Lengths;
+use table::Table;
 
 const WORD_COUNT_BYTES: usize = 3;
 const MODE_BITS: u32 = 2;

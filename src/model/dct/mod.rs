@@ -10,6 +10,7 @@ pub(crate) use transform::SIDE;
 use transform::{Quantiser, Tile};
 
 use super::raster::Raster;
+use super::{Content, Decode, Encode, Request, Room, Setup, Sizes};
 use crate::Damage;
 use crate::symbols::{Sink, Source};
 
@@ -18,32 +19,77 @@ type Tiles = [Tile; 3];
 
 /// Samples are transformed as their distance from this.
 const MIDDLE: i32 = 128;
+/// A block needs eight rows, and the width is not known before the header is written.
+const BLOCK_LOG: u8 = 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Setup {
+pub(crate) struct Tiling {
     pub(crate) raster: Raster,
     pub(crate) quality: u8,
 }
 
-impl Setup {
-    pub(super) fn parse(parameters: &[u8]) -> Option<Self> {
+impl Setup for Tiling {
+    fn parse(parameters: &[u8]) -> Option<Self> {
         match Raster::parse(parameters)? {
             (raster, &[quality @ 1..=100]) => Some(Self { raster, quality }),
             _ => None,
         }
     }
 
-    pub(super) fn parameters(self) -> [u8; 6] {
+    fn parameters(self) -> impl AsRef<[u8]> {
         let [a, b, c, d, e] = self.raster.parameters();
         [a, b, c, d, e, self.quality]
     }
 
-    pub(super) fn contexts(self) -> usize {
+    fn contexts(self) -> usize {
         levels::CONTEXTS * self.channels().min(2)
     }
 
+    fn is_lossy(self) -> bool {
+        true
+    }
+}
+
+impl Encode for Tiling {
+    type State = ();
+
+    fn sizes(usual: Sizes) -> Sizes {
+        Sizes { block_log: BLOCK_LOG, ..usual }
+    }
+
+    fn choose((): &mut (), _: Request<'_>) -> Option<Self> {
+        // Whoever cuts an image into blocks knows their parameters.
+        None
+    }
+
+    fn encode(
+        self,
+        (): &mut (),
+        content: Content<'_>,
+        rebuilt: &mut Vec<u8>,
+        sink: &mut impl Sink,
+    ) {
+        self.encode_rows(content.block(), rebuilt, sink);
+    }
+}
+
+impl Decode for Tiling {
+    type State = ();
+
+    fn decode(
+        self,
+        (): &mut (),
+        source: &mut impl Source,
+        mut room: Room<'_>,
+        _: &mut Vec<u8>,
+    ) -> Result<usize, Damage> {
+        self.decode_rows(source, room.block()).map(|()| room.len())
+    }
+}
+
+impl Tiling {
     /// Codes a `block` of whole rows, and leaves what it decodes to in `rebuilt`.
-    pub(super) fn encode(self, block: &[u8], rebuilt: &mut Vec<u8>, sink: &mut impl Sink) {
+    fn encode_rows(self, block: &[u8], rebuilt: &mut Vec<u8>, sink: &mut impl Sink) {
         let (quantisers, mut planes) = (Quantiser::pair(self.quality), planes());
         let band_len = SIDE * self.raster.stride();
         rebuilt.resize(block.len(), 0);
@@ -60,7 +106,7 @@ impl Setup {
         }
     }
 
-    pub(super) fn decode(self, source: &mut impl Source, block: &mut [u8]) -> Result<(), Damage> {
+    fn decode_rows(self, source: &mut impl Source, block: &mut [u8]) -> Result<(), Damage> {
         if !block.len().is_multiple_of(self.raster.stride()) {
             return Err(Damage::Frame);
         }

@@ -3,7 +3,7 @@
 use super::super::count;
 use super::guess::Guess;
 use super::walk::Walk;
-use super::{RUNS, Setup};
+use super::{Prediction, RUNS};
 use crate::symbols::Source;
 use crate::{Damage, Predictor};
 
@@ -12,7 +12,7 @@ const LONG_RUN: usize = 12;
 
 #[inline(never)]
 pub(super) fn block<const CHANNELS: usize, const IS_LOSSY: bool>(
-    setup: Setup,
+    setup: Prediction,
     source: &mut impl Source,
     data: &mut [u8],
     start: usize,
@@ -20,7 +20,7 @@ pub(super) fn block<const CHANNELS: usize, const IS_LOSSY: bool>(
     match setup.predictor {
         // The usual predictor gets a loop of its own, in which it is a constant.
         predictor @ Predictor::Median if !IS_LOSSY => samples(
-            Walk::<CHANNELS, false>::new(Setup { predictor, ..setup }, data, start),
+            Walk::<CHANNELS, false>::new(Prediction { predictor, ..setup }, data, start),
             source,
             data,
         ),

@@ -8,7 +8,7 @@ use fearless_simd::dispatch;
 use super::super::{Content, count};
 use super::guess::{self, Neighbours};
 use super::walk::Walk;
-use super::{RUNS, Setup};
+use super::{Prediction, RUNS};
 use crate::symbols::Sink;
 use crate::{Predictor, simd};
 
@@ -19,7 +19,7 @@ const FLAT: u8 = 0x80;
 
 #[inline(never)]
 pub(super) fn lossy<const CHANNELS: usize>(
-    setup: Setup,
+    setup: Prediction,
     content: Content<'_>,
     rebuilt: &mut Vec<u8>,
     sink: &mut impl Sink,
@@ -43,7 +43,7 @@ pub(super) fn lossy<const CHANNELS: usize>(
 /// Here every neighbour is known in advance, so all but the ends of a block go in batches.
 #[inline(never)]
 pub(super) fn lossless<const CHANNELS: usize>(
-    setup: Setup,
+    setup: Prediction,
     content: Content<'_>,
     sink: &mut impl Sink,
 ) {
@@ -55,7 +55,7 @@ pub(super) fn lossless<const CHANNELS: usize>(
     let end = data.len() - (data.len() - first) % BATCH;
     let mut writer = Writer::new(sink);
     let (phase, last) = one_by_one::<CHANNELS>(setup, data, start..first, 0, &mut writer);
-    let setup = Setup { phase, ..setup };
+    let setup = Prediction { phase, ..setup };
     let mut batch = Batch { contexts: [0; BATCH], residuals: [last; BATCH + 1] };
     for at in (first..end).step_by(BATCH) {
         batch.analyse::<CHANNELS>(setup, data, at);
@@ -70,7 +70,7 @@ pub(super) fn lossless<const CHANNELS: usize>(
 /// Codes the samples in `range`, after one with the residual `last`. Returns the channel that follows
 /// them and their last residual.
 fn one_by_one<const CHANNELS: usize>(
-    setup: Setup,
+    setup: Prediction,
     data: &[u8],
     range: Range<usize>,
     last: i8,
@@ -96,12 +96,12 @@ struct Batch {
 impl Batch {
     /// Moves on to the samples from `at` on, which have all their neighbours.
     #[inline(never)]
-    fn analyse<const CHANNELS: usize>(&mut self, setup: Setup, data: &[u8], at: usize) {
+    fn analyse<const CHANNELS: usize>(&mut self, setup: Prediction, data: &[u8], at: usize) {
         dispatch!(simd::level(), _ => self.analyse_inline::<CHANNELS>(setup, data, at));
     }
 
     #[inline(always)]
-    fn analyse_inline<const CHANNELS: usize>(&mut self, setup: Setup, data: &[u8], at: usize) {
+    fn analyse_inline<const CHANNELS: usize>(&mut self, setup: Prediction, data: &[u8], at: usize) {
         const PIXELS: [[u8; 3]; BATCH / 3 + 1] = [[0, 1, 2]; BATCH / 3 + 1];
         let channels = &PIXELS.as_flattened()[setup.phase.into()..][..BATCH];
         let stride = setup.raster.stride();

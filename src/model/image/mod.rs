@@ -12,12 +12,11 @@ mod walk;
 
 use alloc::vec::Vec;
 
-use super::Content;
 use super::raster::Raster;
+use super::{Content, Decode, Encode, Request, Room, Setup};
+use crate::options::MAX_NEAR;
 use crate::symbols::{Sink, Source};
 use crate::{Damage, Predictor};
-
-pub(crate) const MAX_NEAR: u8 = 127;
 
 const RUNS: usize = 0;
 
@@ -26,7 +25,7 @@ const PREDICTORS: [Predictor; 5] =
     [Predictor::Median, Predictor::Left, Predictor::Above, Predictor::AboveLeft, Predictor::Plane];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Setup {
+pub(crate) struct Prediction {
     pub(crate) raster: Raster,
     /// The channel of the block's first sample.
     pub(crate) phase: u8,
@@ -35,8 +34,8 @@ pub(crate) struct Setup {
     pub(crate) near: u8,
 }
 
-impl Setup {
-    pub(super) fn parse(parameters: &[u8]) -> Option<Self> {
+impl Setup for Prediction {
+    fn parse(parameters: &[u8]) -> Option<Self> {
         let (raster, &[phase, predictor, near @ 0..=MAX_NEAR]) = Raster::parse(parameters)? else {
             return None;
         };
@@ -45,18 +44,36 @@ impl Setup {
         is_valid.then_some(Self { raster, phase, predictor, near })
     }
 
-    pub(super) fn parameters(self) -> [u8; 8] {
+    fn parameters(self) -> impl AsRef<[u8]> {
         let [a, b, c, d, e] = self.raster.parameters();
         let predictor = PREDICTORS.iter().take_while(|&&other| other != self.predictor).count();
         [a, b, c, d, e, self.phase, predictor as u8, self.near]
     }
 
-    pub(super) fn contexts(self) -> usize {
+    fn contexts(self) -> usize {
         1 + usize::from(guess::CONTEXTS_PER_CHANNEL * self.raster.channels)
     }
 
-    /// In a lossy mode, leaves what the block decodes to in `rebuilt`.
-    pub(super) fn encode(self, content: Content<'_>, rebuilt: &mut Vec<u8>, sink: &mut impl Sink) {
+    fn is_lossy(self) -> bool {
+        self.near > 0
+    }
+}
+
+impl Encode for Prediction {
+    type State = ();
+
+    fn choose((): &mut (), _: Request<'_>) -> Option<Self> {
+        // Whoever cuts an image into blocks knows their parameters.
+        None
+    }
+
+    fn encode(
+        self,
+        (): &mut (),
+        content: Content<'_>,
+        rebuilt: &mut Vec<u8>,
+        sink: &mut impl Sink,
+    ) {
         match (self.raster.channels, self.near) {
             (1, 0) => encode::lossless::<1>(self, content, sink),
             (1, _) => encode::lossy::<1>(self, content, rebuilt, sink),
@@ -64,18 +81,25 @@ impl Setup {
             (_, _) => encode::lossy::<3>(self, content, rebuilt, sink),
         }
     }
+}
 
-    pub(super) fn decode(
+impl Decode for Prediction {
+    type State = ();
+
+    fn decode(
         self,
+        (): &mut (),
         source: &mut impl Source,
-        data: &mut [u8],
-        start: usize,
-    ) -> Result<(), Damage> {
+        room: Room<'_>,
+        _: &mut Vec<u8>,
+    ) -> Result<usize, Damage> {
+        let Room { data, start, .. } = room;
         match (self.raster.channels, self.near) {
-            (1, 0) => decode::block::<1, false>(self, source, data, start),
-            (1, _) => decode::block::<1, true>(self, source, data, start),
-            (_, 0) => decode::block::<3, false>(self, source, data, start),
-            (_, _) => decode::block::<3, true>(self, source, data, start),
+            (1, 0) => decode::block::<1, false>(self, source, data, start)?,
+            (1, _) => decode::block::<1, true>(self, source, data, start)?,
+            (_, 0) => decode::block::<3, false>(self, source, data, start)?,
+            (_, _) => decode::block::<3, true>(self, source, data, start)?,
         }
+        Ok(data.len() - start)
     }
 }

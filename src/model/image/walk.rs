@@ -1,12 +1,12 @@
 //! Goes through a block one sample at a time, as a decoder must.
 
-use super::Setup;
+use super::Prediction;
 use super::guess::{self, Guess, Neighbours};
 use crate::Predictor;
 
 /// A position in a block of `CHANNELS` channels, with the samples around it.
 pub(super) struct Walk<const CHANNELS: usize, const IS_LOSSY: bool> {
-    setup: Setup,
+    setup: Prediction,
     pub(super) at: usize,
     pub(super) channel: u8,
     /// The residual of the sample before.
@@ -20,7 +20,7 @@ pub(super) struct Walk<const CHANNELS: usize, const IS_LOSSY: bool> {
 impl<const CHANNELS: usize, const IS_LOSSY: bool> Walk<CHANNELS, IS_LOSSY> {
     /// Starts at `at` in `data`, whose samples before that are decoded ones.
     #[inline(always)]
-    pub(super) fn new(setup: Setup, data: &[u8], at: usize) -> Self {
+    pub(super) fn new(setup: Prediction, data: &[u8], at: usize) -> Self {
         let before = |end: usize| {
             let samples = &data[end.saturating_sub(8)..end];
             samples.iter().fold(0, |word, &sample| word << 8 | u64::from(sample))
@@ -32,7 +32,7 @@ impl<const CHANNELS: usize, const IS_LOSSY: bool> Walk<CHANNELS, IS_LOSSY> {
     /// The first position that has all its neighbours in the row above. In a single column there is
     /// none: "above and to the right" would be the sample itself.
     #[inline(always)]
-    pub(super) fn second_row(setup: Setup) -> usize {
+    pub(super) fn second_row(setup: Prediction) -> usize {
         match setup.raster.width {
             1 => usize::MAX,
             width => (width as usize + 1) * CHANNELS + 1,
@@ -110,7 +110,7 @@ impl<const CHANNELS: usize, const IS_LOSSY: bool> Walk<CHANNELS, IS_LOSSY> {
             data.copy_within(at - stride..at.min(end - stride), at);
         }
         let phase = ((end - self.at) % CHANNELS) as u8;
-        *self = Self::new(Setup { phase, ..self.setup }, data, end);
+        *self = Self::new(Prediction { phase, ..self.setup }, data, end);
     }
 
     #[inline(always)]

@@ -4,9 +4,10 @@ use alloc::vec::Vec;
 
 use super::{FIRST_ENTRY, MAX_ENTRIES, RESET, get_code};
 use crate::Damage;
+use crate::model::State;
 use crate::symbols::Source;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Decoder {
     entries: Vec<Entry>,
 }
@@ -21,8 +22,14 @@ struct Entry {
     last: u8,
 }
 
+impl State for Decoder {
+    fn restart(&mut self) {
+        self.entries.clear();
+    }
+}
+
 impl Decoder {
-    pub(crate) fn decode(
+    pub(super) fn decode(
         &mut self,
         source: &mut impl Source,
         mut block: &mut [u8],
@@ -41,7 +48,10 @@ impl Decoder {
                 self.entries.push(Entry { last, ..entry });
             }
             let entry = self.entry(code).ok_or(Damage::Symbol)?;
-            self.spell(entry, block.split_off_mut(..entry.len.into()).ok_or(Damage::Overrun)?);
+            self.write_string(
+                entry,
+                block.split_off_mut(..entry.len.into()).ok_or(Damage::Overrun)?,
+            );
             begun = Some(Entry { prefix: code, len: entry.len + 1, ..entry });
         }
         Ok(())
@@ -57,7 +67,7 @@ impl Decoder {
 
     /// Writes the string of `entry`, from its end.
     #[inline(always)]
-    fn spell(&self, mut entry: Entry, out: &mut [u8]) {
+    fn write_string(&self, mut entry: Entry, out: &mut [u8]) {
         out[0] = entry.first;
         for slot in out[1..].iter_mut().rev() {
             *slot = entry.last;

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use super::{FIRST_ENTRY, MAX_ENTRIES, RESET, put_code};
+use crate::model::State;
 use crate::symbols::Sink;
 
 /// Twice the entries, so that a search soon meets a free slot.
@@ -12,7 +13,7 @@ const STRETCH: u64 = 8192;
 /// And dropped after this many in all, since one that was learnt from noise never looks worse.
 const LIFETIME: u64 = 1 << 19;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Encoder {
     dictionary: Dictionary,
     shared: Shared,
@@ -35,14 +36,20 @@ impl Default for Shared {
     }
 }
 
-impl Encoder {
-    pub(crate) fn encode(&mut self, block: &[u8], sink: &mut impl Sink) {
-        self.parse(block, |code| put_code(sink, code));
+impl State for Encoder {
+    fn commit(&mut self) {
+        self.shared = Shared::FirstEntries(self.dictionary.entries.len());
     }
 
-    /// Notes that the block just encoded was sent.
-    pub(crate) fn commit(&mut self) {
-        self.shared = Shared::FirstEntries(self.dictionary.entries.len());
+    fn restart(&mut self) {
+        self.reset();
+        self.commit();
+    }
+}
+
+impl Encoder {
+    pub(super) fn encode(&mut self, block: &[u8], sink: &mut impl Sink) {
+        self.parse(block, |code| put_code(sink, code));
     }
 
     #[inline(always)]
@@ -91,7 +98,7 @@ impl Encoder {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Dictionary {
     /// For each entry, the code that it extends, and then the byte that it adds.
     entries: Vec<u32>,

@@ -6,19 +6,76 @@
 mod decode;
 mod encode;
 
-pub(super) use decode::Decoder;
-pub(super) use encode::Encoder;
+use alloc::vec::Vec;
 
+use decode::Decoder;
+use encode::Encoder;
+
+use super::{Content, Decode, Encode, Request, Room, Setup, Sizes};
+use crate::Damage;
 use crate::symbols::{Sink, Source};
 
 const HIGH_BYTES: usize = 0;
 const LITERALS: usize = 1;
-pub(super) const CONTEXTS: usize = 2;
+const CONTEXTS: usize = 2;
 
 /// Codes below this are the bytes themselves; this one empties the dictionary.
 const RESET: u16 = 256;
 const FIRST_ENTRY: usize = 257;
 const MAX_ENTRIES: usize = (1 << u16::BITS) - FIRST_ENTRY;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Codes;
+
+impl Setup for Codes {
+    fn parse(parameters: &[u8]) -> Option<Self> {
+        parameters.is_empty().then_some(Self)
+    }
+
+    fn parameters(self) -> impl AsRef<[u8]> {
+        []
+    }
+
+    fn contexts(self) -> usize {
+        CONTEXTS
+    }
+}
+
+impl Encode for Codes {
+    type State = Encoder;
+
+    fn sizes(usual: Sizes) -> Sizes {
+        usual.without_window()
+    }
+
+    fn choose(_: &mut Encoder, _: Request<'_>) -> Option<Self> {
+        Some(Self)
+    }
+
+    fn encode(
+        self,
+        encoder: &mut Encoder,
+        content: Content<'_>,
+        _: &mut Vec<u8>,
+        sink: &mut impl Sink,
+    ) {
+        encoder.encode(content.block(), sink);
+    }
+}
+
+impl Decode for Codes {
+    type State = Decoder;
+
+    fn decode(
+        self,
+        decoder: &mut Decoder,
+        source: &mut impl Source,
+        mut room: Room<'_>,
+        _: &mut Vec<u8>,
+    ) -> Result<usize, Damage> {
+        decoder.decode(source, room.block()).map(|()| room.len())
+    }
+}
 
 #[inline(always)]
 fn put_code(sink: &mut impl Sink, code: u16) {

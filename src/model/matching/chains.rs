@@ -34,7 +34,7 @@ impl Position for u32 {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Chains<P> {
     /// The latest position of each hash.
     heads: Vec<P>,
@@ -50,6 +50,12 @@ pub(super) struct Chains<P> {
 }
 
 impl<P: Position> Chains<P> {
+    pub(super) fn clear(&mut self) {
+        self.heads.clear();
+        self.links.clear();
+        self.indexed = 0;
+    }
+
     /// Gets ready for `content`, with 2^`heads_log` chains that reach 2^`links_log` bytes back.
     pub(super) fn prepare(&mut self, content: Content<'_>, heads_log: u32, links_log: u32) {
         let end = content.origin + content.data.len() as u64;

@@ -3,11 +3,18 @@
 use super::copy::copy_match;
 use super::syntax::*;
 use crate::Damage;
+use crate::model::State;
 use crate::symbols::Source;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Decoder {
     pub(super) recent: Recent,
+}
+
+impl State for Decoder {
+    fn restart(&mut self) {
+        self.recent = Recent::default();
+    }
 }
 
 impl Decoder {

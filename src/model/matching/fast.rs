@@ -23,6 +23,7 @@ const PATIENCE_LOG: u32 = 7;
 const SPAN: usize = 32;
 
 /// The latest position of each hash. An entry may be stale; whoever uses one compares the bytes.
+#[derive(Clone, Default)]
 pub(super) struct Table {
     entries: Vec<u32>,
     max_slots: usize,
@@ -36,6 +37,10 @@ impl Table {
     pub(super) fn new(level: u8, window: usize) -> Self {
         let max_slots = (window / 8).min(1 << MAX_SLOTS_LOG);
         Self { entries: Vec::new(), max_slots, max_hashed_bytes: if level == 1 { 7 } else { 6 } }
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.entries.clear();
     }
 
     /// The table grows with the segment, so that a short one does not pay for a large table.

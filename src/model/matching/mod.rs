@@ -15,14 +15,17 @@ mod writer;
 pub(crate) use decode::Decoder;
 pub(crate) use syntax::Syntax;
 
+use alloc::vec::Vec;
+
 use careful::Effort;
 use chains::Chains;
 use syntax::Recent;
 use writer::SequenceWriter;
 
-use super::Content;
+use super::{Content, Decode, Encode, Request, Room, State};
+use crate::Damage;
 use crate::bits::window;
-use crate::symbols::Sink;
+use crate::symbols::{LaneSource, Sink, Source};
 
 /// Shorter blocks are messages, and get the careful parse at every level.
 const MIN_BULK_BLOCK: usize = 4096;
@@ -33,7 +36,53 @@ const LINK_WINDOW: usize = 1 << 15;
 const NEAR_HEADS_LOG: u32 = 11;
 const NEAR_LINKS_LOG: u32 = 13;
 
+impl Encode for Syntax {
+    type State = Encoder;
+
+    fn choose(_: &mut Encoder, request: Request<'_>) -> Option<Self> {
+        Some(Self::for_coder(request.is_in_order))
+    }
+
+    fn encode(
+        self,
+        encoder: &mut Encoder,
+        content: Content<'_>,
+        _: &mut Vec<u8>,
+        sink: &mut impl Sink,
+    ) {
+        encoder.encode(self, content, sink);
+    }
+}
+
+impl Decode for Syntax {
+    type State = Decoder;
+
+    fn decode(
+        self,
+        decoder: &mut Decoder,
+        source: &mut impl Source,
+        room: Room<'_>,
+        _: &mut Vec<u8>,
+    ) -> Result<usize, Damage> {
+        decoder.decode(self, source, room.data, room.start)
+    }
+
+    fn decode_lanes(
+        self,
+        decoder: &mut Decoder,
+        source: &mut LaneSource<'_>,
+        room: Room<'_>,
+        _: &mut Vec<u8>,
+    ) -> Result<usize, Damage> {
+        match self {
+            Self::Bulk => decoder.decode_lanes(source, room.data, room.start),
+            Self::Message => decoder.decode(self, source, room.data, room.start),
+        }
+    }
+}
+
 /// Each finder takes memory only once a block needs it, and indexes only its own blocks.
+#[derive(Clone, Default)]
 pub(crate) struct Encoder {
     level: u8,
     window: usize,
@@ -46,8 +95,8 @@ pub(crate) struct Encoder {
     far: Chains<u32>,
 }
 
-impl Encoder {
-    pub(crate) fn new(level: u8, window: usize) -> Self {
+impl State for Encoder {
+    fn new(level: u8, window: usize) -> Self {
         Self {
             level,
             window,
@@ -59,7 +108,24 @@ impl Encoder {
         }
     }
 
-    pub(crate) fn encode(&mut self, syntax: Syntax, content: Content<'_>, sink: &mut impl Sink) {
+    fn commit(&mut self) {
+        self.recent = self.tentative;
+    }
+
+    fn restart(&mut self) {
+        self.recent = Recent::default();
+        self.fast.clear();
+        self.near.clear();
+        self.far.clear();
+    }
+
+    fn trim(&mut self) {
+        (self.fast, self.far) = (fast::Table::new(self.level, self.window), Chains::default());
+    }
+}
+
+impl Encoder {
+    fn encode(&mut self, syntax: Syntax, content: Content<'_>, sink: &mut impl Sink) {
         let mut writer = SequenceWriter::new(syntax, content, self.recent, sink);
         let len = content.block().len();
         let is_hurried = self.level == 1 && self.window > LINK_WINDOW;
@@ -76,11 +142,6 @@ impl Encoder {
             careful::parse(&mut self.far, Effort::for_bulk(self.level), content, &mut writer);
         }
         self.tentative = writer.finish();
-    }
-
-    /// Notes that the block just encoded was sent.
-    pub(crate) fn commit(&mut self) {
-        self.recent = self.tentative;
     }
 }
 

@@ -5,6 +5,7 @@
 
 use core::hint::select_unpredictable;
 
+use crate::model::Setup;
 use crate::symbols::Sink;
 
 pub(super) const TOKENS: usize = 0;
@@ -41,15 +42,24 @@ pub(crate) enum Syntax {
 }
 
 impl Syntax {
-    pub(crate) fn parse(parameters: &[u8]) -> Option<Self> {
-        [Self::Bulk, Self::Message].into_iter().find(|syntax| syntax.parameters() == parameters)
+    /// More contexts cost a coder that works in order no tables.
+    pub(crate) fn for_coder(is_in_order: bool) -> Self {
+        if is_in_order { Self::Message } else { Self::Bulk }
+    }
+}
+
+impl Setup for Syntax {
+    const CAN_BE_OPEN: bool = true;
+
+    fn parse(parameters: &[u8]) -> Option<Self> {
+        [Self::Bulk, Self::Message].into_iter().find(|syntax| [*syntax as u8] == parameters)
     }
 
-    pub(crate) fn parameters(self) -> [u8; 1] {
+    fn parameters(self) -> impl AsRef<[u8]> {
         [self as u8]
     }
 
-    pub(crate) fn contexts(self) -> usize {
+    fn contexts(self) -> usize {
         LITERALS + if self == Self::Bulk { 1 } else { LITERAL_CLASSES }
     }
 }

@@ -1,20 +1,26 @@
 //! The `samples` model: numbers of two or four bytes, each byte position in its own context.
 
 mod elements;
+mod entropy;
 mod plane;
+mod probe;
+mod search;
 
 use alloc::vec::Vec;
 
 use fearless_simd::dispatch;
 
 use elements::{differences, join, split};
-pub(crate) use plane::SPARSE;
+pub(crate) use probe::{Guess, Probe};
+use search::Search;
 
-use super::Content;
+use super::{Content, Decode, Encode, Request, Room, Setup, Sizes};
+use crate::options::MAX_CHANNELS;
 use crate::symbols::{Sink, Source};
 use crate::{Damage, simd};
 
-pub(crate) const MAX_CHANNELS: u8 = 16;
+/// Enough of the past to find the layout of short blocks.
+const WINDOW_LOG: u8 = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Layout {
@@ -40,8 +46,8 @@ macro_rules! for_format {
     };
 }
 
-impl Layout {
-    pub(super) fn parse(parameters: &[u8]) -> Option<Self> {
+impl Setup for Layout {
+    fn parse(parameters: &[u8]) -> Option<Self> {
         let &[size @ (2 | 4), order @ (0 | 1), distance @ 0..=MAX_CHANNELS, lead] = parameters
         else {
             return None;
@@ -49,36 +55,33 @@ impl Layout {
         (lead < size).then_some(Self { size, is_big_endian: order == 1, distance, lead })
     }
 
-    pub(super) fn parameters(self) -> [u8; 4] {
+    fn parameters(self) -> impl AsRef<[u8]> {
         [self.size, self.is_big_endian.into(), self.distance, self.lead]
     }
 
-    pub(super) fn contexts(self) -> usize {
+    fn contexts(self) -> usize {
         plane::CONTEXTS * usize::from(self.size)
     }
+}
 
-    /// The bytes from an element to the next of its channel; 0 without differences.
-    pub(crate) fn period(self) -> usize {
-        usize::from(self.size) * usize::from(self.distance)
+impl Encode for Layout {
+    type State = Search;
+
+    fn sizes(usual: Sizes) -> Sizes {
+        Sizes { window_log: WINDOW_LOG, ..usual }
     }
 
-    /// Hands `take` the coded value of each element in `elements`, given the bytes a period `before`.
-    #[inline(always)]
-    pub(crate) fn for_each_difference(self, elements: &[u8], before: &[u8], take: impl FnMut(u32)) {
-        #[inline(always)]
-        fn all<const N: usize, const BIG: bool>(now: &[u8], then: &[u8], take: impl FnMut(u32)) {
-            differences::<N, BIG>(now, then).for_each(take);
-        }
-        for_format!(self, all(elements, before, take));
+    fn choose(search: &mut Search, request: Request<'_>) -> Option<Self> {
+        Some(search.layout(request.content, request.options.channels))
     }
 
-    /// Where the whole elements of the block at `start` begin and end.
-    fn body(self, start: usize, end: usize) -> (usize, usize) {
-        let first = end.min(start + usize::from(self.lead));
-        (first, end - (end - first) % usize::from(self.size))
-    }
-
-    pub(super) fn encode(self, content: Content<'_>, plane: &mut Vec<u8>, sink: &mut impl Sink) {
+    fn encode(
+        self,
+        _: &mut Search,
+        content: Content<'_>,
+        plane: &mut Vec<u8>,
+        sink: &mut impl Sink,
+    ) {
         let Content { data, start, .. } = content;
         let (first, end) = self.body(start, data.len());
         for &byte in data[start..first].iter().chain(&data[end..]) {
@@ -94,12 +97,22 @@ impl Layout {
         }
     }
 
-    pub(super) fn decode(
+    fn moved(self, distance: u64) -> Self {
+        Self { lead: self.lead.wrapping_sub(distance as u8) % self.size, ..self }
+    }
+}
+
+impl Decode for Layout {
+    type State = ();
+
+    fn decode(
         self,
+        (): &mut (),
         source: &mut impl Source,
-        (data, start): (&mut [u8], usize),
+        room: Room<'_>,
         planes: &mut Vec<u8>,
-    ) -> Result<(), Damage> {
+    ) -> Result<usize, Damage> {
+        let Room { data, start, .. } = room;
         let (first, end) = self.body(start, data.len());
         for at in (start..first).chain(end..data.len()) {
             data[at] = source.bits(8) as u8;
@@ -112,7 +125,30 @@ impl Layout {
             }
             self.join(planes, &mut data[..end], first);
         }
-        Ok(())
+        Ok(data.len() - start)
+    }
+}
+
+impl Layout {
+    /// The bytes from an element to the next of its channel; 0 without differences.
+    fn period(self) -> usize {
+        usize::from(self.size) * usize::from(self.distance)
+    }
+
+    /// Hands `take` the coded value of each element in `elements`, given the bytes a period `before`.
+    #[inline(always)]
+    fn for_each_difference(self, elements: &[u8], before: &[u8], take: impl FnMut(u32)) {
+        #[inline(always)]
+        fn all<const N: usize, const BIG: bool>(now: &[u8], then: &[u8], take: impl FnMut(u32)) {
+            differences::<N, BIG>(now, then).for_each(take);
+        }
+        for_format!(self, all(elements, before, take));
+    }
+
+    /// Where the whole elements of the block at `start` begin and end.
+    fn body(self, start: usize, end: usize) -> (usize, usize) {
+        let first = end.min(start + usize::from(self.lead));
+        (first, end - (end - first) % usize::from(self.size))
     }
 
     fn split(self, data: &[u8], first: usize, position: usize, plane: &mut [u8]) {

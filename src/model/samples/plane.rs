@@ -1,4 +1,4 @@
-//! How one byte of every element is spelled. High bytes are often nearly all 0, and a Huffman code
+//! How one byte of every element is coded. High bytes are often nearly all 0, and a Huffman code
 //! would still spend a bit on each; such a plane goes as the gaps between its other bytes.
 
 use fearless_simd::{dispatch, prelude::*, u8x64};
@@ -9,7 +9,7 @@ use crate::{Damage, simd};
 
 /// A plane goes as gaps if at most one byte in this many is not 0. Gaps would still be a little
 /// smaller beyond that, but slower.
-pub(crate) const SPARSE: usize = 12;
+pub(super) const SPARSE: usize = 12;
 /// One context for the bytes and one for the gaps.
 pub(super) const CONTEXTS: usize = 2;
 

@@ -1,8 +1,8 @@
 //! Judges the models that need no repeats, from a kilobyte of pieces spread over a block.
 
+use super::Layout;
 use super::entropy::{BIT, Counts, MAX_SAMPLE, cost, plane_cost};
-use crate::model::Spec;
-use crate::model::samples::{Layout, MAX_CHANNELS};
+use crate::options::MAX_CHANNELS;
 
 const PIECE: usize = 32;
 const MAX_PIECES: usize = MAX_SAMPLE / PIECE;
@@ -10,11 +10,23 @@ const MAX_PIECES: usize = MAX_SAMPLE / PIECE;
 const REACH: usize = 4 * MAX_CHANNELS as usize;
 /// And room after it to be shifted to an element's start.
 const EXTENT: usize = REACH + PIECE + 4;
+/// 2^16 divided by the golden ratio. Its multiples modulo 2^16 spread as evenly as any can.
+const GOLDEN: usize = 40_503;
 
 /// A model, and the size that it would give the sample.
 type Verdict<T> = (T, i32);
 
-pub(super) struct Probe<'a> {
+/// What a sample looks like.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Guess {
+    /// Bytes of unequal frequency.
+    Bytes,
+    /// Bytes that are near the one before them.
+    Differences,
+    Numbers(Layout),
+}
+
+pub(crate) struct Probe<'a> {
     pieces: [&'a [u8; EXTENT]; MAX_PIECES],
     count: usize,
     /// The length of what was sampled.
@@ -23,21 +35,21 @@ pub(super) struct Probe<'a> {
 
 impl<'a> Probe<'a> {
     /// `None` if `bytes` are too few. Pieces begin at multiples of four.
-    pub(super) fn new(bytes: &'a [u8]) -> Option<Self> {
+    pub(crate) fn new(bytes: &'a [u8]) -> Option<Self> {
         let mut pieces = [bytes.first_chunk()?; MAX_PIECES];
         let room = bytes.len() - EXTENT + PIECE;
         let count = (room / PIECE).min(MAX_PIECES);
         let spacing = room / count;
         for (index, piece) in pieces[..count].iter_mut().enumerate() {
             // An irregular offset, so that the pieces keep no step with rows or records.
-            let jitter = (index * 40_503 % 65_536 * ((spacing - PIECE) / 4)) >> 16;
+            let jitter = (index * GOLDEN % 65_536 * ((spacing - PIECE) / 4)) >> 16;
             *piece = bytes[(index * spacing / 4 + jitter) * 4..].first_chunk()?;
         }
         Some(Self { pieces, count, len: bytes.len() })
     }
 
     /// Whether next to all of the sample is printable ASCII or white space.
-    pub(super) fn is_text(&self) -> bool {
+    pub(crate) fn is_text(&self) -> bool {
         let is_binary = |byte: &u8| u16::from(!matches!(byte, b' '..=b'~' | b'\t'..=b'\r'));
         let binary: u16 =
             self.at(REACH).map(|piece| piece.iter().map(is_binary).sum::<u16>()).sum();
@@ -45,18 +57,18 @@ impl<'a> Probe<'a> {
     }
 
     /// Whether a Huffman code would save less than a hundredth.
-    pub(super) fn is_noise(&self) -> bool {
+    pub(crate) fn is_noise(&self) -> bool {
         !self.is_text() && cost(&sum(&self.columns())) > self.size() - self.size() / 100
     }
 
     /// The best of `none`, `delta` and `samples`, and the bytes that it might need.
-    pub(super) fn best(&self, channels: Option<u8>) -> (Spec, usize) {
+    pub(crate) fn best(&self, channels: Option<u8>) -> (Guess, usize) {
         let columns = self.columns();
-        let mut best = (Spec::None, cost(&sum(&columns)));
+        let mut best = (Guess::Bytes, cost(&sum(&columns)));
         if !self.is_text() {
-            best = better(best, (Spec::Delta, self.delta_cost()));
+            best = better(best, (Guess::Differences, self.delta_cost()));
             let (layout, size) = self.best_layout(&columns, channels);
-            best = better(best, (Spec::Samples(layout), size));
+            best = better(best, (Guess::Numbers(layout), size));
         }
         (best.0, (best.1 as u64 * self.len as u64 / self.size() as u64) as usize)
     }

@@ -1,7 +1,7 @@
 //! What a Huffman code would spend on a lane, judged from a small sample of it. Sizes are in 256ths
 //! of a bit, so that no floating point decides anything.
 
-use crate::model::samples::SPARSE;
+use super::plane::SPARSE;
 
 /// The most symbols in a sample.
 pub(super) const MAX_SAMPLE: usize = 1024;
@@ -39,7 +39,7 @@ pub(super) fn cost(counts: &Counts) -> i32 {
     (whole - corrected_weights(counts)).min(8 * BIT * total)
 }
 
-/// The same for a plane of the `samples` model, which has a shorter way to spell many zeros.
+/// The same for a plane of the `samples` model, which has a shorter way to write many zeros.
 pub(super) fn plane_cost(counts: &Counts) -> i32 {
     let total = total(counts);
     match usize::from(total - counts[0]) * SPARSE <= total.into() {

@@ -1,17 +1,16 @@
 //! Lets the segments of a stream be encoded apart from each other.
 
-use super::plan::Planner;
-use super::sizes::parameters_for;
+use super::{Cutter, parameters_for};
 use crate::format::Parameters;
 use crate::{Error, Options};
 
 /// All that an encoder carries across a restart point. It is cheap to clone and to advance.
 #[derive(Clone)]
 pub(crate) struct SegmentStart {
-    pub(super) options: Options,
-    pub(super) planner: Planner,
+    pub(in crate::raw) options: Options,
+    pub(in crate::raw) cutter: Cutter,
     /// The length of the content before the segment.
-    pub(super) offset: u64,
+    pub(in crate::raw) offset: u64,
 }
 
 impl SegmentStart {
@@ -19,7 +18,7 @@ impl SegmentStart {
     pub(crate) fn new(options: Options) -> Result<Self, Error> {
         let options = options.resolved();
         options.validate()?;
-        Ok(Self { planner: Planner::new(&options), options, offset: 0 })
+        Ok(Self { cutter: Cutter::new(&options), options, offset: 0 })
     }
 
     /// What the stream's header and restart points say.
@@ -29,7 +28,7 @@ impl SegmentStart {
 
     /// Moves past `content` without encoding it. A segment may be passed in any number of pieces.
     pub(crate) fn advance(&mut self, content: &[u8]) {
-        self.planner.skip(content);
+        self.cutter.skip(content);
         self.offset += content.len() as u64;
     }
 }

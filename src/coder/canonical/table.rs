@@ -1,0 +1,45 @@
+//! The last table sent in a context.
+
+use alloc::boxed::Box;
+
+use super::code::Code;
+use crate::coder::Context;
+
+#[derive(Default)]
+pub(crate) struct Table {
+    /// Outlives the code in it, so that the next one needs no allocation.
+    room: Option<Box<Code>>,
+    is_set: bool,
+}
+
+impl Table {
+    pub(super) fn code(&self) -> Option<&Code> {
+        self.room.as_deref().filter(|_| self.is_set)
+    }
+
+    pub(super) fn set(&mut self, code: &Code) -> &Code {
+        self.is_set = true;
+        let room = self.room.get_or_insert_with(|| Box::new(code.clone()));
+        (**room).clone_from(code);
+        room
+    }
+}
+
+impl Clone for Table {
+    fn clone(&self) -> Self {
+        Self { room: self.room.clone(), is_set: self.is_set }
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        self.restart();
+        if let Some(code) = source.code() {
+            self.set(code);
+        }
+    }
+}
+
+impl Context for Table {
+    fn restart(&mut self) {
+        self.is_set = false;
+    }
+}

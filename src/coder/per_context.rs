@@ -1,0 +1,35 @@
+//! A coder's state for each context of each model.
+
+use alloc::vec::Vec;
+
+use super::Context;
+
+/// The first `count` contexts of the model with the id `model`.
+#[derive(Clone, Copy)]
+pub(crate) struct Contexts {
+    pub(crate) model: u8,
+    pub(crate) count: usize,
+}
+
+/// States are made on first use.
+#[derive(Clone, Default)]
+pub(super) struct PerContext<T>(Vec<Vec<T>>);
+
+impl<T: Context> PerContext<T> {
+    #[inline]
+    pub(super) fn of(&mut self, Contexts { model, count }: Contexts) -> &mut [T] {
+        let model = usize::from(model);
+        if self.0.len() <= model {
+            self.0.resize_with(model + 1, Vec::new);
+        }
+        let states = &mut self.0[model];
+        if states.len() < count {
+            states.resize_with(count, T::default);
+        }
+        &mut states[..count]
+    }
+
+    pub(super) fn restart(&mut self) {
+        self.0.iter_mut().flatten().for_each(T::restart);
+    }
+}

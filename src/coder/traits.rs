@@ -1,0 +1,64 @@
+//! What a coder's module provides: an `Encoder` and a `Decoder` with these traits. They hold working
+//! memory only; all that a coder learns is in its [`Context`]s.
+
+use alloc::vec::Vec;
+
+use super::CoderId;
+use crate::Damage;
+use crate::symbols::{Consumer, Producer};
+
+pub(crate) trait Encode: Default {
+    type Context: Context;
+
+    /// Whether it takes symbols in order and learns from them, and so sends no tables.
+    const IS_IN_ORDER: bool;
+
+    /// Appends the coder's bytes for a block to `out` if they are within `budget`, and returns the
+    /// id to name them by. Otherwise the `contexts` stay as they were, as the decoder's will.
+    fn encode(
+        &mut self,
+        wanted: CoderId,
+        contexts: &mut [Self::Context],
+        block: &mut impl Producer,
+        budget: Budget,
+        out: &mut Vec<u8>,
+    ) -> Option<CoderId>;
+}
+
+pub(crate) trait Decode: Default {
+    type Context: Context;
+
+    /// Whether its bytes show where they end, so that a block need not state its length.
+    const CAN_BE_OPEN: bool = false;
+
+    /// Feeds the symbols in `bytes` to a block's model, and returns the content's length.
+    fn decode(
+        &mut self,
+        coder: CoderId,
+        contexts: &mut [Self::Context],
+        bytes: &[u8],
+        is_open: bool,
+        block: &mut impl Consumer,
+    ) -> Result<usize, Damage>;
+}
+
+/// What both ends have learnt of one context of one model. It takes no memory before its first
+/// symbol, and `clone_from` reuses what it has.
+pub(crate) trait Context: Clone + Default {
+    /// Becomes as new, and keeps its allocations.
+    fn restart(&mut self);
+}
+
+/// The most that an attempt at a block may take.
+#[derive(Clone, Copy)]
+pub(crate) struct Budget {
+    pub(crate) bytes: usize,
+    /// With more of them, the coder need not even try.
+    pub(crate) symbols: usize,
+}
+
+impl Budget {
+    pub(crate) fn of(bytes: usize) -> Self {
+        Self { bytes, symbols: usize::MAX }
+    }
+}

@@ -1,0 +1,43 @@
+//! Chooses a block's coder and model, as far as that needs no trial.
+
+use crate::Options;
+use crate::coder::CoderId;
+use crate::model::matching::Syntax;
+use crate::model::{Content, Encoders, Request, Spec};
+
+/// Blocks shorter than this cannot pay for code tables, nor for the time that a contest takes.
+pub(super) const SHORT_BLOCK: usize = 4096;
+/// The same for a stream's only block, where trees have no later blocks to pay back their learning.
+const SHORT_STREAM: usize = 512;
+
+pub(super) struct Choice {
+    pub(super) coder: CoderId,
+    /// `None` leaves the model to the contest.
+    pub(super) spec: Option<Spec>,
+}
+
+/// For a block of pixels, `image` is their model. `is_last` says that the stream ends with it.
+pub(super) fn choose(
+    options: &Options,
+    models: &mut Encoders,
+    content: Content<'_>,
+    image: Option<Spec>,
+    is_last: bool,
+) -> Choice {
+    let len = content.block().len();
+    let is_only = is_last && content.position() == 0;
+    let is_short = len < if is_only { SHORT_STREAM } else { SHORT_BLOCK };
+    let coder = CoderId::named(options.coder).unwrap_or(match is_short {
+        true => CoderId::Adaptive,
+        false => CoderId::Canonical,
+    });
+    let request = Request { options, content, is_in_order: coder.is_in_order() };
+    let named = image.filter(|_| options.names_image_model());
+    let named = named.or_else(|| models.choose(options.model, request));
+    let untried = || (len < SHORT_BLOCK).then(|| image.unwrap_or(match_for(coder)));
+    Choice { coder, spec: named.or_else(untried) }
+}
+
+pub(super) fn match_for(coder: CoderId) -> Spec {
+    Spec::Match(Syntax::for_coder(coder.is_in_order()))
+}

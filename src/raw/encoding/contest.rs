@@ -1,0 +1,185 @@
+//! How `auto` picks a model for a long block.
+//!
+//! No sample shows what `match` would find, so a block is coded with it, and then with the model that
+//! a sample speaks for, if that might be smaller. The winner becomes the *leader*, and codes the next
+//! blocks alone as long as they shrink about as much as those that it won. For text, then numbers:
+//!
+//! | Block | Tried | Ratio | Because |
+//! | --- | --- | --- | --- |
+//! | text | `match` | 0.30 | The sample speaks for nothing smaller. `match` leads. |
+//! | text | `match` | 0.31 | That ratio is on its record, so nothing is sampled. |
+//! | numbers | `match`, `samples` | 0.80, 0.45 | An unusual ratio opens a contest. `samples` leads. |
+//! | numbers | `samples` | 0.44 | That ratio is on its record. |
+
+use super::block::{BlockCoder, Coded, MIN_SAVING};
+use super::choice::match_for;
+use crate::Options;
+use crate::coder::{self, Budget, CoderId};
+use crate::model::samples::{Guess, Probe};
+use crate::model::{Content, Spec, delta, none};
+use crate::raw::coding::Coding;
+
+/// The content that a leader codes before it is put to the test again. Seven default blocks: a
+/// contest codes a block twice, so this costs an eighth more time at worst, and a change that leaves
+/// the ratio as it was is noticed within a megabyte.
+const TERM: usize = 7 * (128 << 10);
+/// Ratios are sizes in these parts of their content.
+const WHOLE: u64 = 1 << 12;
+/// Ratios that differ by one part in this many count as the same.
+const RATIO_TOLERANCE: u64 = 32;
+/// In noise, `match` is worth coding only if repeats spare it one symbol in this many.
+const MIN_REPEATS: usize = 256;
+
+/// What is settled of a block before its contest.
+#[derive(Clone, Copy)]
+pub(super) struct Entry<'a> {
+    pub(super) options: &'a Options,
+    pub(super) coder: CoderId,
+    /// For pixels, their model.
+    pub(super) image: Option<Spec>,
+    pub(super) budget: Budget,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Contest {
+    /// The last winner, as for a block at the segment's start; `None` for `match`.
+    leader: Option<Spec>,
+    /// The [`grade`]s at and near those with which it has won, one bit for each.
+    record: u128,
+    /// What is left of its term.
+    term: usize,
+    /// Whether it lost the block before, and so must win this one.
+    has_just_lost: bool,
+}
+
+impl Contest {
+    /// Codes a block with the likeliest model, and then with a rival if that is due. The smaller
+    /// payload ends up in `coded`. The decoder never sees the other, so the coder goes back to what
+    /// it knew `before` of that model.
+    pub(super) fn hold(
+        &mut self,
+        entry: Entry<'_>,
+        block: &mut BlockCoder<'_>,
+        (coded, rival): (&mut Coded, &mut Coded),
+        before: &mut coder::Memory,
+    ) {
+        let (content, Entry { coder, image, mut budget, .. }) = (block.content, entry);
+        let len = content.block().len();
+        let favourite = self.favourite(content, image);
+        if favourite.is_none() && self.is_noise(content.block()) {
+            budget.symbols = len - len / MIN_REPEATS;
+        }
+        let first = Coding { spec: favourite.unwrap_or(match_for(coder)), coder };
+        before.copy_from(block.memory, coder, first.contexts());
+        block.attempt(first, budget, coded);
+
+        let size = coded.size(len);
+        if !self.is_due(len, size, favourite.is_none() && image.is_some()) {
+            return;
+        }
+        let second = match favourite {
+            None => image.or_else(|| challenger(content.block(), size, entry.options)),
+            Some(_) => Some(match_for(coder)),
+        };
+        if let Some(spec) = second {
+            let budget = Budget::of((size - 1).min(len - MIN_SAVING));
+            block.attempt(Coding { spec, coder }, budget, rival);
+            if rival.coding.is_some() {
+                core::mem::swap(coded, rival);
+                block.memory.copy_from(before, coder, first.contexts());
+            }
+        }
+        let winner = coded.coding.unwrap_or(first).spec;
+        self.note(content, favourite.is_none(), winner, coded.size(len));
+    }
+
+    /// The model to try first, unless that is `match`. For pixels, `image` is their model.
+    fn favourite(&mut self, content: Content<'_>, image: Option<Spec>) -> Option<Spec> {
+        let leader = self.leader.filter(|_| self.term > 0)?;
+        let favourite = if matches!(leader, Spec::Image(_)) {
+            image
+        } else if image.is_some() || Probe::new(content.block())?.is_text() {
+            None
+        } else {
+            Some(leader.moved(content.position()))
+        };
+        if favourite.is_none() {
+            self.term = 0;
+        }
+        favourite
+    }
+
+    /// Whether only repeats could shrink `block`. It is sampled only at the start, and
+    /// after blocks that were stored.
+    fn is_noise(&self, block: &[u8]) -> bool {
+        (self.record == 0 || self.record & grade(WHOLE) != 0)
+            && Probe::new(block).is_some_and(|probe| probe.is_noise())
+    }
+
+    /// Whether the block needs a second try, now that the first took `size` bytes.
+    fn is_due(&mut self, len: usize, size: usize, is_forced: bool) -> bool {
+        let is_usual = self.record & grade(ratio(len, size)) != 0;
+        let is_due = is_forced || self.has_just_lost || self.term == 0 || !is_usual;
+        self.term = self.term.saturating_sub(len);
+        is_due
+    }
+
+    /// Notes that a contested block went out with `winner` in `size` bytes. `was_sampled` says that
+    /// `match` began it, so that a rival came from a new sample.
+    fn note(&mut self, content: Content<'_>, was_sampled: bool, winner: Spec, size: usize) {
+        let (is_match, is_none) =
+            (matches!(winner, Spec::Match(_)), matches!(winner, Spec::None(_)));
+        let leader =
+            (!is_match && !is_none).then(|| winner.moved(content.position().wrapping_neg()));
+        // One odd block, such as the blank edge of a scan, does not unseat a leader.
+        let is_spared = leader.is_none() && self.leader.is_some() && !self.has_just_lost;
+        self.has_just_lost = is_spared;
+        if is_spared {
+            self.term = self.term.max(1);
+            return;
+        }
+        let ratio = ratio(content.block().len(), size);
+        let is_same = leader.map(Spec::id) == self.leader.map(Spec::id);
+        let margin = ratio / RATIO_TOLERANCE;
+        let near = grade(ratio - margin) | grade(ratio) | grade(ratio + margin);
+        (self.leader, self.record) = (leader, if is_same { self.record | near } else { near });
+        if is_none {
+            // Bytes of unequal frequency look the same with and without repeats.
+            self.term = 0;
+        } else if is_match && (WHOLE * 3 / 4..WHOLE).contains(&ratio) {
+            // To `match`, numbers look like any other content that hardly shrinks.
+            self.term = TERM / 4;
+        } else if was_sampled {
+            self.term = TERM;
+        }
+    }
+}
+
+fn ratio(len: usize, size: usize) -> u64 {
+    size as u64 * WHOLE / len as u64
+}
+
+/// One bit for a class of ratios, of which there are eight to each doubling.
+fn grade(ratio: u64) -> u128 {
+    let shift = (ratio | 8).ilog2() - 3;
+    1 << (8 * u64::from(shift) + (ratio >> shift))
+}
+
+/// The model that might code `block` in fewer than `size` bytes.
+fn challenger(block: &[u8], size: usize, options: &Options) -> Option<Spec> {
+    /// A Huffman code takes at least a bit for each element, and those have up to 32.
+    const BEST_RATIO: usize = 32;
+    /// A rival that saves less than one byte in this many is not worth its time.
+    const MIN_GAIN: usize = 64;
+    if size < block.len() / BEST_RATIO {
+        return None;
+    }
+    let (guess, estimate) = Probe::new(block)?.best(options.channels);
+    // Quiet and busy stretches make a sample of numbers less certain than one of text.
+    let (spec, doubt) = match guess {
+        Guess::Bytes => (Spec::None(none::Bytes), estimate / 32),
+        Guess::Differences => (Spec::Delta(delta::Differences), estimate / 4),
+        Guess::Numbers(layout) => (Spec::Samples(layout), estimate / 4),
+    };
+    (estimate - doubt < size && estimate < block.len() - block.len() / MIN_GAIN).then_some(spec)
+}

@@ -44,6 +44,27 @@ fn each_flag_gives_the_bytes_of_its_option() {
 }
 
 #[test]
+fn a_flag_that_the_model_ignores_gets_a_warning() {
+    let image = pnm(1, 40, 30, 1);
+    let idle = [
+        ("-9 --model lzw", "-9 has no effect on the lzw model"),
+        ("-m -w 40", "-w 40 has no effect on the delta model"),
+        ("--model match --channels 3", "--channels 3 has no effect on the match model"),
+        ("--model samples --predictor 2", "--predictor 2 has no effect on the samples model"),
+        ("--lossy 50 -6", "-6 has no effect on the dct model"),
+        ("-w 40 -6", "-6 has no effect on the image model"),
+    ];
+    for (flags, warning) in idle {
+        filter(flags, &image).saying(warning);
+        filter(&format!("-q {flags}"), &image).silently();
+    }
+    for flags in ["-9 --predictor 2 --channels 3", "--model samples --channels 2", "-w 9 --lossy 9"]
+    {
+        filter(flags, &image).silently();
+    }
+}
+
+#[test]
 fn output_wins_over_stdout() {
     let sandbox = Sandbox::with(&[("in", b"some content")]);
     assert_eq!(sandbox.run("-c -a -m -i in -o out").silently(), b"");
@@ -79,8 +100,10 @@ fn only_zeros_may_follow_the_last_stream() {
 #[test]
 fn a_cut_stream_fails_after_its_verified_bytes() {
     let start = unfinished(b"the start");
-    let message = format!("huffpipe: stdin: stream is cut short at offset {}\n", start.len());
+    let message = format!("cut short at offset {}; `huffpipe -d --recover` keeps", start.len());
     assert_eq!(filter("-d", &start).failing(&message), b"the start");
+    let unchecked = packed_with(b"text", Options::default().check(Check::End));
+    filter("-d", &unchecked[..unchecked.len() - 1]).failing("`huffpipe -dc` writes what came");
     filter("-d", b"").failing("the input is empty");
 }
 

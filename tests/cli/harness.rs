@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::io::{BufRead, BufReader, Read, Write};
+use std::net::{TcpListener, TcpStream};
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdin, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{self, Receiver};
@@ -78,6 +79,27 @@ impl Sandbox {
         self.start(args).feed(input)
     }
 
+    /// Starts the command with `--listen 0`, and gives the port that the system chose.
+    pub fn listen(&self, flags: &str) -> (Running, u16) {
+        let listener = self.start(&format!("--listen 0 {flags}"));
+        let port = listener.port();
+        (listener, port)
+    }
+
+    /// Starts a script as a user whom permissions and limits bind, in a folder open to everyone.
+    #[cfg(target_os = "linux")]
+    pub fn unprivileged(&self, prelude: &str, script: &str) -> Running {
+        use std::os::unix::fs::PermissionsExt;
+        fs::set_permissions(self.0.path(), fs::Permissions::from_mode(0o777)).unwrap();
+        let is_root = rustix::process::getuid().is_root();
+        let user = if is_root { "setpriv --reuid 65534 --regid 65534 --clear-groups" } else { "" };
+        // Through a descriptor, since that user may not reach the build folder.
+        let outer = format!(
+            r#"exec 9<"$HUFFPIPE" && {prelude} && HUFFPIPE=/proc/self/fd/9 exec {user} sh -c "$0""#
+        );
+        Running::start(self.program("sh").args(["-c", &outer, script]).env("HUFFPIPE", HUFFPIPE))
+    }
+
     /// Starts a script in which `$HUFFPIPE` is the command.
     #[cfg(unix)]
     pub fn shell(&self, script: &str) -> Running {
@@ -107,6 +129,50 @@ pub fn unfinished(content: &[u8]) -> Vec<u8> {
     let mut encoder = huffpipe::write::Encoder::new(Vec::new());
     encoder.write_all(content).and_then(|()| encoder.flush()).unwrap();
     encoder.into_inner()
+}
+
+/// A connection on loopback that fails where it would hang.
+pub fn connect(port: u16) -> TcpStream {
+    patient(TcpStream::connect(("127.0.0.1", port)).unwrap())
+}
+
+/// A server on a port that the system chooses.
+pub struct Server(TcpListener);
+
+impl Server {
+    pub fn new() -> Self {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        listener.set_nonblocking(true).unwrap();
+        Self(listener)
+    }
+
+    pub fn port(&self) -> u16 {
+        self.0.local_addr().unwrap().port()
+    }
+
+    pub fn accept(&self) -> TcpStream {
+        patient(wait_until("a client connects", || self.0.accept().ok()).0)
+    }
+}
+
+fn patient(socket: TcpStream) -> TcpStream {
+    socket.set_nonblocking(false).unwrap();
+    socket.set_read_timeout(Some(PATIENCE)).and(socket.set_write_timeout(Some(PATIENCE))).unwrap();
+    socket
+}
+
+/// All that comes before a clean end.
+#[track_caller]
+pub fn read_all(mut socket: &TcpStream) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    socket.read_to_end(&mut bytes).unwrap();
+    bytes
+}
+
+/// Closes as a process does that dies.
+#[cfg(unix)]
+pub fn reset(socket: TcpStream) {
+    socket2::SockRef::from(&socket).set_linger(Some(Duration::ZERO)).unwrap();
 }
 
 pub fn wait_until<T>(what: &str, mut poll: impl FnMut() -> Option<T>) -> T {
@@ -175,6 +241,32 @@ impl Running {
 
     pub fn next_message(&self) -> String {
         self.stderr.recv_timeout(PATIENCE).expect("a line on stderr")
+    }
+
+    /// Reads the port from the next message.
+    pub fn port(&self) -> u16 {
+        let message = self.next_message();
+        message.strip_prefix("huffpipe: listening on 127.0.0.1:").expect(&message).parse().unwrap()
+    }
+
+    /// Waits until an output file is in the making, and gives a path that leads to it.
+    #[cfg(unix)]
+    pub fn staged_file(&self, sandbox: &Sandbox) -> PathBuf {
+        wait_until("the output is open", || {
+            let named = sandbox.names().into_iter().find(|name| name.starts_with(".huffpipe-"));
+            let open = fs::read_dir(format!("/proc/{}/fd", self.child.id())).into_iter().flatten();
+            let is_nameless = |path: &PathBuf| {
+                fs::read_link(path).is_ok_and(|file| file.to_string_lossy().ends_with("(deleted)"))
+            };
+            let nameless = open.flatten().map(|entry| entry.path()).find(is_nameless);
+            named.map(|name| sandbox.path(name)).or(nameless)
+        })
+    }
+
+    #[cfg(unix)]
+    pub fn signal(&self, signal: rustix::process::Signal) {
+        rustix::process::kill_process(rustix::process::Pid::from_child(&self.child), signal)
+            .unwrap();
     }
 
     /// Gives the rest of stdin, and waits for the end.

@@ -4,27 +4,17 @@ use std::io::{Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
 
 use crate::common::{log, noise};
-use crate::harness::{PATIENCE, Running, Sandbox, packed, unfinished, unpacked};
-
-/// A listener on a port that the system chooses, and that port.
-fn listen(sandbox: &Sandbox, flags: &str) -> (Running, u16) {
-    let listener = sandbox.start(&format!("--listen 0 {flags}"));
-    let message = listener.next_message();
-    let port = message.strip_prefix("huffpipe: listening on 127.0.0.1:").expect(&message);
-    (listener, port.parse().unwrap())
-}
+use crate::harness::{Running, Sandbox, connect, packed, unfinished, unpacked};
 
 fn pair(sandbox: &Sandbox, listening: &str, connecting: &str) -> (Running, Running) {
-    let (listener, port) = listen(sandbox, listening);
+    let (listener, port) = sandbox.listen(listening);
     (listener, sandbox.start(&format!("--connect {port} {connecting}")))
 }
 
 /// The command with the test itself as its peer.
 fn with_raw_peer(sandbox: &Sandbox, flags: &str) -> (Running, TcpStream) {
-    let (listener, port) = listen(sandbox, flags);
-    let peer = TcpStream::connect(("127.0.0.1", port)).unwrap();
-    peer.set_read_timeout(Some(PATIENCE)).unwrap();
-    (listener, peer)
+    let (listener, port) = sandbox.listen(flags);
+    (listener, connect(port))
 }
 
 #[test]

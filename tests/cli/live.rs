@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use huffpipe::inspect::{Frames, Kind};
 
-use crate::common::log;
+use crate::common::{log, pixels};
 use crate::harness::{A_WHILE, Running, Sandbox, filter, packed, unpacked};
 
 /// `huffpipe FLAGS | huffpipe -d FLAGS`
@@ -89,6 +89,23 @@ fn a_fast_pipe_gets_full_blocks_however_long_it_runs() {
         encoder.send(&block[1000..]);
     }
     assert_eq!(count_blocks(&encoder.feed(b"").silently()), 60);
+}
+
+#[test]
+fn blocks_of_any_size_keep_the_deadline() {
+    let sandbox = Sandbox::new();
+    // Each pause is a quarter of the limit, and all pieces together are less than a lossy block.
+    let piece = pixels(1, 512, 256, 1);
+    for threads in ["-T1", "-T2"] {
+        let mut encoder = sandbox.start(&format!("--lossy 50 -w 512 --flush 400 {threads}"));
+        for _ in 0..7 {
+            encoder.send(&piece);
+            std::thread::sleep(Duration::from_millis(100));
+        }
+        let stream = encoder.feed(b"").silently();
+        assert!(count_blocks(&stream) > 1, "{threads}");
+        assert_eq!(unpacked(&stream).len(), 7 * piece.len());
+    }
 }
 
 #[test]

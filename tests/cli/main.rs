@@ -9,6 +9,10 @@ mod harness;
 mod compare;
 mod files;
 mod filter;
+#[cfg(target_os = "linux")]
+mod limits;
+#[cfg(unix)]
+mod link_ends;
 mod links;
 mod listing;
 mod live;
@@ -17,6 +21,8 @@ mod recovery;
 mod safety;
 #[cfg(unix)]
 mod special_files;
+#[cfg(target_os = "linux")]
+mod surroundings;
 #[cfg(target_os = "linux")]
 mod terminal;
 mod threads;

@@ -7,20 +7,10 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 use std::os::unix::process::ExitStatusExt;
 use std::time::{Duration, SystemTime};
 
-use rustix::process::{Pid, Signal, kill_process};
+use rustix::process::Signal;
 
 use crate::common::noise;
 use crate::harness::{Running, Sandbox, json, packed, text, unpacked, wait_until};
-
-/// Waits for the temporary file, and gives its name.
-fn staged_name(sandbox: &Sandbox) -> String {
-    let is_staged = |name: &String| name.starts_with(".huffpipe-");
-    wait_until("the output is open", || sandbox.names().into_iter().find(is_staged))
-}
-
-fn signal(running: &Running, signal: Signal) {
-    kill_process(Pid::from_child(&running.child), signal).unwrap();
-}
 
 fn mode(sandbox: &Sandbox, name: &str) -> u32 {
     sandbox.path(name).metadata().unwrap().mode() & 0o7777
@@ -50,31 +40,58 @@ fn an_output_that_is_an_input_is_refused_even_with_force() {
 
 #[test]
 fn a_signal_leaves_the_old_target_and_no_partial_file() {
-    for stop in [Signal::INT, Signal::TERM] {
+    let mut ways = vec!["exec $HUFFPIPE -f -o out".to_owned()];
+    // Without /proc a nameless file cannot be given a name, as on other systems.
+    let without_proc = |script| format!("exec unshare -m sh -c 'umount -l /proc && {script}'");
+    if Sandbox::new().shell(&without_proc("! test -e /proc/self")).wait().status.success() {
+        ways.push(without_proc("exec $HUFFPIPE -f -o out"));
+        ways.push(without_proc("ulimit -v 100000 && exec $HUFFPIPE -f -o out"));
+    }
+    for way in ways {
+        let start = |sandbox: &Sandbox| sandbox.shell(&format!("ulimit -c 0; {way}"));
         let sandbox = Sandbox::with(&[("out", b"old")]);
-        let mut running = sandbox.start("-f -o out");
-        running.send(&noise(1, 300_000));
-        let staged = sandbox.path(staged_name(&sandbox));
-        wait_until("a block is written", || staged.metadata().ok().filter(|file| file.len() > 0));
-        let stop = if ignores_interrupts() { Signal::TERM } else { stop };
-        signal(&running, stop);
-        assert_eq!(running.wait().status.signal(), Some(stop.as_raw()));
-        assert_eq!(sandbox.names(), ["out"]);
-        assert_eq!(sandbox.read("out"), b"old");
+        for stop in [Signal::INT, Signal::TERM, Signal::QUIT, Signal::XCPU, Signal::USR1] {
+            let mut running = start(&sandbox);
+            running.send(&noise(1, 300_000));
+            wait_until("a block is written", || {
+                running.staged_file(&sandbox).metadata().ok().filter(|file| file.len() > 0)
+            });
+            let stop = if is_ignored(stop) { Signal::TERM } else { stop };
+            running.signal(stop);
+            assert_eq!(running.wait().status.signal(), Some(stop.as_raw()), "{way}");
+            assert_eq!((sandbox.names(), sandbox.read("out")), (vec!["out".into()], b"old".into()));
+        }
+        start(&sandbox).feed(b"new").silently();
+        assert_eq!((sandbox.names(), sandbox.read("out")), (vec!["out".into()], packed(b"new")));
     }
 }
 
-/// A shell script's background jobs do, and pass that on to their children.
-fn ignores_interrupts() -> bool {
-    Sandbox::new().shell("kill -INT $$").wait().status.success()
+/// A shell script's background jobs ignore some signals, and pass that on to their children.
+fn is_ignored(signal: Signal) -> bool {
+    Sandbox::new()
+        .shell(&format!("ulimit -c 0; kill -{} $$", signal.as_raw()))
+        .wait()
+        .status
+        .success()
+}
+
+#[test]
+fn a_source_that_shrinks_while_it_is_read_gets_a_warning() {
+    let sandbox = Sandbox::new();
+    let source = File::create(sandbox.path("a")).unwrap();
+    source.set_len(1 << 36).unwrap();
+    let running = sandbox.start("a");
+    running.staged_file(&sandbox);
+    source.set_len(5).unwrap();
+    running.wait().saying("a: shrank from 68719476736 to 5 bytes while it was read");
 }
 
 #[test]
 fn a_hangup_under_nohup_is_ignored() {
     let sandbox = Sandbox::new();
     let running = sandbox.shell("trap '' HUP; exec $HUFFPIPE -o out");
-    staged_name(&sandbox);
-    signal(&running, Signal::HUP);
+    running.staged_file(&sandbox);
+    running.signal(Signal::HUP);
     std::thread::sleep(Duration::from_millis(50));
     running.feed(b"text").silently();
     assert_eq!(unpacked(&sandbox.read("out")), b"text");
@@ -84,7 +101,7 @@ fn a_hangup_under_nohup_is_ignored() {
 fn a_target_that_appears_meanwhile_is_not_overwritten() {
     let sandbox = Sandbox::new();
     let running = sandbox.start("-o out");
-    staged_name(&sandbox);
+    running.staged_file(&sandbox);
     sandbox.write("out", b"first");
     running.feed(b"second").failing("out: ");
     assert_eq!((sandbox.names(), sandbox.read("out")), (vec!["out".into()], b"first".into()));
@@ -97,7 +114,7 @@ fn rm_keeps_a_source_that_is_replaced_while_it_is_read() {
     let source = File::create(sandbox.path("a")).unwrap();
     source.set_len(1 << 36).unwrap();
     let running = sandbox.start("--rm a");
-    staged_name(&sandbox);
+    running.staged_file(&sandbox);
     fs::rename(sandbox.path("new"), sandbox.path("a")).unwrap();
     source.set_len(0).unwrap();
     running.wait().failing("a: not removed, because it changed");
@@ -108,7 +125,7 @@ fn rm_keeps_a_source_that_is_replaced_while_it_is_read() {
 fn output_is_private_until_whole_and_from_stdin_follows_the_umask() {
     let sandbox = Sandbox::new();
     let running = sandbox.shell("umask 027; exec $HUFFPIPE -o out");
-    assert_eq!(mode(&sandbox, &staged_name(&sandbox)), 0o600);
+    assert_eq!(running.staged_file(&sandbox).metadata().unwrap().mode() & 0o777, 0o600);
     running.feed(b"text").silently();
     assert_eq!(mode(&sandbox, "out"), 0o640);
 }

@@ -64,6 +64,8 @@ fn a_symlink_is_followed_only_where_the_user_named_it() {
 
     symlink("nowhere", sandbox.path("dangling")).unwrap();
     sandbox.run("a -o dangling").failing("already exists");
+    sandbox.run("-f a -o dangling").silently();
+    assert_eq!(unpacked(&sandbox.read("nowhere")), b"text");
 }
 
 #[test]
@@ -77,10 +79,47 @@ fn recursion_follows_no_symlink() {
 
 #[cfg(target_os = "linux")]
 #[test]
-fn the_name_of_an_open_descriptor_appends_as_that_does() {
-    let sandbox = Sandbox::with(&[("a", b"two"), ("out", &packed(b"one "))]);
-    sandbox.shell("$HUFFPIPE a -o /dev/fd/1 >>out").wait().silently();
-    assert_eq!(unpacked(&sandbox.read("out")), b"one two");
+fn an_open_descriptor_is_written_where_it_stands() {
+    for (number, flags) in [(1, ""), (3, ""), (3, "-f")] {
+        let sandbox = Sandbox::with(&[("a.hfp", &packed(b"two ")), ("log", b"one ")]);
+        symlink(format!("/proc/self/fd/{number}"), sandbox.path("inner")).unwrap();
+        symlink("inner", sandbox.path("outer")).unwrap();
+        let command = format!("$HUFFPIPE {flags} -d a.hfp -o outer");
+        sandbox.shell(&format!("{command} {number}>>log")).wait().silently();
+        assert_eq!(sandbox.read("log"), b"one two ");
+        let script = format!("exec {number}>log; printf 'zero ' >&{number}; {command}");
+        sandbox.shell(&script).wait().silently();
+        assert_eq!(sandbox.read("log"), b"zero two ");
+        // A file that has lost its name can be reached in no other way.
+        let script = format!("exec 5>&1 {number}>log 4<log; rm log; {command} && cat <&4 >&5");
+        assert_eq!(sandbox.shell(&script).wait().silently(), b"two ");
+        assert!(sandbox.path("inner").is_symlink() && sandbox.path("outer").is_symlink());
+        assert_eq!(sandbox.names(), ["a.hfp", "inner", "outer"]);
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_descriptor_of_another_process_is_appended_to() {
+    let sandbox = Sandbox::with(&[("a.hfp", &packed(b"two")), ("log", b"one ")]);
+    let script = "exec 3>>log; ln -s /proc/$$/fd/3 link; $HUFFPIPE -df a.hfp -o link; exit $?";
+    sandbox.shell(script).wait().silently();
+    assert_eq!(sandbox.read("log"), b"one two");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_descriptor_that_is_not_open_for_writing_is_refused() {
+    let sandbox = Sandbox::with(&[("a", b"text"), ("log", b"old")]);
+    symlink("/proc/self/fd/7", sandbox.path("link")).unwrap();
+    for (redirection, cause) in
+        [("7>&-", "No such file"), ("7<log", "Bad file descriptor"), ("7>>a", "the output is also")]
+    {
+        let script = format!("$HUFFPIPE -f a -o link {redirection}");
+        sandbox.shell(&script).wait().failing(&format!("link: {cause}"));
+        assert!(sandbox.path("link").is_symlink());
+        assert_eq!((sandbox.read("a"), sandbox.read("log")), (b"text".into(), b"old".into()));
+    }
 }
 
 #[cfg(target_os = "linux")]

@@ -35,7 +35,8 @@ fn compressed_data_is_written_to_a_terminal_only_by_force() {
         let running = Running::start(sandbox.command(args).stdout(program));
         (running.wait(), screen(user))
     };
-    for args in ["", "-c a", "a -o /dev/fd/1"] {
+    std::os::unix::fs::symlink("/proc/self/fd/1", sandbox.path("stdout")).unwrap();
+    for args in ["", "-c a", "a -o stdout"] {
         let (ended, shown) = run(args);
         ended.failing("goes to a terminal only with -f");
         assert_eq!(shown, b"");

@@ -11,6 +11,9 @@ fn wrong_usage_is_status_2_and_touches_nothing() {
         ("--model huffman a", "possible values: auto, none"),
         ("--level 10 a", "not in 1..=9"),
         ("-12 a", "from -1 to -9"),
+        ("-c12 a", "no level -12"),
+        ("-19kc a", "no level -19"),
+        ("-f99999999999 a", "from -1 to -9"),
         ("-0 a", "from -1 to -9"),
         ("--restart 10 a", "'--restart': it needs at least"),
         ("-d --max-output lots a", "expected a size"),
@@ -35,6 +38,13 @@ fn wrong_usage_is_status_2_and_touches_nothing() {
         assert_eq!(sandbox.run(args).with_status(2, message), b"");
     }
     assert_eq!(sandbox.names(), ["a"]);
+}
+
+#[test]
+fn the_value_of_a_short_flag_is_no_level() {
+    let sandbox = Sandbox::with(&[("-12", b"text")]);
+    sandbox.run("-9T12 -ko12 -- -12").silently();
+    assert_eq!(sandbox.names(), ["-12", "12"]);
 }
 
 #[test]

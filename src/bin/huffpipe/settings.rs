@@ -6,14 +6,18 @@ use std::path::PathBuf;
 use clap::FromArgMatches;
 use clap::error::ErrorKind;
 use clap_complete::Shell;
-use huffpipe::Limits;
+use huffpipe::{Limits, Options};
 
-use crate::args::method::Method;
+use crate::args::method::{self, Method};
 use crate::args::values::with;
 use crate::args::{self, Args};
 use crate::console::Console;
 use crate::console::names::STANDARD;
 use crate::io::pacing::Flush;
+use crate::system;
+
+/// The address space of one thread: 64 MiB that glibc reserves for it, and its stack, codec and queues.
+const THREAD_MEMORY: u64 = 128 << 20;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Task {
@@ -52,9 +56,12 @@ pub struct Settings {
     pub remove_source: bool,
     pub json: bool,
     pub method: Method,
+    /// What `method` comes to.
+    pub options: Options,
     /// 0 means all cores.
     pub threads: usize,
     pub limits: Limits,
+    pub recovers: bool,
     /// `None` leaves it to the kind of input and output.
     pub flush: Option<Flush>,
     pub console: Console,
@@ -63,7 +70,9 @@ pub struct Settings {
 impl Settings {
     /// As in clap, a request for help or the version is an error too.
     pub fn from_args(words: Vec<OsString>) -> Result<Self, clap::Error> {
-        refuse_long_levels(&words)?;
+        if let Some(level) = args::impossible_level(&words) {
+            return Err(usage(&format!("there is no level -{level}: they run from -1 to -9")));
+        }
         let matches = args::command().try_get_matches_from(words)?;
         let mut args = Args::from_arg_matches(&matches)?;
         args.method.level = args.method.level.or(args::level_flag(&matches));
@@ -78,7 +87,8 @@ impl Settings {
             ));
         }
         let method = args.method.clone().normalized();
-        method.validate().map_err(|message| usage(&message))?;
+        let options = method.options(Options::default());
+        method::validate(&options).map_err(|message| usage(&message))?;
         Ok(Self {
             task,
             destination: destination(&args)?,
@@ -87,8 +97,9 @@ impl Settings {
             remove_source: args.rm,
             json: args.json,
             method,
-            // Recovery reads its input in order.
-            threads: if args.recover { 1 } else { args.threads.into() },
+            options,
+            threads: threads(&args),
+            recovers: args.recover,
             limits: limits(&args),
             flush: args.flush,
             console: Console { quiet: args.quiet, verbose: args.verbose },
@@ -100,14 +111,20 @@ impl Settings {
     }
 }
 
-/// zstd's `-12` would otherwise pass as `-1 -2`.
-fn refuse_long_levels(words: &[OsString]) -> Result<(), clap::Error> {
-    let flags = words.iter().filter_map(|word| word.to_str()).take_while(|&word| word != "--");
-    let mut numbers = flags.filter_map(|word| word.strip_prefix('-')?.parse::<u32>().ok());
-    match numbers.find(|level| !(1..=9).contains(level)) {
-        Some(level) => Err(usage(&format!("there is no level -{level}: they run from -1 to -9"))),
-        None => Ok(()),
-    }
+/// For the threads asked for, as many as a limit on memory has room for. Running out would abort.
+fn threads(args: &Args) -> usize {
+    // Recovery reads its input in order.
+    let wanted = if args.recover { 1 } else { args.threads.into() };
+    let Some(limit) = system::memory_limit() else { return wanted };
+    let wanted = match wanted {
+        0 => std::thread::available_parallelism().map_or(1, usize::from),
+        _ => wanted,
+    };
+    let segment = args.method.restart.and_then(|restart| restart.0).unwrap_or(0);
+    let share = THREAD_MEMORY.saturating_add(segment.saturating_mul(3));
+    // The first share is the main thread's.
+    let affordable = (limit / share).saturating_sub(1);
+    wanted.min(affordable.try_into().unwrap_or(usize::MAX)).max(1)
 }
 
 fn task(args: &Args) -> Task {

@@ -99,8 +99,24 @@ impl Method {
         }
     }
 
-    pub fn options(&self) -> Options {
-        let mut options = if self.link { Options::link() } else { Options::default() };
+    /// A warning for each flag that the model ignores.
+    pub fn idle_flags(&self) -> Vec<String> {
+        let implied = self.lossy.map(|_| Model::Dct).or(self.width.map(|_| Model::Image));
+        let named = self.model.filter(|&model| model != Model::Auto);
+        let Some(model) = named.or(implied) else { return Vec::new() };
+        let mut heeded = self.with_model(model);
+        if model == Model::Image && self.width.is_some() {
+            // All of the input is pixels, so nothing is left to `auto`.
+            heeded.level = None;
+        }
+        let heeded = Self { model: self.model, ..heeded }.flags();
+        let idle = self.flags().into_iter().filter(|flag| !heeded.contains(flag));
+        idle.map(|flag| format!("{flag} has no effect on the {model} model")).collect()
+    }
+
+    /// `preset` holds unless a flag names another.
+    pub fn options(&self, preset: Options) -> Options {
+        let mut options = if self.link { Options::link() } else { preset };
         options = with(options, self.level, Options::level);
         options = with(options, self.model, Options::model);
         options = with(options, self.coder, Options::coder);
@@ -133,14 +149,14 @@ impl Method {
         ];
         flags.into_iter().flatten().collect()
     }
+}
 
-    /// The library judges the values, and its builders have the names of the flags.
-    pub fn validate(&self) -> Result<(), String> {
-        match huffpipe::compress(&[], &self.options()) {
-            Err(Error::InvalidOption { name, value, expected, .. }) => {
-                Err(format!("invalid value '{value}' for '--{name}': it needs {expected}"))
-            }
-            _ => Ok(()),
+/// The library judges the values, and its builders have the names of the flags.
+pub fn validate(options: &Options) -> Result<(), String> {
+    match huffpipe::compress(&[], options) {
+        Err(Error::InvalidOption { name, value, expected, .. }) => {
+            Err(format!("invalid value '{value}' for '--{name}': it needs {expected}"))
         }
+        _ => Ok(()),
     }
 }

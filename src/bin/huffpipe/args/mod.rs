@@ -5,6 +5,7 @@ mod headings;
 pub mod method;
 pub mod values;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::value_parser;
@@ -151,6 +152,21 @@ pub fn command() -> Command {
         EXAMPLES.iter().map(|(command, effect)| format!("  {command:<43}{effect}\n")).collect();
     let ending = format!("Examples:\n{examples}\n{SIZES}\nExit status: {EXIT_STATUS}");
     Args::command().args(levels).after_help(ending)
+}
+
+/// A number among the short flags that is no level. zstd's `-12` or `-c12` would pass as `-1 -2`.
+pub fn impossible_level(words: &[OsString]) -> Option<String> {
+    let command = command();
+    let with_value = command.get_arguments().filter(|flag| flag.get_action().takes_values());
+    let with_value = Vec::from_iter(with_value.filter_map(Arg::get_short));
+    let words = words.iter().skip(1).map(|word| word.to_string_lossy());
+    words.take_while(|word| word != "--").find_map(|word| {
+        let flags = word.strip_prefix('-').filter(|flags| !flags.starts_with('-'))?;
+        // What follows a flag such as `-T` is its value.
+        let flags = flags.split(&with_value[..]).next()?;
+        let mut numbers = flags.split(|flag: char| !flag.is_ascii_digit());
+        numbers.find(|number| !number.is_empty() && !LEVELS.contains(number)).map(String::from)
+    })
 }
 
 /// The level that one of `-1` to `-9` selects.

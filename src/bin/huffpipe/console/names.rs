@@ -22,6 +22,11 @@ pub fn decompressed(path: &Path) -> Option<PathBuf> {
     path.file_stem().filter(|_| is_compressed(path)).map(|stem| path.with_file_name(stem))
 }
 
+/// The folder that holds `path`.
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
 /// Whether `path` ends in a separator, so that no file can have it as its name.
 pub fn is_folder_name(path: &Path) -> bool {
     path.to_string_lossy().ends_with(std::path::is_separator)

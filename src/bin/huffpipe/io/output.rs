@@ -3,14 +3,17 @@
 use std::collections::HashSet;
 use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Write};
-use std::net::TcpStream;
-use std::path::Path;
+use std::net::{Shutdown, TcpStream};
+use std::path::{Path, PathBuf};
 
-use super::staging::{self, Staged};
+use super::file::OwnFile;
 use crate::console::Console;
 use crate::console::failure::{About, Failure};
 use crate::console::names;
 use crate::system::{self, Identity, Kind};
+
+/// More than any system follows in one name.
+const MAX_SYMLINKS: usize = 64;
 
 /// What an output must not destroy.
 #[derive(Debug, Default)]
@@ -18,6 +21,8 @@ pub struct Protection {
     pub inputs: HashSet<Identity>,
     /// Whether other files that exist may be replaced.
     pub overwrite: bool,
+    /// Is told where an old file is at risk.
+    pub console: Console,
 }
 
 impl Protection {
@@ -40,20 +45,21 @@ pub struct Output {
     pub kind: Kind,
     /// The bytes written so far.
     pub total: u64,
+    pub has_failed: bool,
     sink: Sink,
 }
 
 #[derive(Debug)]
 enum Sink {
     InPlace(File),
-    Staged(File, Staged),
+    Own(OwnFile),
     Peer(TcpStream),
     Nowhere,
 }
 
 impl Output {
     fn new(name: &str, kind: Kind, sink: Sink) -> Self {
-        Self { name: name.into(), kind, total: 0, sink }
+        Self { name: name.into(), kind, total: 0, has_failed: false, sink }
     }
 
     pub fn nowhere() -> Self {
@@ -65,19 +71,30 @@ impl Output {
     }
 
     pub fn stdout(protection: &Protection) -> Result<Self, Failure> {
-        let name = "stdout";
-        protection.check(stdout_identity().as_ref(), name)?;
-        Self::in_place(system::unbuffered(io::stdout()).about(name)?, name)
+        Self::inherited(system::unbuffered(io::stdout()), "stdout", protection)
     }
 
-    /// The output for a name that the user gave. As in a shell's `>`, a symlink is followed.
+    /// The output for a name that the user gave. As in a shell's `>`, a symlink is followed, and an
+    /// open descriptor is written where it stands.
     pub fn named(path: &Path, protection: &Protection) -> Result<Self, Failure> {
-        let identity = fs::metadata(path).ok().and_then(|old| system::identity(Some(path), &old));
-        if path.is_symlink() && identity.is_some() && identity == stdout_identity() {
-            return Self::stdout(protection);
+        let name = &names::printable(path);
+        // The system may refuse to follow a symlink that it lets us read.
+        if let Err(error) = fs::metadata(path)
+            && error.kind() != ErrorKind::NotFound
+        {
+            return Err(Failure::io(name, &error));
         }
-        let resolved = path.is_symlink().then(|| path.canonicalize().ok()).flatten();
-        Self::create(path, resolved.as_deref().unwrap_or(path), protection)
+        let mut target = PathBuf::from(path);
+        for _ in 0..MAX_SYMLINKS {
+            let folder = names::folder_of(&target);
+            let entry = target.file_name().and_then(|entry| entry.to_str());
+            if let Some(file) = entry.and_then(|entry| system::open_descriptor(folder, entry)) {
+                return Self::inherited(file, name, protection);
+            }
+            let Ok(next) = fs::read_link(&target) else { break };
+            target = folder.join(next);
+        }
+        Self::create(path, &target, protection)
     }
 
     /// The output for a name made from an input's. A symlink to a file is itself replaced.
@@ -109,8 +126,20 @@ impl Output {
             }
             Err(_) => {}
         }
-        let (staged, file) = Staged::create(target.into(), protection.overwrite).about(name)?;
-        Ok(Self::new(name, Kind::Regular, Sink::Staged(file, staged)))
+        let file = OwnFile::create(target, protection.overwrite, name, protection.console);
+        Ok(Self::new(name, Kind::Regular, Sink::Own(file.about(name)?)))
+    }
+
+    /// A descriptor that the caller opened.
+    fn inherited(
+        file: io::Result<File>,
+        name: &str,
+        protection: &Protection,
+    ) -> Result<Self, Failure> {
+        let file = file.about(name)?;
+        let identity = file.metadata().ok().and_then(|old| system::identity(None, &old));
+        protection.check(identity.as_ref(), name)?;
+        Self::in_place(file, name)
     }
 
     fn in_place(file: File, name: &str) -> Result<Self, Failure> {
@@ -126,23 +155,29 @@ impl Output {
     }
 
     /// Whether this becomes a file of its own.
-    pub fn is_staged(&self) -> bool {
-        matches!(self.sink, Sink::Staged(..))
+    pub fn is_own_file(&self) -> bool {
+        matches!(self.sink, Sink::Own(_))
+    }
+
+    /// Tells a peer that nothing more comes.
+    pub fn half_close(&mut self) -> Result<(), Failure> {
+        if let Sink::Peer(socket) = &self.sink
+            && socket.shutdown(Shutdown::Write).is_err()
+        {
+            self.has_failed = true;
+            return Err(Failure::dropped(&self.name));
+        }
+        Ok(())
     }
 
     /// Completes a file, with the attributes of its `source`. Without this call none appears.
-    pub fn commit(
-        self,
-        source: Option<&Metadata>,
-        durably: bool,
-        console: Console,
-    ) -> Result<(), Failure> {
-        let Sink::Staged(file, staged) = self.sink else { return Ok(()) };
-        // FAT and some network file systems have no modes; the content is what counts.
-        if let Err(error) = staging::copy_attributes(&file, source) {
-            console.warn(format_args!("{}: cannot set mode or time: {error}", self.name));
+    pub fn commit(self, source: Option<&Metadata>, durably: bool) -> Result<(), Failure> {
+        match self.sink {
+            Sink::Own(file) => return file.commit(source, durably).about(&self.name),
+            Sink::InPlace(file) if self.kind == Kind::Socket => system::send_before_reset(&file),
+            Sink::InPlace(_) | Sink::Peer(_) | Sink::Nowhere => {}
         }
-        staged.publish(&file, durably).about(&self.name)
+        Ok(())
     }
 
     /// The failure for an error from writing to this output.
@@ -160,11 +195,14 @@ impl Output {
 /// Nothing is buffered: each block is out as soon as it is written.
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let count = match &mut self.sink {
-            Sink::InPlace(file) | Sink::Staged(file, _) => system::write(file, bytes)?,
-            Sink::Peer(socket) => socket.write(bytes)?,
-            Sink::Nowhere => bytes.len(),
+        let written = match &mut self.sink {
+            Sink::InPlace(file) => system::write(file, bytes),
+            Sink::Own(file) => file.write_all(bytes).map(|()| bytes.len()),
+            Sink::Peer(socket) => socket.write(bytes),
+            Sink::Nowhere => Ok(bytes.len()),
         };
+        self.has_failed |= written.is_err();
+        let count = written?;
         self.total += count as u64;
         Ok(count)
     }
@@ -178,8 +216,4 @@ impl Write for Output {
 pub fn print(text: impl AsRef<[u8]>) -> Result<(), Failure> {
     let mut stdout = Output::stdout(&Protection::default())?;
     stdout.write_all(text.as_ref()).map_err(|error| stdout.failure(&error))
-}
-
-fn stdout_identity() -> Option<Identity> {
-    system::identity(None, &system::unbuffered(io::stdout()).ok()?.metadata().ok()?)
 }

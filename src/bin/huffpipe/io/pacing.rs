@@ -6,9 +6,6 @@ use std::time::{Duration, Instant};
 use super::input::Input;
 use crate::system::Kind;
 
-/// No block holds more content, so an encoder has passed on every byte that lies further back.
-const STRETCH: u64 = 128 << 10;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flush {
     /// Once the input has kept a byte waiting for this long.
@@ -35,6 +32,8 @@ pub struct Paced<'a> {
     /// Has a buffer only where line ends must be found.
     input: BufReader<&'a mut Input>,
     flush: Flush,
+    /// The most bytes that the reader of this holds back by itself.
+    stretch: u64,
     /// `None` while everything read has been flushed.
     held: Option<Held>,
     line_ended: bool,
@@ -52,9 +51,9 @@ struct Held {
 }
 
 impl<'a> Paced<'a> {
-    pub fn new(input: &'a mut Input, flush: Flush) -> Self {
+    pub fn new(input: &'a mut Input, flush: Flush, stretch: u64) -> Self {
         let input = BufReader::with_capacity(if flush == Flush::Line { 1 << 16 } else { 0 }, input);
-        Self { input, flush, held: None, line_ended: false }
+        Self { input, flush, stretch, held: None, line_ended: false }
     }
 
     pub fn input(&self) -> &Input {
@@ -87,7 +86,7 @@ impl<'a> Paced<'a> {
         let count = input.read(buf)?;
         let held = self.held.get_or_insert_default();
         held.stretch_len += count as u64;
-        if held.stretch_len >= STRETCH {
+        if held.stretch_len >= self.stretch {
             *held = Held { last_stretch: held.this_stretch, ..Held::default() };
         }
         Ok(count)

@@ -52,17 +52,17 @@ pub enum Reader {
 }
 
 impl Reader {
-    pub fn new(file: File, kind: Kind) -> Self {
-        if kind == Kind::Regular { Self::Stored(file) } else { Self::live(file) }
+    pub fn new(file: File, kind: Kind) -> io::Result<Self> {
+        if kind == Kind::Regular { Ok(Self::Stored(file)) } else { Self::live(file) }
     }
 
     pub fn from_socket(socket: &TcpStream) -> io::Result<Self> {
-        socket.try_clone().map(Self::live)
+        socket.try_clone().and_then(Self::live)
     }
 
-    fn live(mut source: impl Read + Send + 'static) -> Self {
+    fn live(mut source: impl Read + Send + 'static) -> io::Result<Self> {
         let (sender, pieces) = mpsc::sync_channel(1);
-        std::thread::spawn(move || {
+        std::thread::Builder::new().spawn(move || {
             let mut buffer = vec![0; 1 << 17];
             loop {
                 let piece = match source.read(&mut buffer) {
@@ -74,8 +74,8 @@ impl Reader {
                     return;
                 }
             }
-        });
-        Self::Live { pieces, piece: Cursor::default() }
+        })?;
+        Ok(Self::Live { pieces, piece: Cursor::default() })
     }
 
     /// Whether a read would return at once, now or after waiting up to `limit`.
@@ -111,25 +111,64 @@ pub fn private_file() -> OpenOptions {
     File::options()
 }
 
-pub fn set_access(file: &File, source: Option<&Metadata>) -> io::Result<()> {
-    source.map_or(Ok(()), |source| file.set_permissions(source.permissions()))
+pub fn nameless_file(_folder: &Path) -> io::Result<File> {
+    Err(ErrorKind::Unsupported.into())
 }
 
+pub fn name_file(_file: &File, _name: &Path) -> io::Result<()> {
+    Err(ErrorKind::Unsupported.into())
+}
+
+pub fn copy_access(file: &File, source: &Metadata) -> io::Result<()> {
+    file.set_permissions(source.permissions())
+}
+
+pub fn copy_owner(_file: &File, _source: &Metadata) {}
+
 /// Folders cannot be synced here.
-pub fn sync_folder(_folder: &Path) -> io::Result<()> {
+pub fn sync_name(_folder: &Path, _file: &File) -> io::Result<()> {
     Ok(())
+}
+
+/// Descriptors have no names here.
+pub fn open_descriptor(_folder: &Path, _name: &str) -> Option<io::Result<File>> {
+    None
+}
+
+/// There is no way to ask.
+pub fn has_sent_all<S>(_socket: S, _limit: Option<Duration>) -> bool {
+    true
+}
+
+pub fn send_before_reset(_socket: &File) {}
+
+pub fn memory_limit() -> Option<u64> {
+    None
+}
+
+pub fn cpu_time_left() -> Option<Duration> {
+    None
+}
+
+pub fn allow_descriptors(_wanted: u64) {}
+
+pub fn survive_size_limit() {}
+
+/// Only [`before_termination`] guards against Ctrl-C here.
+pub fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
+    work()
 }
 
 pub fn exit_for_closed_pipe() -> ! {
     std::process::exit(1)
 }
 
-/// Calls `clean_up` when the process is told to stop, and holds its result until the end.
+/// Calls `clean_up` when the process is told to stop.
 #[cfg(windows)]
-pub fn before_termination<T: 'static>(clean_up: fn() -> T) -> io::Result<()> {
+pub fn before_termination(clean_up: fn()) -> io::Result<()> {
     const STATUS_CONTROL_C_EXIT: u32 = 0xC000_013A;
     let handler = move || {
-        let _held = clean_up();
+        clean_up();
         std::process::exit(STATUS_CONTROL_C_EXIT.cast_signed());
     };
     ctrlc::set_handler(handler).map_err(io::Error::other)
@@ -142,7 +181,7 @@ mod tests {
     #[test]
     fn the_reader_thread_tells_a_dry_input_from_its_end() {
         let (source, mut sink) = io::pipe().unwrap();
-        let mut reader = Reader::live(source);
+        let mut reader = Reader::live(source).unwrap();
         let (long, mut pair) = (Duration::from_secs(60), [0; 2]);
 
         sink.write_all(b"abc").unwrap();

@@ -39,7 +39,7 @@ impl Batch {
     pub fn protection(&self, settings: &Settings) -> Protection {
         let inputs: HashSet<_> =
             self.0.iter().flatten().filter_map(|path| identity(path)).collect();
-        Protection { inputs, overwrite: settings.force }
+        Protection { inputs, overwrite: settings.force, console: settings.console }
     }
 
     /// Reports each failure as it happens.

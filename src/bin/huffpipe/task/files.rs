@@ -61,7 +61,7 @@ fn convert(path: &Path, settings: &Settings, protection: &Protection) -> Result<
     let wants_removal = settings.remove_source && is_named;
     let objection = wants_removal.then(|| objection(path, &output, outcome, settings)).flatten();
     let removes = wants_removal && objection.is_none();
-    output.commit(source, removes, settings.console)?;
+    output.commit(source, removes)?;
     settings.console.detail(summary);
 
     if let Some(objection) = objection {
@@ -79,7 +79,7 @@ fn direction(settings: &Settings) -> Direction {
 /// A plain filter stays silent, as does a stage of a pipeline, which shares the terminal with
 /// others: they get a bar only with `-v`.
 fn meter(path: &Path, input: &Input, output: &Output, settings: &Settings) -> Progress {
-    let is_filter = input::is_stdin(path) && !output.is_staged();
+    let is_filter = input::is_stdin(path) && !output.is_own_file();
     let is_stage = matches!(output.kind, Kind::Pipe | Kind::Socket);
     match settings.console.verbose || !(is_filter || is_stage) {
         true => Progress::new(input, output, direction(settings), settings.console),
@@ -118,7 +118,7 @@ fn objection(
     outcome: Outcome,
     settings: &Settings,
 ) -> Option<&'static str> {
-    if !output.is_staged() {
+    if !output.is_own_file() {
         Some("the output is not a file of its own")
     } else if settings.method.is_lossy() && settings.task == Task::Compress {
         Some("the output is lossy")

@@ -15,6 +15,9 @@ use crate::io::output;
 use crate::settings::{Settings, Task};
 
 pub fn run(settings: &Settings) -> Result<(), Failure> {
+    if matches!(settings.task, Task::Compress | Task::Link(_)) {
+        settings.method.idle_flags().into_iter().for_each(|flag| settings.console.warn(flag));
+    }
     match &settings.task {
         Task::Compress | Task::Decompress => files::convert_all(settings),
         Task::Test => files::test_all(settings),

@@ -3,18 +3,24 @@
 use std::io::{self, BufRead, ErrorKind, Read, Write};
 use std::time::Duration;
 
-use huffpipe::{Error, parallel, read};
+use huffpipe::inspect::{Frame, Frames, Kind};
+use huffpipe::{Error, Options, parallel, read};
 
 use super::progress::Progress;
+use crate::args::values::with;
 use crate::console;
 use crate::console::failure::Failure;
 use crate::io::input::Input;
+use crate::io::net;
 use crate::io::output::Output;
 use crate::io::pacing::{Flush, Paced};
 use crate::settings::Settings;
 
 /// How much is read at a time for the threads.
 const PIECE: usize = 128 << 10;
+/// How far threads that keep up are behind their input: a share that is being filled, and one whose
+/// result is fetched when the next is dealt.
+const THREAD_LAG: u64 = 512 << 10;
 /// How long a live input may idle before the threads hand over what they have decoded.
 const IDLE: Duration = Duration::from_millis(10);
 
@@ -40,13 +46,17 @@ pub fn compress(
     progress: Progress,
 ) -> Result<Outcome, Failure> {
     let flush = Flush::between(input.kind, output.kind, settings.flush);
-    let (source, options) = (Paced::new(input, flush), settings.method.options());
-    if settings.threads == 1 {
-        let encoder = read::Encoder::with_options(source, options);
-        return pull(encoder, read::Encoder::get_ref, output, progress);
-    }
-    let encoder = parallel::Encoder::with_options(output, options, settings.threads);
-    push(source, encoder, parallel::Encoder::get_ref, parallel::Encoder::try_finish, progress)
+    let (options, block) = (settings.options.clone(), block_limit(settings));
+    let outcome = if settings.threads == 1 {
+        let encoder = read::Encoder::with_options(Paced::new(input, flush, block), options);
+        pull(encoder, read::Encoder::get_ref, output, progress)
+    } else {
+        let source = Paced::new(input, flush, block + THREAD_LAG);
+        let encoder = parallel::Encoder::with_options(output, options, settings.threads);
+        push(source, encoder, parallel::Encoder::get_ref, parallel::Encoder::try_finish, progress)
+    };
+    input.warn_if_shrunk(settings.console);
+    outcome
 }
 
 pub fn decompress(
@@ -56,14 +66,39 @@ pub fn decompress(
     progress: Progress,
 ) -> Result<Outcome, Failure> {
     let limits = settings.limits.clone();
-    if settings.threads == 1 {
-        let decoder = read::Decoder::with_limits(Paced::new(input, Flush::Never), limits);
-        return pull(decoder, read::Decoder::get_ref, output, progress);
+    input.ends_at_fault = true;
+    let outcome = if settings.threads == 1 {
+        let decoder = read::Decoder::with_limits(Paced::new(input, Flush::Never, 0), limits);
+        pull(decoder, read::Decoder::get_ref, output, progress)
+    } else {
+        let flush = Flush::between(input.kind, output.kind, Some(Flush::After(IDLE)));
+        let source = Paced::new(input, flush, THREAD_LAG);
+        let decoder = parallel::Decoder::with_limits(output, limits, settings.threads);
+        push(source, decoder, parallel::Decoder::get_ref, parallel::Decoder::try_finish, progress)
+    };
+    input.warn_if_shrunk(settings.console);
+    match &input.fault {
+        None => outcome,
+        // A peer that leaves something unread closes with a reset, and its trailer came before that.
+        Some(fault) if net::is_reset(fault) && matches!(outcome, Ok(Outcome::Whole)) => outcome,
+        Some(fault) if settings.recovers => {
+            settings.console.conclude(Err(input.failure(fault)));
+            outcome.map(|_| Outcome::Gaps)
+        }
+        Some(fault) => outcome.and(Err(input.failure(fault))),
     }
-    let flush = Flush::between(input.kind, output.kind, Some(Flush::After(IDLE)));
-    let source = Paced::new(input, flush);
-    let decoder = parallel::Decoder::with_limits(output, limits, settings.threads);
-    push(source, decoder, parallel::Decoder::get_ref, parallel::Decoder::try_finish, progress)
+}
+
+/// The most content of one block, which is what an encoder holds back. Each header states it.
+fn block_limit(settings: &Settings) -> u64 {
+    // A lossy mode takes no empty input unless it has a width.
+    let width = settings.method.is_lossy().then_some(1);
+    let stream = huffpipe::compress(&[], &with(settings.options.clone(), width, Options::width));
+    match Frames::new(&stream.unwrap_or_default()[..]).next() {
+        Some(Ok(Frame { kind: Kind::Header { block_limit, .. }, .. })) => block_limit,
+        // Options that give no stream fail at the first read.
+        _ => 0,
+    }
 }
 
 /// The way of one thread. The codec reads into its own buffer and lends its output, so no byte is

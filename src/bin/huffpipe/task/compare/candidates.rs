@@ -3,7 +3,7 @@
 use huffpipe::{Model, Options};
 
 use crate::args::choices::{self, CODERS, MODELS, PREDICTORS};
-use crate::args::method::Method;
+use crate::args::method::{Method, validate};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Candidate {
@@ -44,9 +44,9 @@ pub fn candidates(given: &Method) -> Vec<Candidate> {
 
     let candidate = |method: &Method| Candidate {
         flags: method.flags().join(" "),
-        options: method.options(),
+        options: method.options(Options::default()),
         tolerance: if method.is_lossy() { method.near.unwrap_or(u8::MAX) } else { 0 },
         needs_image: method.model == Some(Model::Image) && given.model != method.model,
     };
-    methods.iter().filter(|method| method.validate().is_ok()).map(candidate).collect()
+    methods.iter().map(candidate).filter(|candidate| validate(&candidate.options).is_ok()).collect()
 }

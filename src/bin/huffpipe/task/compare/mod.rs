@@ -47,6 +47,7 @@ fn compare(
         return Err(Failure::new(input.name, "is a terminal; name a file to compare methods on"));
     }
     (&mut input).take(SAMPLE + 1).read_to_end(&mut content).about(&input.name)?;
+    input.warn_if_shrunk(settings.console);
     if content.is_empty() {
         return Err(Failure::new(input.name, "is empty, so there is nothing to compare"));
     }

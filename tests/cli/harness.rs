@@ -170,7 +170,6 @@ pub fn read_all(mut socket: &TcpStream) -> Vec<u8> {
 }
 
 /// Closes as a process does that dies.
-#[cfg(unix)]
 pub fn reset(socket: TcpStream) {
     socket2::SockRef::from(&socket).set_linger(Some(Duration::ZERO)).unwrap();
 }

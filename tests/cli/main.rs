@@ -26,4 +26,5 @@ mod surroundings;
 #[cfg(target_os = "linux")]
 mod terminal;
 mod threads;
+mod tunnel;
 mod usage;

@@ -30,7 +30,12 @@ fn wrong_usage_is_status_2_and_touches_nothing() {
         ("-i a a", "cannot be used with"),
         ("a a -o out", "-o takes one input"),
         ("--listen 0 a", "-i FILE sends one"),
-        ("--listen 0 --connect 0", "cannot be used with"),
+        ("--listen 0 --connect 0", "cannot connect to port 0"),
+        ("--listen 0 --connect 9 -o out", "takes no FILE"),
+        ("--listen 0 --connect 9 a", "takes no FILE"),
+        ("--listen 0 --connect 9 -d --recover", "takes no --recover"),
+        ("--listen 0 --connect 9 --lossy 50", "or lossy flag"),
+        ("--connect 9 -t", "cannot be used with"),
         ("--listen http", "expected PORT"),
     ];
     let sandbox = Sandbox::with(&[("a", b"text")]);

@@ -4,7 +4,7 @@
 //!
 //! | Module | Job |
 //! | --- | --- |
-//! | `task` | Does what the settings say: files, listing, comparing, links. |
+//! | `task` | Does what the settings say: files, listing, comparing, links, tunnels. |
 //! | `settings` | Turns the flags into one task, and refuses what makes no sense. |
 //! | `args` | The flags and their values. |
 //! | `io` | Inputs and outputs, and when to flush between them. |

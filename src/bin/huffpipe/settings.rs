@@ -27,6 +27,7 @@ pub enum Task {
     List,
     Compare,
     Link(Endpoint),
+    Tunnel(Tunnel),
     Completions(Shell),
     ManPage,
 }
@@ -35,6 +36,14 @@ pub enum Task {
 pub enum Endpoint {
     Listen(String),
     Connect(String),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Tunnel {
+    pub listen: String,
+    pub connect: String,
+    /// Whether the connections that it accepts are the compressed ones.
+    pub decompresses: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -78,6 +87,10 @@ impl Settings {
         args.method.level = args.method.level.or(args::level_flag(&matches));
 
         let task = task(&args);
+        let method = args.method.clone().normalized();
+        if let Task::Tunnel(tunnel) = &task {
+            check_tunnel(tunnel, &args, &method).map_err(usage)?;
+        }
         if args.recover && !matches!(task, Task::Decompress | Task::Test | Task::Link(_)) {
             return Err(usage("--recover needs -d, -t, --listen or --connect"));
         }
@@ -86,10 +99,10 @@ impl Settings {
                 "a link takes no -d or FILE; -i FILE sends one, -o FILE receives one",
             ));
         }
-        let method = args.method.clone().normalized();
-        let options = method.options(Options::default());
+        let options = method.options(preset(&task));
         method::validate(&options).map_err(|message| usage(&message))?;
         Ok(Self {
+            limits: limits(&args, &task),
             task,
             destination: destination(&args)?,
             recursive: args.recursive,
@@ -100,7 +113,6 @@ impl Settings {
             options,
             threads: threads(&args),
             recovers: args.recover,
-            limits: limits(&args),
             flush: args.flush,
             console: Console { quiet: args.quiet, verbose: args.verbose },
             inputs: match args.files.is_empty() {
@@ -131,6 +143,13 @@ fn task(args: &Args) -> Task {
     match args {
         Args { completions: Some(shell), .. } => Task::Completions(*shell),
         Args { man: true, .. } => Task::ManPage,
+        Args { listen: Some(listen), connect: Some(connect), decompress, .. } => {
+            Task::Tunnel(Tunnel {
+                listen: listen.clone(),
+                connect: connect.clone(),
+                decompresses: *decompress,
+            })
+        }
         Args { listen: Some(address), .. } => Task::Link(Endpoint::Listen(address.clone())),
         Args { connect: Some(address), .. } => Task::Link(Endpoint::Connect(address.clone())),
         Args { compare: true, .. } => Task::Compare,
@@ -138,6 +157,24 @@ fn task(args: &Args) -> Task {
         Args { test: true, .. } => Task::Test,
         Args { decompress: true, .. } => Task::Decompress,
         _ => Task::Compress,
+    }
+}
+
+/// The options that the method flags start from.
+fn preset(task: &Task) -> Options {
+    if matches!(task, Task::Tunnel(_)) { Options::link() } else { Options::default() }
+}
+
+fn check_tunnel(tunnel: &Tunnel, args: &Args, method: &Method) -> Result<(), &'static str> {
+    let names_file = !args.files.is_empty() || args.input.is_some() || args.output.is_some();
+    if names_file || args.stdout || args.rm {
+        Err("a tunnel carries connections, and takes no FILE, -i, -o, -c or --rm")
+    } else if args.recover || method.is_lossy() {
+        Err("a tunnel passes on exactly what it gets, and takes no --recover or lossy flag")
+    } else if tunnel.connect.ends_with(":0") {
+        Err("a tunnel cannot connect to port 0")
+    } else {
+        Ok(())
     }
 }
 
@@ -153,8 +190,10 @@ fn destination(args: &Args) -> Result<Destination, clap::Error> {
     }
 }
 
-fn limits(args: &Args) -> Limits {
-    let limits = Limits::default().zero_padding(true).recover(args.recover);
+fn limits(args: &Args, task: &Task) -> Limits {
+    // Zeros after a stream come from tapes and `tar`; in a tunnel they are damage.
+    let limits =
+        Limits::default().zero_padding(!matches!(task, Task::Tunnel(_))).recover(args.recover);
     let limits = with(limits, args.max_output, Limits::max_output);
     with(limits, args.max_window, Limits::max_window)
 }

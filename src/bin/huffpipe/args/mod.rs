@@ -19,13 +19,15 @@ use method::Method;
 const LEVELS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 
 /// Commands, each with what it does.
-pub const EXAMPLES: [(&str, &str); 8] = [
+pub const EXAMPLES: [(&str, &str); 10] = [
     ("huffpipe FILE", "Write FILE.hfp and keep FILE"),
     ("huffpipe -d FILE.hfp", "Get FILE back"),
     ("tar -I huffpipe -cf DIR.tar.hfp DIR", "Pack a folder"),
     ("tail -f LOG | huffpipe --link >LOG.hfp", "Compress lines as they come"),
     ("huffpipe --listen 9000 -o COPY </dev/null", "Receive a file"),
     ("huffpipe --connect 9000 -i FILE", "Send it"),
+    ("huffpipe --listen 7000 --connect 7001", "Compress any TCP protocol"),
+    ("huffpipe -d --listen 7001 --connect 6379", "Hand it to its server"),
     ("huffpipe -d --recover DAMAGED.hfp", "Save what can be verified"),
     ("huffpipe --compare FILE", "Find the best method"),
 ];
@@ -98,9 +100,10 @@ pub struct Args {
     #[arg(long, value_name = "[HOST:]PORT", value_parser = values::address)]
     #[arg(group = "task", help_heading = LIVE)]
     pub listen: Option<String>,
-    /// The same, but connect to a peer that listens
+    /// The same, but connect to a peer that listens. With --listen, a tunnel: compress each
+    /// connection that comes in and pass it on to here, or with -d decompress it
     #[arg(long, value_name = "[HOST:]PORT", value_parser = values::address)]
-    #[arg(group = "task", help_heading = LIVE)]
+    #[arg(conflicts_with_all = ["test", "list", "compare"], help_heading = LIVE)]
     pub connect: Option<String>,
 
     /// After damage or a missing start, go on from the next restart point and name what was lost

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Failure {
     Message(String),
     /// The user has been told already.
@@ -27,10 +27,14 @@ impl Failure {
         Self::new(peer, "the peer dropped the connection")
     }
 
-    /// Leaves out the "(os error 2)" that means nothing to a user.
     pub fn io(subject: impl Display, error: &io::Error) -> Self {
+        Self::new(subject, Self::text_of(error))
+    }
+
+    /// Leaves out the "(os error 2)" that means nothing to a user.
+    pub fn text_of(error: &io::Error) -> String {
         let text = error.to_string();
-        Self::new(subject, text.split_once(" (os error ").map_or(&*text, |(cause, _)| cause))
+        text.split_once(" (os error ").map_or(&*text, |(cause, _)| cause).into()
     }
 }
 

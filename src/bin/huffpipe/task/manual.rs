@@ -10,9 +10,8 @@ const DESCRIPTION: &str = "huffpipe compresses data while it streams, with the h
     zstd. An output file appears only once it is whole, and no source is removed without --rm. \
     Decompressing needs no flag but -d, because streams describe themselves.";
 
-const SECURITY: &str = "Links are neither encrypted nor authenticated, and a checksum finds \
-    accidents, not forgery. Even under encryption, compressing a secret beside an attacker's text \
-    leaks it through the sizes.";
+const SECURITY: &str = "Links and tunnels are neither encrypted nor authenticated, and a checksum \
+    finds accidents, not forgery. Before compressing secrets, read SECURITY.md#sizes-leak-content.";
 
 pub fn completions(shell: Shell) -> Vec<u8> {
     let mut script = Vec::new();

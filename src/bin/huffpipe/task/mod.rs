@@ -9,13 +9,14 @@ mod manual;
 mod progress;
 mod report;
 mod transfer;
+mod tunnel;
 
 use crate::console::failure::Failure;
 use crate::io::output;
 use crate::settings::{Settings, Task};
 
 pub fn run(settings: &Settings) -> Result<(), Failure> {
-    if matches!(settings.task, Task::Compress | Task::Link(_)) {
+    if matches!(settings.task, Task::Compress | Task::Link(_) | Task::Tunnel(_)) {
         settings.method.idle_flags().into_iter().for_each(|flag| settings.console.warn(flag));
     }
     match &settings.task {
@@ -24,6 +25,7 @@ pub fn run(settings: &Settings) -> Result<(), Failure> {
         Task::List => list::run(settings),
         Task::Compare => compare::run(settings),
         Task::Link(endpoint) => link::run(endpoint, settings),
+        Task::Tunnel(ends) => tunnel::run(ends, settings),
         Task::Completions(shell) => output::print(manual::completions(*shell)),
         Task::ManPage => output::print(manual::man_page()),
     }

@@ -8,7 +8,16 @@ use crate::{Check, Error};
 /// ```
 /// use huffpipe::Limits;
 ///
-/// let from_strangers = Limits::default().max_output(10 << 20).max_window(32 << 10);
+/// // A window of 1 MiB admits every preset and level.
+/// let from_strangers = Limits::default().max_output(10 << 20).max_window(1 << 20);
+///
+/// for level in [1, 9] {
+///     let stream = huffpipe::compress(b"content", &huffpipe::Options::default().level(level))?;
+///     let mut decoder = huffpipe::raw::Decoder::with_limits(from_strangers.clone());
+///     decoder.push(&stream);
+///     decoder.decode()?;
+/// }
+/// # Ok::<(), huffpipe::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -42,7 +51,8 @@ impl Limits {
     }
 
     /// Refuses a stream whose window or block limit is above `bytes`, with
-    /// [`Error::WindowLimit`]. This bounds the decoder's memory.
+    /// [`Error::WindowLimit`]. This bounds the decoder's memory. Streams made with the default
+    /// options need 256 KiB, and those of [`Options::link`](crate::Options::link) 32 KiB.
     pub fn max_window(self, bytes: u64) -> Self {
         Self { max_window: bytes, ..self }
     }

@@ -53,6 +53,9 @@ pub enum Check {
     #[default]
     Block,
     /// `end`: in restart points and the trailer only, for transports with their own checks.
+    ///
+    /// Content is handed out before it is verified. A reader that stops before the end of the
+    /// stream, as `tar` does, is never told of damage in what it read since the last restart point.
     End,
 }
 

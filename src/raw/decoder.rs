@@ -155,6 +155,16 @@ impl Decoder {
         *self = Self { inbox, segment, workspace, ..Self::with_limits(limits) };
     }
 
+    /// Whether a trailer has been verified, and no stream has begun since.
+    #[cfg(feature = "std")]
+    pub(crate) fn is_after_trailer(&self) -> bool {
+        match self.state {
+            State::Reading(place) => place.may_end(),
+            State::Ended => true,
+            State::Searching(_) | State::Failed(_) => false,
+        }
+    }
+
     /// Room for an adapter to read into, which saves the copy that `push` makes.
     pub(crate) fn space(&mut self) -> &mut [u8] {
         let batch = match self.state {

@@ -9,7 +9,8 @@
 //! | For | Use | Feature |
 //! | --- | --- | --- |
 //! | whole buffers | [`compress`], [`decompress`] | |
-//! | `Read` and `Write` | the modules `read` and `write` | `std` |
+//! | `Read`, `BufRead` and `Write` | the modules `read`, `bufread` and `write` | `std` |
+//! | both directions of a blocking connection | `Duplex` | `std` |
 //! | the same on several threads | `parallel` | `std` |
 //! | listing a stream's frames | `inspect` | `std` |
 //! | async I/O, sockets and messages | `tokio` | `tokio` |
@@ -29,8 +30,12 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+#[cfg(feature = "std")]
+mod adapter;
 mod bits;
 mod coder;
+#[cfg(feature = "std")]
+mod duplex;
 mod error;
 mod format;
 mod limits;
@@ -42,6 +47,8 @@ mod symbols;
 #[cfg(test)]
 mod testing;
 
+#[cfg(feature = "std")]
+pub mod bufread;
 #[cfg(all(fuzzing, feature = "std"))]
 #[doc(hidden)]
 pub mod fuzzing;
@@ -57,6 +64,8 @@ pub mod tokio;
 #[cfg(feature = "std")]
 pub mod write;
 
+#[cfg(feature = "std")]
+pub use duplex::Duplex;
 pub use error::{Damage, Error};
 pub use limits::Limits;
 pub use one_shot::{compress, decompress};

@@ -13,8 +13,8 @@
 use std::io::{self, BufRead, ErrorKind, Read};
 use std::vec::Vec;
 
-use crate::raw::{self, Status};
-use crate::{Limits, Options};
+use crate::adapter::{Blocking, append_to_end, copy_output, poll_content, poll_feed, unpoll};
+use crate::{Limits, Options, raw};
 
 /// Reads content from `R` and yields it compressed, ending with the trailer when `R` ends.
 ///
@@ -143,17 +143,7 @@ impl<R: Read> Decoder<R> {
     /// Decodes until there is output or the input has ended. Returns how much went straight into
     /// `direct`.
     fn advance(&mut self, direct: &mut [u8]) -> io::Result<usize> {
-        while self.raw.output().is_empty() {
-            match self.raw.decode_into(direct)? {
-                (Status::Decoded, 0) => {}
-                (Status::NeedsInput, _) => match self.inner.read(self.raw.space())? {
-                    0 => self.raw.close(),
-                    count => self.raw.commit(count),
-                },
-                (Status::Decoded | Status::Ended, count) => return Ok(count),
-            }
-        }
-        Ok(0)
+        unpoll(poll_content(&mut self.raw, direct, &mut Blocking(&mut self.inner), poll_feed))
     }
 }
 
@@ -213,25 +203,10 @@ impl<R: Read> Read for Decoder<R> {
             return Ok(0);
         }
         let direct = self.advance(buf)?;
-        let copied = self.raw.output().read(buf)?;
-        self.raw.consume(copied);
-        Ok(direct + copied)
+        Ok(direct + copy_output(&mut self.raw, buf)?)
     }
 
-    /// Appends whole blocks, where the default would zero the vector first and fill it piecemeal.
     fn read_to_end(&mut self, buf: &mut Vec<u8>) -> io::Result<usize> {
-        let start = buf.len();
-        loop {
-            match self.fill_buf() {
-                Ok([]) => return Ok(buf.len() - start),
-                Ok(content) => {
-                    buf.try_reserve(content.len())?;
-                    buf.extend_from_slice(content);
-                    self.consume(usize::MAX);
-                }
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
-            }
-        }
+        append_to_end(self, buf)
     }
 }

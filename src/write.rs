@@ -10,10 +10,10 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, IoSlice, Write};
 
-use crate::raw::{self, Status};
-use crate::{Error, Limits, Options};
+use crate::adapter::{Blocking, Relay, Sender, unpoll};
+use crate::{Limits, Options};
 
 /// Compresses what is written to it into `W`.
 ///
@@ -23,7 +23,7 @@ use crate::{Error, Limits, Options};
 #[derive(Debug)]
 pub struct Encoder<W> {
     inner: W,
-    raw: raw::Encoder,
+    sender: Sender,
 }
 
 impl<W: Write> Encoder<W> {
@@ -34,7 +34,7 @@ impl<W: Write> Encoder<W> {
 
     /// An encoder with the given options.
     pub fn with_options(inner: W, options: Options) -> Self {
-        Self { inner, raw: raw::Encoder::with_options(options) }
+        Self { inner, sender: Sender::new(options) }
     }
 
     /// Writes what is left and the trailer, flushes the writer and returns it.
@@ -52,23 +52,15 @@ impl<W: Write> Encoder<W> {
     ///
     /// # Errors
     ///
-    /// Those of the writer, after which it can be called again, and those of [`raw::Encoder::finish`].
+    /// Those of the writer, after which it can be called again, and those of
+    /// [`raw::Encoder::finish`](crate::raw::Encoder::finish).
     pub fn try_finish(&mut self) -> io::Result<()> {
-        self.raw.finish()?;
-        self.flush()
+        unpoll(self.sender.poll_finish(&mut Blocking(&mut self.inner)))
     }
 
     /// Makes dropping the encoder finish the stream, for code that only takes a `Write`.
     pub fn finish_on_drop(self) -> FinishOnDrop<W> {
         FinishOnDrop(self)
-    }
-
-    fn drain(&mut self) -> io::Result<()> {
-        while !self.raw.output().is_empty() {
-            let count = write_some(&mut self.inner, self.raw.output())?;
-            self.raw.consume(count);
-        }
-        Ok(())
     }
 }
 
@@ -90,34 +82,32 @@ impl<W> Encoder<W> {
 
     /// The bytes of content taken.
     pub fn total_in(&self) -> u64 {
-        self.raw.total_in()
+        self.sender.raw.total_in()
     }
 
     /// The compressed bytes written.
     pub fn total_out(&self) -> u64 {
-        self.raw.total_out()
+        self.sender.raw.total_out()
     }
 
     /// Starts a new stream into `inner` with the same options, and returns the old writer as it is.
     pub fn reset(&mut self, inner: W) -> W {
-        self.raw.reset();
+        self.sender.reset();
         core::mem::replace(&mut self.inner, inner)
     }
 }
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
-        if buf.is_empty() {
-            return Ok(0);
-        }
-        self.drain()?;
-        Ok(self.raw.push(buf)?)
+        unpoll(self.sender.poll_write(&mut Blocking(&mut self.inner), buf))
+    }
+
+    fn write_vectored(&mut self, bufs: &[IoSlice<'_>]) -> io::Result<usize> {
+        unpoll(self.sender.poll_write_vectored(&mut Blocking(&mut self.inner), bufs))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.raw.flush()?;
-        self.drain()?;
-        uninterrupted(|| self.inner.flush())
+        unpoll(self.sender.poll_flush(&mut Blocking(&mut self.inner)))
     }
 }
 
@@ -129,6 +119,10 @@ pub struct FinishOnDrop<W: Write>(Encoder<W>);
 impl<W: Write> Write for FinishOnDrop<W> {
     fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
         self.0.write(buf)
+    }
+
+    fn write_vectored(&mut self, bufs: &[IoSlice<'_>]) -> io::Result<usize> {
+        self.0.write_vectored(bufs)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -151,9 +145,7 @@ impl<W: Write> Drop for FinishOnDrop<W> {
 #[derive(Debug)]
 pub struct Decoder<W> {
     inner: W,
-    raw: raw::Decoder,
-    /// An error that came after input was taken, kept for the next call.
-    deferred: Option<io::Error>,
+    relay: Relay,
 }
 
 impl<W: Write> Decoder<W> {
@@ -164,7 +156,7 @@ impl<W: Write> Decoder<W> {
 
     /// A decoder with the given limits.
     pub fn with_limits(inner: W, limits: Limits) -> Self {
-        Self { inner, raw: raw::Decoder::with_limits(limits), deferred: None }
+        Self { inner, relay: Relay::new(limits) }
     }
 
     /// Ends the input, writes what is left, flushes the writer and returns it.
@@ -181,23 +173,11 @@ impl<W: Write> Decoder<W> {
     ///
     /// # Errors
     ///
-    /// Those of the writer, after which it can be called again, and those of [`raw::Decoder::decode`]:
-    /// `UnexpectedEof` if the stream is cut short.
+    /// Those of the writer, after which it can be called again, and those of
+    /// [`raw::Decoder::decode`](crate::raw::Decoder::decode): `UnexpectedEof` if the stream is cut
+    /// short.
     pub fn try_finish(&mut self) -> io::Result<()> {
-        self.raw.close();
-        self.flush()
-    }
-
-    /// Decodes and writes all that the input so far allows.
-    fn drain(&mut self) -> io::Result<()> {
-        self.deferred.take().map_or(Ok(()), Err)?;
-        while self.raw.decode()? == Status::Decoded {
-            while !self.raw.output().is_empty() {
-                let count = write_some(&mut self.inner, self.raw.output())?;
-                self.raw.consume(count);
-            }
-        }
-        Ok(())
+        unpoll(self.relay.poll_finish(&mut Blocking(&mut self.inner)))
     }
 }
 
@@ -218,70 +198,39 @@ impl<W> Decoder<W> {
     }
 
     /// Bytes taken and not decoded. Once a [single stream](Limits::single_stream) has ended, these
-    /// are what followed its trailer, and `write` fails with [`Error::Finished`].
+    /// are what followed its trailer, and `write` fails with
+    /// [`Error::Finished`](crate::Error::Finished).
     pub fn unread(&self) -> &[u8] {
-        self.raw.unread()
+        self.relay.raw.unread()
     }
 
     /// The compressed bytes decoded.
     pub fn total_in(&self) -> u64 {
-        self.raw.total_in()
+        self.relay.raw.total_in()
     }
 
     /// The bytes of content written.
     pub fn total_out(&self) -> u64 {
-        self.raw.total_out()
+        self.relay.raw.total_out()
     }
 
     /// Starts anew into `inner` with the same limits, and returns the old writer.
     pub fn reset(&mut self, inner: W) -> W {
-        self.raw.reset();
-        self.deferred = None;
+        self.relay.reset();
         core::mem::replace(&mut self.inner, inner)
     }
 }
 
 impl<W: Write> Write for Decoder<W> {
     fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
-        if buf.is_empty() {
-            return Ok(0);
-        }
-        self.drain()?;
-        match self.raw.push(buf) {
-            0 => Err(Error::Finished.into()),
-            count => {
-                // A `WouldBlock` may be stale by the next call, and make the caller wait for nothing.
-                self.deferred = self.drain().err().filter(|e| e.kind() != ErrorKind::WouldBlock);
-                Ok(count)
-            }
-        }
+        unpoll(self.relay.poll_write(&mut Blocking(&mut self.inner), buf))
+    }
+
+    fn write_vectored(&mut self, bufs: &[IoSlice<'_>]) -> io::Result<usize> {
+        unpoll(self.relay.poll_write_vectored(&mut Blocking(&mut self.inner), bufs))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        match self.drain() {
-            Err(error) if Error::from_io(&error).is_none() => return Err(error),
-            // The content before a fault in the stream is flushed before the fault is reported.
-            drained => self.deferred = drained.err(),
-        }
-        uninterrupted(|| self.inner.flush())?;
-        self.deferred.take().map_or(Ok(()), Err)
-    }
-}
-
-/// Writes at least one byte of `bytes`.
-pub(crate) fn write_some(writer: &mut impl Write, bytes: &[u8]) -> io::Result<usize> {
-    match uninterrupted(|| writer.write(bytes))? {
-        0 => Err(ErrorKind::WriteZero.into()),
-        count => Ok(count),
-    }
-}
-
-/// Repeats `call` while a signal interrupts it, since the caller of `finish` could not.
-fn uninterrupted<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
-    loop {
-        match call() {
-            Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            result => return result,
-        }
+        unpoll(self.relay.poll_flush(&mut Blocking(&mut self.inner)))
     }
 }

@@ -3,8 +3,10 @@
 use super::Error;
 
 impl Error {
-    /// The error inside an `io::Error` from one of this crate's adapters; `None` if it came from
-    /// the wrapped reader or writer.
+    /// The error inside an `io::Error` that one of this crate's adapters made; `None` for any other.
+    ///
+    /// Errors of a wrapped reader or writer pass through unchanged. If that is one of this crate's
+    /// adapters too, the error may thus be about its stream, and carry its offsets.
     pub fn from_io(error: &std::io::Error) -> Option<&Self> {
         error.get_ref()?.downcast_ref()
     }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::vec::Vec;
 
-use crate::write::write_some;
+use crate::adapter::{Blocking, Outlet, unpoll};
 
 /// How much input a thread is handed at a time: enough to hide the cost of waking it.
 pub(super) const CHUNK: usize = 256 << 10;
@@ -51,7 +51,7 @@ impl Outbox {
     pub(super) fn write_to(&mut self, writer: &mut impl Write, spares: &Spares) -> io::Result<()> {
         while let Some(buffer) = self.queue.front() {
             while self.written < buffer.len() {
-                let count = write_some(writer, &buffer[self.written..])?;
+                let count = unpoll(Blocking(writer).poll_write_some(&buffer[self.written..]))?;
                 self.written += count;
                 self.total += count as u64;
             }

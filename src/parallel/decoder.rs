@@ -1,10 +1,12 @@
 //! The decompressing adapter.
 
 use core::fmt;
-use std::io::{self, Write};
+use core::task::Poll;
+use std::io::{self, IoSlice, Write};
 
 use super::frame_dealer::FrameDealer;
-use crate::{Error, Limits, write};
+use crate::adapter::{Blocking, Deferred, Failure, unpoll};
+use crate::{Limits, write};
 
 /// Decompresses what is written to it into `W`, on several threads.
 ///
@@ -18,6 +20,7 @@ pub struct Decoder<W> {
     /// Holds the writer, and does the work where there is no dealer.
     plain: write::Decoder<W>,
     dealer: Option<FrameDealer>,
+    deferred: Deferred,
     limits: Limits,
     threads: usize,
 }
@@ -31,7 +34,8 @@ impl<W: Write> Decoder<W> {
     /// A decoder with the given limits.
     pub fn with_limits(inner: W, limits: Limits, threads: usize) -> Self {
         let plain = write::Decoder::with_limits(inner, limits.clone());
-        Self { plain, dealer: FrameDealer::new(&limits, threads), limits, threads }
+        let dealer = FrameDealer::new(&limits, threads);
+        Self { plain, dealer, deferred: Deferred::default(), limits, threads }
     }
 
     /// Ends the input, writes what is left, flushes the writer and returns it.
@@ -53,9 +57,9 @@ impl<W: Write> Decoder<W> {
         self.start_threads();
         let Some(dealer) = &mut self.dealer else { return self.plain.try_finish() };
         match dealer.close(self.plain.get_mut()) {
-            Err(error) if Error::from_io(&error).is_none() => Err(error),
+            Err(Failure::Writer(error)) => Err(error),
             // A fault in the stream stays, and is reported by the flush.
-            _ => self.flush(),
+            Err(Failure::Stream(_)) | Ok(()) => self.flush(),
         }
     }
 }
@@ -94,7 +98,9 @@ impl<W> Decoder<W> {
 
     /// Starts anew into `inner` with the same settings, and returns the old writer.
     pub fn reset(&mut self, inner: W) -> W {
-        self.dealer = FrameDealer::new(&self.limits, self.threads);
+        let renewed = self.dealer.take().map(FrameDealer::renewed);
+        self.dealer = renewed.or_else(|| FrameDealer::new(&self.limits, self.threads));
+        self.deferred = Deferred::default();
         self.plain.reset(inner)
     }
 
@@ -110,19 +116,26 @@ impl<W: Write> Write for Decoder<W> {
             return Ok(0);
         }
         self.start_threads();
-        match &mut self.dealer {
-            Some(dealer) => dealer.write(self.plain.get_mut(), buf),
-            None => self.plain.write(buf),
+        let Some(dealer) = &mut self.dealer else { return self.plain.write(buf) };
+        self.deferred.raise()?;
+        Ok(dealer.write(self.plain.get_mut(), buf)?)
+    }
+
+    fn write_vectored(&mut self, bufs: &[IoSlice<'_>]) -> io::Result<usize> {
+        if bufs.iter().all(|buf| buf.is_empty()) {
+            return Ok(0);
         }
+        self.start_threads();
+        let Some(dealer) = &mut self.dealer else { return self.plain.write_vectored(bufs) };
+        let peer = &mut Blocking(self.plain.get_mut());
+        let take = |peer: &mut Blocking<'_, W>, buf: &[u8]| Poll::Ready(dealer.write(peer.0, buf));
+        unpoll(self.deferred.poll_write_slices(peer, bufs, take))
     }
 
     fn flush(&mut self) -> io::Result<()> {
         let Some(dealer) = &mut self.dealer else { return self.plain.flush() };
-        match dealer.flush(self.plain.get_mut()) {
-            Err(error) if Error::from_io(&error).is_none() => Err(error),
-            // The content before a fault in the stream is flushed before the fault is reported.
-            delivered => self.plain.flush().and(delivered),
-        }
+        let peer = &mut Blocking(self.plain.get_mut());
+        unpoll(self.deferred.poll_flush(peer, |peer| Poll::Ready(dealer.flush(peer.0))))
     }
 }
 

@@ -1,9 +1,11 @@
 //! The compressing adapter.
 
 use core::fmt;
-use std::io::{self, Write};
+use core::task::Poll;
+use std::io::{self, IoSlice, Write};
 
 use super::segment_dealer::SegmentDealer;
+use crate::adapter::{Blocking, Deferred, unpoll};
 use crate::{Options, write};
 
 /// Compresses what is written to it into `W`, on several threads.
@@ -17,6 +19,7 @@ pub struct Encoder<W> {
     /// Holds the writer, and does the work where there is no dealer.
     plain: write::Encoder<W>,
     dealer: Option<SegmentDealer>,
+    deferred: Deferred,
     options: Options,
     threads: usize,
 }
@@ -30,7 +33,8 @@ impl<W: Write> Encoder<W> {
     /// An encoder with the given options.
     pub fn with_options(inner: W, options: Options, threads: usize) -> Self {
         let plain = write::Encoder::with_options(inner, options.clone());
-        Self { plain, dealer: SegmentDealer::new(&options, threads), options, threads }
+        let dealer = SegmentDealer::new(&options, threads);
+        Self { plain, dealer, deferred: Deferred::default(), options, threads }
     }
 
     /// Writes what is left and the trailer, flushes the writer and returns it.
@@ -84,7 +88,9 @@ impl<W> Encoder<W> {
 
     /// Starts a new stream into `inner` with the same settings, and returns the old writer as it is.
     pub fn reset(&mut self, inner: W) -> W {
-        self.dealer = SegmentDealer::new(&self.options, self.threads);
+        let renewed = self.dealer.take().and_then(|dealer| dealer.renewed(&self.options));
+        self.dealer = renewed.or_else(|| SegmentDealer::new(&self.options, self.threads));
+        self.deferred = Deferred::default();
         self.plain.reset(inner)
     }
 
@@ -100,14 +106,25 @@ impl<W: Write> Write for Encoder<W> {
             return Ok(0);
         }
         self.start_threads();
-        match &mut self.dealer {
-            Some(dealer) => dealer.write(self.plain.get_mut(), buf),
-            None => self.plain.write(buf),
+        let Some(dealer) = &mut self.dealer else { return self.plain.write(buf) };
+        self.deferred.raise()?;
+        Ok(dealer.write(self.plain.get_mut(), buf)?)
+    }
+
+    fn write_vectored(&mut self, bufs: &[IoSlice<'_>]) -> io::Result<usize> {
+        if bufs.iter().all(|buf| buf.is_empty()) {
+            return Ok(0);
         }
+        self.start_threads();
+        let Some(dealer) = &mut self.dealer else { return self.plain.write_vectored(bufs) };
+        let peer = &mut Blocking(self.plain.get_mut());
+        let take = |peer: &mut Blocking<'_, W>, buf: &[u8]| Poll::Ready(dealer.write(peer.0, buf));
+        unpoll(self.deferred.poll_write_slices(peer, bufs, take))
     }
 
     fn flush(&mut self) -> io::Result<()> {
         if let Some(dealer) = &mut self.dealer {
+            self.deferred.raise()?;
             dealer.flush(self.plain.get_mut())?;
         }
         self.plain.flush()

@@ -4,11 +4,12 @@
 //! thus verifies all that the second is told, and its errors come first. No fault is judged here:
 //! what cannot be walked goes to the thread whose turn it is, which fails as any decoder would.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::vec::Vec;
 
 use super::buffers::{CAPACITY, CHUNK, Outbox};
 use super::pool::{self, Cancelled, Pool, Until, Worker};
+use crate::adapter::Failure;
 use crate::format::{Frame, Stop, Summary};
 use crate::raw::{self, Part, Place, Resumption, Status};
 use crate::{Error, Limits};
@@ -45,8 +46,19 @@ impl FrameDealer {
     /// `None` where threads cannot help. After a gap, only decoding can tell where the frames are.
     pub(super) fn new(limits: &Limits, threads: usize) -> Option<Self> {
         let size = pool::size(threads).filter(|_| !limits.recover)?;
-        Some(Self {
-            pool: Pool::new(size, TURN_CHUNKS),
+        Some(Self::with_pool(Pool::new(size, TURN_CHUNKS), limits))
+    }
+
+    /// As new, but with the threads and buffers of this one.
+    pub(super) fn renewed(mut self) -> Self {
+        self.pool.cancel();
+        self.pool.spares.give(self.chunk);
+        Self::with_pool(self.pool, &self.limits)
+    }
+
+    fn with_pool(pool: Pool<Decompressor>, limits: &Limits) -> Self {
+        Self {
+            pool,
             limits: limits.clone(),
             chunk: Vec::new(),
             whole: 0,
@@ -60,7 +72,7 @@ impl FrameDealer {
             failure: None,
             total_in: 0,
             outbox: Outbox::default(),
-        })
+        }
     }
 
     /// Whether there is a thread to deal to. No other call may be made unless there is.
@@ -69,7 +81,11 @@ impl FrameDealer {
     }
 
     /// Takes input until it runs out or a job has been given.
-    pub(super) fn write(&mut self, writer: &mut impl Write, input: &[u8]) -> io::Result<usize> {
+    pub(super) fn write(
+        &mut self,
+        writer: &mut impl Write,
+        input: &[u8],
+    ) -> Result<usize, Failure> {
         if self.is_closed {
             self.deliver(writer, Until::Idle)?;
             return Err(Error::Finished.into());
@@ -89,7 +105,7 @@ impl FrameDealer {
         Ok(input.len() - rest.len())
     }
 
-    pub(super) fn flush(&mut self, writer: &mut impl Write) -> io::Result<()> {
+    pub(super) fn flush(&mut self, writer: &mut impl Write) -> Result<(), Failure> {
         if self.whole > 0 {
             self.deliver(writer, Until::Room)?;
             self.deal(Then::Wait);
@@ -98,7 +114,7 @@ impl FrameDealer {
     }
 
     /// Ends the input, so that the next flush says whether it was whole.
-    pub(super) fn close(&mut self, writer: &mut impl Write) -> io::Result<()> {
+    pub(super) fn close(&mut self, writer: &mut impl Write) -> Result<(), Failure> {
         if !self.is_closed {
             self.deliver(writer, Until::Room)?;
             self.deal(Then::Close);
@@ -165,7 +181,7 @@ impl FrameDealer {
     }
 
     /// Writes the output that is ready, and waits for more `until` that is no longer needed.
-    fn deliver(&mut self, writer: &mut impl Write, until: Until) -> io::Result<()> {
+    fn deliver(&mut self, writer: &mut impl Write, until: Until) -> Result<(), Failure> {
         loop {
             self.outbox.write_to(writer, &self.pool.spares)?;
             self.failure.clone().map_or(Ok(()), Err)?;

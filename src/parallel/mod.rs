@@ -14,8 +14,8 @@
 //! ```
 //!
 //! A thread count of 0 means one for each core, and at most 256 are used. They start as segments
-//! arrive, and end when the adapter is dropped or reset. With a count of 1, the calling thread does
-//! the work and none is started.
+//! arrive, and end when the adapter is dropped; `reset` keeps them and their buffers. With a count
+//! of 1, the calling thread does the work and none is started.
 //!
 //! Where the system refuses a thread, or a limit on the process's memory (`ulimit -v` or `-d`, on
 //! Linux) leaves no room for it, the work goes on with fewer, or on the calling thread.

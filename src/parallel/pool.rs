@@ -109,6 +109,12 @@ impl<W: Worker> Pool<W> {
         self.size > 0
     }
 
+    /// Abandons all jobs. A thread that is at one notices within one chunk.
+    pub(super) fn cancel(&mut self) {
+        self.turns.clear();
+        self.load = 0;
+    }
+
     /// Adds a job to the current turn. [`report`](Self::report) must have given `None` since the
     /// last one.
     pub(super) fn submit(&mut self, job: W::Job, input: Vec<u8>, ends_turn: bool) {
@@ -175,7 +181,10 @@ impl<W: Worker> Pool<W> {
         let thread = thread::Builder::new().name("huffpipe".into()).spawn(move || {
             let mut worker = W::default();
             let next = || unclaimed.lock().ok()?.recv().ok();
-            while next().is_some_and(|turn| turn.serve(&mut worker, &spares).is_ok()) {}
+            while let Some(turn) = next() {
+                // After a cancelled turn, those of a new stream may follow.
+                let _ = turn.serve(&mut worker, &spares);
+            }
         })?;
         self.threads.0.push(thread);
         Ok(())

@@ -1,10 +1,11 @@
 //! Deals content to the threads segment by segment, and frames the blocks that come back.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::vec::Vec;
 
 use super::buffers::{CHUNK, Outbox};
 use super::pool::{self, Cancelled, Pool, Until, Worker};
+use crate::adapter::Failure;
 use crate::format::Summary;
 use crate::raw::{self, Framer, SegmentStart, Tally};
 use crate::{Error, Options};
@@ -46,8 +47,20 @@ impl SegmentDealer {
     pub(super) fn new(options: &Options, threads: usize) -> Option<Self> {
         let spacing = options.restart.filter(|&spacing| spacing <= MAX_SPACING)?;
         let start = SegmentStart::new(options.clone()).ok()?;
-        Some(Self {
-            pool: Pool::new(pool::size(threads)?, (spacing as usize).div_ceil(CHUNK)),
+        let pool = Pool::new(pool::size(threads)?, (spacing as usize).div_ceil(CHUNK));
+        Some(Self::with_pool(pool, spacing, start))
+    }
+
+    /// As new for the same `options`, but with the threads and buffers of this one.
+    pub(super) fn renewed(mut self, options: &Options) -> Option<Self> {
+        self.pool.cancel();
+        self.pool.spares.give(self.chunk);
+        Some(Self::with_pool(self.pool, self.spacing, SegmentStart::new(options.clone()).ok()?))
+    }
+
+    fn with_pool(pool: Pool<Compressor>, spacing: u64, start: SegmentStart) -> Self {
+        Self {
+            pool,
             spacing,
             framer: Framer::new(start.parameters()),
             start,
@@ -58,7 +71,7 @@ impl SegmentDealer {
             before: Summary::default(),
             outbox: Outbox::default(),
             stage: Stage::Open,
-        })
+        }
     }
 
     /// Whether there is a thread to deal to. No other call may be made unless there is.
@@ -66,7 +79,11 @@ impl SegmentDealer {
         self.pool.start()
     }
 
-    pub(super) fn write(&mut self, writer: &mut impl Write, input: &[u8]) -> io::Result<usize> {
+    pub(super) fn write(
+        &mut self,
+        writer: &mut impl Write,
+        input: &[u8],
+    ) -> Result<usize, Failure> {
         // While a chunk fills, nothing changes that needs looking at.
         if self.chunk.is_empty() || self.stage != Stage::Open {
             self.deliver(writer, Until::Room)?;
@@ -85,7 +102,7 @@ impl SegmentDealer {
         Ok(count)
     }
 
-    pub(super) fn flush(&mut self, writer: &mut impl Write) -> io::Result<()> {
+    pub(super) fn flush(&mut self, writer: &mut impl Write) -> Result<(), Failure> {
         if self.is_pending || !self.chunk.is_empty() {
             self.deliver(writer, Until::Room)?;
             self.deal(Then::Flush);
@@ -101,7 +118,7 @@ impl SegmentDealer {
     }
 
     /// Ends the content, so that the next flush adds the trailer.
-    pub(super) fn close(&mut self, writer: &mut impl Write) -> io::Result<()> {
+    pub(super) fn close(&mut self, writer: &mut impl Write) -> Result<(), Failure> {
         if self.stage == Stage::Open {
             self.deliver(writer, Until::Room)?;
             if self.dealt > 0 || !self.chunk.is_empty() {
@@ -123,7 +140,7 @@ impl SegmentDealer {
     }
 
     /// Writes the output that is ready, and waits for more `until` that is no longer needed.
-    fn deliver(&mut self, writer: &mut impl Write, until: Until) -> io::Result<()> {
+    fn deliver(&mut self, writer: &mut impl Write, until: Until) -> Result<(), Failure> {
         loop {
             self.outbox.write_to(writer, &self.pool.spares)?;
             if let Stage::Failed(error) = &self.stage {

@@ -1,22 +1,25 @@
 //! Messages that keep their boundaries.
 
 use std::io;
-use std::vec::Vec;
 
 use bytes::{Buf, Bytes, BytesMut};
 use tokio_util::codec;
 
+use super::assembler::Assembler;
 use crate::raw::{self, Status};
 use crate::{Error, Limits, Options};
 
-const DEFAULT_MAX_MESSAGE: usize = 8 << 20;
+/// A write buffer that a message has filled beyond this is given up once it has been sent. It is
+/// twice the size at which `Framed` flushes, so that a run of small messages keeps its buffer.
+const KEPT_WIRE: usize = 16 << 10;
 
 /// Sends and receives messages through tokio-util's `Framed`, `FramedRead` or `FramedWrite`.
+/// [`Messages`](super::Messages) does the same with less to get wrong.
 ///
 /// Each message arrives whole, whether it is empty or longer than a block, and is compressed with
 /// what earlier ones taught. The wire is an ordinary stream, which any decoder turns into the
-/// messages joined together. If a stream ends with content that no message end follows, that is its
-/// last message.
+/// messages joined together. If a stream ends with content that no message end follows, that is a
+/// message of its own.
 ///
 /// `Framed` does not tell its codec that it closes, so add the trailer from
 /// [`finish`](Self::finish) first. Without it the peer reads `UnexpectedEof`.
@@ -45,6 +48,9 @@ const DEFAULT_MAX_MESSAGE: usize = 8 << 20;
 /// After an error in decoding, the codec keeps failing. `Framed` itself follows an error with one
 /// `None`, which is no clean end.
 ///
+/// The write buffer is `Framed`'s. If a large message has made it grow, the codec can give that
+/// memory back only with the next message that it sends.
+///
 /// # Cancel safety
 ///
 /// The codec never waits, so this is `Framed`'s: `next`, `flush` and `close` are cancel safe. A
@@ -57,11 +63,9 @@ const DEFAULT_MAX_MESSAGE: usize = 8 << 20;
 pub struct MessageCodec {
     encoder: raw::Encoder,
     decoder: raw::Decoder,
-    max_message: usize,
-    /// The blocks so far of the message that is being received.
-    message: Vec<u8>,
-    /// Set once a message was refused, since the next would begin in the middle of it.
-    refusal: Option<Error>,
+    assembler: Assembler,
+    /// Whether a message has made the write buffer grow beyond `KEPT_WIRE`.
+    has_grown_wire: bool,
 }
 
 impl MessageCodec {
@@ -81,9 +85,8 @@ impl MessageCodec {
         Self {
             encoder: raw::Encoder::with_options(options),
             decoder: raw::Decoder::with_limits(limits.recover(false)),
-            max_message: DEFAULT_MAX_MESSAGE,
-            message: Vec::new(),
-            refusal: None,
+            assembler: Assembler::new(),
+            has_grown_wire: false,
         }
     }
 
@@ -92,8 +95,9 @@ impl MessageCodec {
     /// A refusal to send leaves the link usable. A refusal to receive comes before more than `bytes`
     /// are gathered, and is final.
     #[must_use]
-    pub fn max_message(self, bytes: usize) -> Self {
-        Self { max_message: bytes, ..self }
+    pub fn max_message(mut self, bytes: usize) -> Self {
+        self.assembler.max_message = bytes;
+        self
     }
 
     /// Ends the outgoing stream, and returns the bytes to send after its last message. A second call
@@ -130,7 +134,7 @@ impl MessageCodec {
     pub fn reset(&mut self) {
         self.encoder.reset();
         self.decoder.reset();
-        (self.message, self.refusal) = (Vec::new(), None);
+        self.assembler.reset();
     }
 
     fn move_output(&mut self, wire: &mut BytesMut) {
@@ -138,43 +142,24 @@ impl MessageCodec {
         self.encoder.consume(usize::MAX);
     }
 
-    fn too_long(&self, offset: u64) -> Error {
-        Error::MessageLimit { offset, limit: self.max_message as u64 }
-    }
-
     /// The next message, if `wire` completes one. `is_last` says that nothing follows `wire`.
     fn receive(&mut self, wire: &mut BytesMut, is_last: bool) -> Result<Option<Bytes>, Error> {
-        self.refusal.clone().map_or(Ok(()), Err)?;
+        self.assembler.ensure_intact()?;
         loop {
-            match self.decoder.decode()? {
-                Status::Decoded => {
-                    self.gather()?;
-                    if self.decoder.ends_message() {
-                        break;
-                    }
-                }
+            let status = self.decoder.decode()?;
+            if let Some(message) = self.assembler.gather(&mut self.decoder)? {
+                return Ok(Some(message));
+            }
+            match status {
+                Status::Decoded => {}
                 Status::NeedsInput if !wire.is_empty() => wire.advance(self.decoder.push(wire)),
                 Status::NeedsInput if is_last => self.decoder.close(),
                 Status::NeedsInput => return Ok(None),
-                Status::Ended if !self.message.is_empty() => break,
                 Status::Ended if wire.is_empty() && self.unread().is_empty() => return Ok(None),
                 // `None` would make `Framed` read on, into a buffer that nothing empties.
                 Status::Ended => return Err(Error::Finished),
             }
         }
-        Ok(Some(core::mem::take(&mut self.message).into()))
-    }
-
-    /// Adds the block that was just decoded to the message.
-    fn gather(&mut self) -> Result<(), Error> {
-        let content = self.decoder.output();
-        if content.len() > self.max_message.saturating_sub(self.message.len()) {
-            self.message = Vec::new();
-            return Err(self.refusal.insert(self.too_long(self.decoder.total_in())).clone());
-        }
-        self.message.extend_from_slice(content);
-        self.decoder.consume(usize::MAX);
-        Ok(())
     }
 }
 
@@ -188,8 +173,9 @@ impl codec::Encoder<Bytes> for MessageCodec {
     type Error = io::Error;
 
     fn encode(&mut self, mut message: Bytes, wire: &mut BytesMut) -> io::Result<()> {
-        if message.len() > self.max_message {
-            return Err(self.too_long(self.encoder.total_in()).into());
+        self.assembler.admit(message.len(), self.encoder.total_in())?;
+        if self.has_grown_wire && wire.is_empty() {
+            (*wire, self.has_grown_wire) = (BytesMut::new(), false);
         }
         while !message.is_empty() {
             message.advance(self.encoder.push(&message)?);
@@ -197,6 +183,7 @@ impl codec::Encoder<Bytes> for MessageCodec {
         }
         self.encoder.end_message()?;
         self.move_output(wire);
+        self.has_grown_wire |= wire.len() > KEPT_WIRE;
         Ok(())
     }
 }

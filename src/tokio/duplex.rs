@@ -2,13 +2,15 @@
 
 use core::future::poll_fn;
 use core::pin::Pin;
-use core::task::{Context, Poll};
-use std::io;
+use core::task::{Context, Poll, ready};
+use std::io::{self, ErrorKind, IoSlice};
 
 use tokio::io::{AsyncBufRead, AsyncRead, AsyncWrite, ReadBuf};
 
-use super::receiver::Receiver;
-use super::sender::Sender;
+use super::polled::{Direction, complete_read, direct_room};
+use super::waiter::Waiter;
+use crate::adapter::{End, Link, Pace};
+use crate::raw::Status;
 use crate::{Limits, Options};
 
 /// Compresses what is written to a connection and decompresses what is read from it.
@@ -16,8 +18,8 @@ use crate::{Limits, Options};
 /// Each direction is a stream of its own, and neither waits for the other: writing is as with
 /// [`write::Encoder`](super::write::Encoder) and reading as with
 /// [`read::Decoder`](super::read::Decoder). So `flush` before waiting for an answer, and end with
-/// `shutdown`, which sends the trailer and closes the sending direction only. Without a trailer,
-/// the peer reads `UnexpectedEof`. `tokio::io::split` gives the directions to two tasks.
+/// [`close`](Self::close). Without a trailer, the peer reads `UnexpectedEof`. `tokio::io::split`
+/// gives the directions to two tasks.
 ///
 /// ```
 /// use huffpipe::tokio::Duplex;
@@ -33,9 +35,22 @@ use crate::{Limits, Options};
 /// let mut line = String::new();
 /// far.read_line(&mut line).await?;
 /// assert_eq!(line, "ping\n");
+/// tokio::try_join!(near.close(), far.close())?;
 /// # Ok(())
 /// # }
 /// ```
+///
+/// # Shutting down
+///
+/// `shutdown` sends the trailer and closes the sending direction only. Read to the end afterwards,
+/// or call `close`, before the link is dropped.
+///
+/// A peer that has all it wants may leave without waiting for our trailer. So `shutdown` succeeds
+/// although the peer has left, if all content had been flushed before and the peer's stream ends
+/// cleanly. To see that, it reads on as far as the trailer or the next content; it drops none, and
+/// leaves the report on the rest to whoever reads it. Likewise, a reset after both trailers is a
+/// clean end. As on a plain socket, no call shows that the peer has read what was sent: TCP takes a
+/// first write even for a peer that has left.
 ///
 /// # Cancel safety
 ///
@@ -44,8 +59,14 @@ use crate::{Limits, Options};
 #[derive(Debug)]
 pub struct Duplex<S> {
     inner: S,
-    sender: Sender,
-    receiver: Receiver,
+    pub(super) link: Link,
+    sending: Direction,
+    receiving: Direction,
+    /// The tasks that wait for input: to read it, and to judge an ending that was refused.
+    reader: Waiter,
+    finisher: Waiter,
+    /// Always `Self::poll_verdict`. Shutting down may read, and yet needs no `AsyncRead` bound.
+    poll_verdict: fn(&mut Self, &mut Context<'_>) -> Poll<io::Result<()>>,
 }
 
 impl<S: AsyncRead + AsyncWrite + Unpin> Duplex<S> {
@@ -61,7 +82,30 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Duplex<S> {
 
     /// A link that sends with `options` and receives within `limits`.
     pub fn with_options_and_limits(inner: S, options: Options, limits: Limits) -> Self {
-        Self { inner, sender: Sender::new(options), receiver: Receiver::new(limits) }
+        let (sending, receiving, reader, finisher) = Default::default();
+        let (link, poll_verdict) = (Link::new(options, limits), Self::poll_verdict);
+        Self { inner, link, sending, receiving, reader, finisher, poll_verdict }
+    }
+
+    /// Shuts down, and then waits for the peer's trailer. Content that has not been read is dropped,
+    /// and counts towards [`Limits::max_output`].
+    ///
+    /// A socket that is dropped with unread bytes resets its connection, which destroys what the
+    /// peer has not yet received. A trailer is such bytes, even after all content has been read.
+    /// `close` takes it, and whatever has arrived behind it, such as the closing alert of TLS.
+    ///
+    /// A peer can keep this waiting, so put a timeout around it. If the peer only reads and never
+    /// sends a stream, `shutdown` is enough.
+    ///
+    /// # Errors
+    ///
+    /// Those of `shutdown` and of reading: `UnexpectedEof` if the peer leaves without a trailer.
+    ///
+    /// # Cancel safety
+    ///
+    /// Cancel safe: the next call goes on where this one stopped.
+    pub async fn close(&mut self) -> io::Result<()> {
+        poll_fn(|cx| self.poll_close(cx)).await
     }
 
     /// Sends what is left and the trailer, and leaves the connection open. The peer sees the end at
@@ -69,13 +113,14 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Duplex<S> {
     ///
     /// # Errors
     ///
-    /// As for [`write::Encoder::try_finish`](super::write::Encoder::try_finish).
+    /// As for [`write::Encoder::try_finish`](super::write::Encoder::try_finish), except that a peer
+    /// [may have left](Self#shutting-down).
     ///
     /// # Cancel safety
     ///
     /// Cancel safe: the next call goes on where this one stopped.
     pub async fn try_finish(&mut self) -> io::Result<()> {
-        poll_fn(|cx| self.sender.poll_finish(&mut self.inner, cx)).await
+        poll_fn(|cx| self.poll_end(cx, End::Trailer)).await
     }
 
     /// As [`try_finish`](Self::try_finish), and returns the connection. Whatever was received and
@@ -90,6 +135,63 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Duplex<S> {
     /// Not cancel safe: the future owns the link, and dropping it leaves the stream cut short.
     pub async fn finish(mut self) -> io::Result<S> {
         self.try_finish().await.map(|()| self.inner)
+    }
+
+    fn poll_close(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        let sent = self.poll_end(cx, End::Shutdown)?;
+        let mut source = self.receiving.lend(&mut self.inner, cx);
+        if sent.is_pending() {
+            // The peer may be closing too, and waiting for room as we are.
+            self.link.discard_meanwhile(&mut source);
+            return Poll::Pending;
+        }
+        loop {
+            ready!(self.link.poll_discard(&mut source))?;
+            ready!(source.poll_turn());
+            match self.link.poll_frame(&mut source) {
+                Poll::Ready(Ok(Status::Decoded)) => {}
+                // TLS says so of a peer that sent no closing alert. The trailer has done that job.
+                Poll::Ready(Err(error))
+                    if error.kind() == ErrorKind::UnexpectedEof && self.link.is_at_rest() =>
+                {
+                    return Poll::Ready(Ok(()));
+                }
+                Poll::Ready(end) => return Poll::Ready(end.map(drop)),
+                Poll::Pending if self.link.is_at_rest() => return Poll::Ready(Ok(())),
+                Poll::Pending => return Poll::Pending,
+            }
+        }
+    }
+}
+
+impl<S: AsyncWrite + Unpin> Duplex<S> {
+    fn poll_end(&mut self, cx: &mut Context<'_>, end: End) -> Poll<io::Result<()>> {
+        ready!(self.link.poll_end(&mut self.sending.lend(&mut self.inner, cx), end))?;
+        if self.link.is_in_doubt() { (self.poll_verdict)(self, cx) } else { Poll::Ready(Ok(())) }
+    }
+
+    pub(super) fn poll_end_message(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.link.poll_end_message(&mut self.sending.lend(&mut self.inner, cx))
+    }
+}
+
+impl<S: AsyncRead + Unpin> Duplex<S> {
+    /// Decodes until there is output or the input has ended. Returns how much went straight into
+    /// `direct`.
+    fn poll_advance(&mut self, cx: &mut Context<'_>, direct: &mut [u8]) -> Poll<io::Result<usize>> {
+        let Self { inner, link, receiving, reader, finisher, .. } = self;
+        let poll = |cx: &mut Context<'_>| link.poll_content(&mut receiving.lend(inner, cx), direct);
+        reader.poll_beside(finisher, cx, poll)
+    }
+
+    fn poll_verdict(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        let Self { inner, link, sending, reader, finisher, .. } = self;
+        finisher.poll_beside(reader, cx, |cx| link.poll_verdict(&mut sending.lend(inner, cx)))
+    }
+
+    pub(super) fn poll_frame(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<Status>> {
+        let Self { inner, link, receiving, reader, finisher, .. } = self;
+        reader.poll_beside(finisher, cx, |cx| link.poll_frame(&mut receiving.lend(inner, cx)))
     }
 }
 
@@ -112,47 +214,50 @@ impl<S> Duplex<S> {
     /// Bytes received and not decoded. Once a [single stream](Limits::single_stream) has ended,
     /// these are what followed its trailer.
     pub fn unread(&self) -> &[u8] {
-        self.receiver.raw.unread()
+        self.link.decoder.unread()
     }
 
     /// The compressed bytes received and decoded.
     pub fn total_in(&self) -> u64 {
-        self.receiver.raw.total_in()
+        self.link.decoder.total_in()
     }
 
     /// The compressed bytes sent.
     pub fn total_out(&self) -> u64 {
-        self.sender.raw.total_out()
+        self.link.sender.raw.total_out()
     }
 
     /// Starts anew on `inner` with the same options and limits, and returns the old connection as it
     /// is.
     pub fn reset(&mut self, inner: S) -> S {
-        self.sender.reset();
-        self.receiver.raw.reset();
+        self.link.reset();
+        self.sending.reset();
         core::mem::replace(&mut self.inner, inner)
     }
 }
 
 impl<S: AsyncRead + Unpin> AsyncBufRead for Duplex<S> {
     fn poll_fill_buf(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<&[u8]>> {
-        let Self { inner, receiver, .. } = self.get_mut();
-        receiver.poll_fill_buf(inner, cx)
+        let this = self.get_mut();
+        this.poll_advance(cx, &mut []).map_ok(|_| this.link.decoder.output())
     }
 
     fn consume(mut self: Pin<&mut Self>, count: usize) {
-        self.receiver.raw.consume(count);
+        self.link.decoder.consume(count);
     }
 }
 
 impl<S: AsyncRead + Unpin> AsyncRead for Duplex<S> {
     fn poll_read(
-        self: Pin<&mut Self>,
+        mut self: Pin<&mut Self>,
         cx: &mut Context<'_>,
         buf: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
-        let Self { inner, receiver, .. } = self.get_mut();
-        receiver.poll_read(inner, cx, buf)
+        if buf.remaining() > 0 {
+            let direct = ready!(self.poll_advance(cx, direct_room(buf)))?;
+            complete_read(buf, direct, &mut self.link.decoder);
+        }
+        Poll::Ready(Ok(()))
     }
 }
 
@@ -162,17 +267,29 @@ impl<S: AsyncWrite + Unpin> AsyncWrite for Duplex<S> {
         cx: &mut Context<'_>,
         buf: &[u8],
     ) -> Poll<io::Result<usize>> {
-        let Self { inner, sender, .. } = self.get_mut();
-        sender.poll_write(inner, cx, buf)
+        let Self { inner, link, sending, .. } = self.get_mut();
+        link.poll_write(&mut sending.lend(inner, cx), buf)
+    }
+
+    fn poll_write_vectored(
+        self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        bufs: &[IoSlice<'_>],
+    ) -> Poll<io::Result<usize>> {
+        let Self { inner, link, sending, .. } = self.get_mut();
+        link.poll_write_vectored(&mut sending.lend(inner, cx), bufs)
+    }
+
+    fn is_write_vectored(&self) -> bool {
+        true
     }
 
     fn poll_flush(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        let Self { inner, sender, .. } = self.get_mut();
-        sender.poll_flush(inner, cx)
+        let Self { inner, link, sending, .. } = self.get_mut();
+        link.poll_flush(&mut sending.lend(inner, cx))
     }
 
     fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        let Self { inner, sender, .. } = self.get_mut();
-        sender.poll_shutdown(inner, cx)
+        self.get_mut().poll_end(cx, End::Shutdown)
     }
 }

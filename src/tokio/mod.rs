@@ -2,9 +2,9 @@
 //!
 //! | To compress | Use |
 //! | --- | --- |
-//! | what is written or read, one way | [`write`](mod@write), [`read`] |
+//! | what is written or read, one way | [`write`](mod@write), [`read`], [`bufread`] |
 //! | both directions of a socket | [`Duplex`] |
-//! | messages, keeping their boundaries | [`MessageCodec`] |
+//! | messages, keeping their boundaries | [`Messages`], or [`MessageCodec`] for `Framed` |
 //!
 //! The wrapped reader or writer must be `Unpin`; put any other in `Box::pin`.
 //!
@@ -20,19 +20,56 @@
 //! Coding runs on the calling task. Even if the wrapped object is always ready, an adapter yields to
 //! the runtime after about 256 KiB of work, or after one block if that is longer.
 //!
+//! # Files
+//!
+//! A `tokio::fs::File` is pending before every read. Both [`read::Encoder`] and `tokio::io::copy`
+//! take that for a source that has gone quiet, and flush. The blocks end early and the stream grows,
+//! a lossy image's most of all. Pass what each read gives to `write_all` on a [`write::Encoder`], or
+//! use the blocking adapters in `spawn_blocking`.
+//!
+//! # Other executors
+//!
+//! The adapters use tokio's traits, and need no tokio runtime. For the traits of `futures-io`, as in
+//! smol, convert on both sides with `compat` from tokio-util:
+//!
+//! ```
+//! use futures_util::io::{AsyncReadExt, AsyncWriteExt, Cursor};
+//! use huffpipe::tokio::{read, write};
+//! use tokio_util::compat::{FuturesAsyncReadCompatExt, FuturesAsyncWriteCompatExt};
+//! use tokio_util::compat::{TokioAsyncReadCompatExt, TokioAsyncWriteCompatExt};
+//!
+//! futures_executor::block_on(async {
+//!     let mut wire = Cursor::new(Vec::new());
+//!     let mut encoder = write::Encoder::new((&mut wire).compat_write()).compat_write();
+//!     encoder.write_all(b"there and back").await?;
+//!     encoder.close().await?;
+//!
+//!     wire.set_position(0);
+//!     let mut text = String::new();
+//!     read::Decoder::new(wire.compat()).compat().read_to_string(&mut text).await?;
+//!     assert_eq!(text, "there and back");
+//!     std::io::Result::Ok(())
+//! })?;
+//! # Ok::<(), std::io::Error>(())
+//! ```
+//!
 //! # Security
 //!
-//! Links are neither encrypted nor authenticated. Compressing secrets beside text that an attacker
-//! chooses leaks them through the compressed sizes, even under encryption.
+//! Links are neither encrypted nor authenticated, and their sizes leak content: see
+//! `SECURITY.md#sizes-leak-content` in the crate's source.
 
+mod assembler;
+mod batch;
 mod budget;
+pub mod bufread;
 mod codec;
 mod duplex;
+mod messages;
+mod polled;
 pub mod read;
-mod receiver;
-mod sender;
-mod sink;
+mod waiter;
 pub mod write;
 
 pub use codec::MessageCodec;
 pub use duplex::Duplex;
+pub use messages::Messages;

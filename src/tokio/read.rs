@@ -19,16 +19,14 @@ use std::io;
 
 use tokio::io::{AsyncBufRead, AsyncRead, ReadBuf};
 
-use super::budget::Budget;
-use super::receiver::{Receiver, poll_read_into, put_some};
+use super::polled::{Direction, complete_read, direct_room, put_some};
+use crate::adapter::{Inlet, Pace, poll_content, poll_feed};
 use crate::{Limits, Options, raw};
 
 /// Reads content from `R` and yields it compressed, ending with the trailer when `R` ends.
 ///
-/// When `R` is pending, the content read so far is flushed and yielded first. A `tokio::fs::File` is
-/// pending before every read, so files come out smaller through a
-/// [`write::Encoder`](super::write::Encoder). Any error from `R` can be retried, and none is taken
-/// for its end.
+/// When `R` is pending, the content read so far is flushed and yielded first. That makes
+/// [files](super#files) larger. Any error from `R` can be retried, and none is taken for its end.
 ///
 /// # Cancel safety
 ///
@@ -37,7 +35,7 @@ use crate::{Limits, Options, raw};
 pub struct Encoder<R> {
     inner: R,
     raw: raw::Encoder,
-    budget: Budget,
+    direction: Direction,
 }
 
 impl<R: AsyncRead + Unpin> Encoder<R> {
@@ -48,7 +46,7 @@ impl<R: AsyncRead + Unpin> Encoder<R> {
 
     /// An encoder with the given options.
     pub fn with_options(inner: R, options: Options) -> Self {
-        Self { inner, raw: raw::Encoder::with_options(options), budget: Budget::default() }
+        Self { inner, raw: raw::Encoder::with_options(options), direction: Direction::default() }
     }
 }
 
@@ -87,14 +85,15 @@ impl<R> Encoder<R> {
 
 impl<R: AsyncRead + Unpin> AsyncBufRead for Encoder<R> {
     fn poll_fill_buf(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<&[u8]>> {
-        let Self { inner, raw, budget } = self.get_mut();
+        let Self { inner, raw, direction } = self.get_mut();
+        let mut source = direction.lend(inner, cx);
         while raw.output().is_empty() && !raw.is_finished() {
-            ready!(budget.poll_turn(cx));
-            match poll_read_into(inner, cx, raw.space()?)? {
+            ready!(source.poll_turn());
+            match source.poll_read(raw.space()?)? {
                 Poll::Ready(0) => raw.finish()?,
                 Poll::Ready(count) => {
                     raw.commit(count)?;
-                    budget.spend(count);
+                    source.spend(count);
                 }
                 Poll::Pending => {
                     raw.flush()?;
@@ -137,7 +136,8 @@ impl<R: AsyncRead + Unpin> AsyncRead for Encoder<R> {
 #[derive(Debug)]
 pub struct Decoder<R> {
     inner: R,
-    receiver: Receiver,
+    raw: raw::Decoder,
+    direction: Direction,
 }
 
 impl<R: AsyncRead + Unpin> Decoder<R> {
@@ -148,7 +148,18 @@ impl<R: AsyncRead + Unpin> Decoder<R> {
 
     /// A decoder with the given limits.
     pub fn with_limits(inner: R, limits: Limits) -> Self {
-        Self { inner, receiver: Receiver::new(limits) }
+        Self { inner, raw: raw::Decoder::with_limits(limits), direction: Direction::default() }
+    }
+
+    /// Decodes until there is output or the input has ended. Returns how much went straight into
+    /// `direct`.
+    fn poll_advance(&mut self, cx: &mut Context<'_>, direct: &mut [u8]) -> Poll<io::Result<usize>> {
+        poll_content(
+            &mut self.raw,
+            direct,
+            &mut self.direction.lend(&mut self.inner, cx),
+            poll_feed,
+        )
     }
 }
 
@@ -171,44 +182,47 @@ impl<R> Decoder<R> {
     /// Bytes read from the source and not decoded. Once a [single stream](Limits::single_stream) has
     /// ended, these are what followed its trailer.
     pub fn unread(&self) -> &[u8] {
-        self.receiver.raw.unread()
+        self.raw.unread()
     }
 
     /// The compressed bytes decoded.
     pub fn total_in(&self) -> u64 {
-        self.receiver.raw.total_in()
+        self.raw.total_in()
     }
 
     /// The bytes of content yielded.
     pub fn total_out(&self) -> u64 {
-        self.receiver.raw.total_out()
+        self.raw.total_out()
     }
 
     /// Starts anew on `inner` with the same limits, and returns the old source.
     pub fn reset(&mut self, inner: R) -> R {
-        self.receiver.raw.reset();
+        self.raw.reset();
         core::mem::replace(&mut self.inner, inner)
     }
 }
 
 impl<R: AsyncRead + Unpin> AsyncBufRead for Decoder<R> {
     fn poll_fill_buf(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<&[u8]>> {
-        let Self { inner, receiver } = self.get_mut();
-        receiver.poll_fill_buf(inner, cx)
+        let this = self.get_mut();
+        this.poll_advance(cx, &mut []).map_ok(|_| this.raw.output())
     }
 
     fn consume(mut self: Pin<&mut Self>, count: usize) {
-        self.receiver.raw.consume(count);
+        self.raw.consume(count);
     }
 }
 
 impl<R: AsyncRead + Unpin> AsyncRead for Decoder<R> {
     fn poll_read(
-        self: Pin<&mut Self>,
+        mut self: Pin<&mut Self>,
         cx: &mut Context<'_>,
         buf: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
-        let Self { inner, receiver } = self.get_mut();
-        receiver.poll_read(inner, cx, buf)
+        if buf.remaining() > 0 {
+            let direct = ready!(self.poll_advance(cx, direct_room(buf)))?;
+            complete_read(buf, direct, &mut self.raw);
+        }
+        Poll::Ready(Ok(()))
     }
 }

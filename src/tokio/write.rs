@@ -14,19 +14,15 @@
 //! ```
 
 use core::future::poll_fn;
-use core::ops::ControlFlow;
 use core::pin::Pin;
 use core::task::{Context, Poll, ready};
-use std::io;
+use std::io::{self, IoSlice};
 
 use tokio::io::AsyncWrite;
 
-use super::budget::Budget;
-use super::receiver::work_since;
-use super::sender::Sender;
-use super::sink::{Shutdown, poll_write_some};
-use crate::raw::{self, Status};
-use crate::{Error, Limits, Options};
+use super::polled::Direction;
+use crate::adapter::{Outlet, Relay, Sender};
+use crate::{Limits, Options};
 
 /// Compresses what is written to it into `W`.
 ///
@@ -44,6 +40,7 @@ use crate::{Error, Limits, Options};
 pub struct Encoder<W> {
     inner: W,
     sender: Sender,
+    direction: Direction,
 }
 
 impl<W: AsyncWrite + Unpin> Encoder<W> {
@@ -54,7 +51,7 @@ impl<W: AsyncWrite + Unpin> Encoder<W> {
 
     /// An encoder with the given options.
     pub fn with_options(inner: W, options: Options) -> Self {
-        Self { inner, sender: Sender::new(options) }
+        Self { inner, sender: Sender::new(options), direction: Direction::default() }
     }
 
     /// Writes what is left and the trailer, flushes the writer and returns it, still open.
@@ -76,13 +73,14 @@ impl<W: AsyncWrite + Unpin> Encoder<W> {
     ///
     /// # Errors
     ///
-    /// Those of the writer, after which it can be called again, and those of [`raw::Encoder::finish`].
+    /// Those of the writer, after which it can be called again, and those of
+    /// [`raw::Encoder::finish`](crate::raw::Encoder::finish).
     ///
     /// # Cancel safety
     ///
     /// Cancel safe: the next call goes on where this one stopped.
     pub async fn try_finish(&mut self) -> io::Result<()> {
-        poll_fn(|cx| self.sender.poll_finish(&mut self.inner, cx)).await
+        poll_fn(|cx| self.sender.poll_finish(&mut self.direction.lend(&mut self.inner, cx))).await
     }
 }
 
@@ -115,6 +113,7 @@ impl<W> Encoder<W> {
     /// Starts a new stream into `inner` with the same options, and returns the old writer as it is.
     pub fn reset(&mut self, inner: W) -> W {
         self.sender.reset();
+        self.direction.reset();
         core::mem::replace(&mut self.inner, inner)
     }
 }
@@ -125,25 +124,41 @@ impl<W: AsyncWrite + Unpin> AsyncWrite for Encoder<W> {
         cx: &mut Context<'_>,
         buf: &[u8],
     ) -> Poll<io::Result<usize>> {
-        let Self { inner, sender } = self.get_mut();
-        sender.poll_write(inner, cx, buf)
+        let Self { inner, sender, direction } = self.get_mut();
+        sender.poll_write(&mut direction.lend(inner, cx), buf)
+    }
+
+    fn poll_write_vectored(
+        self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        bufs: &[IoSlice<'_>],
+    ) -> Poll<io::Result<usize>> {
+        let Self { inner, sender, direction } = self.get_mut();
+        sender.poll_write_vectored(&mut direction.lend(inner, cx), bufs)
+    }
+
+    fn is_write_vectored(&self) -> bool {
+        true
     }
 
     fn poll_flush(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        let Self { inner, sender } = self.get_mut();
-        sender.poll_flush(inner, cx)
+        let Self { inner, sender, direction } = self.get_mut();
+        sender.poll_flush(&mut direction.lend(inner, cx))
     }
 
     fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        let Self { inner, sender } = self.get_mut();
-        sender.poll_shutdown(inner, cx)
+        let Self { inner, sender, direction } = self.get_mut();
+        let mut writer = direction.lend(inner, cx);
+        ready!(sender.poll_finish(&mut writer))?;
+        writer.poll_shutdown()
     }
 }
 
 /// Decompresses what is written to it into `W`.
 ///
-/// Each block goes to `W` as soon as it is whole. What `W` is not ready for waits for the next call,
-/// so `flush` when the input pauses.
+/// A `write` passes whole blocks on until `W` is pending or the task has had its
+/// [turn](super#fairness). The rest waits for the next call even if `W` is ready, so `flush` when
+/// the input pauses.
 ///
 /// Only [`finish`](Self::finish) and `shutdown` can tell that the stream was cut short; `shutdown`
 /// then leaves `W` open, so that its content does not look whole. A `write` that failed took
@@ -157,11 +172,8 @@ impl<W: AsyncWrite + Unpin> AsyncWrite for Encoder<W> {
 #[derive(Debug)]
 pub struct Decoder<W> {
     inner: W,
-    raw: raw::Decoder,
-    /// An error that came after input was taken, kept for the next call.
-    deferred: Option<io::Error>,
-    budget: Budget,
-    shutdown: Shutdown,
+    relay: Relay,
+    direction: Direction,
 }
 
 impl<W: AsyncWrite + Unpin> Decoder<W> {
@@ -172,8 +184,7 @@ impl<W: AsyncWrite + Unpin> Decoder<W> {
 
     /// A decoder with the given limits.
     pub fn with_limits(inner: W, limits: Limits) -> Self {
-        let raw = raw::Decoder::with_limits(limits);
-        Self { inner, raw, deferred: None, budget: Budget::default(), shutdown: Shutdown::NotBegun }
+        Self { inner, relay: Relay::new(limits), direction: Direction::default() }
     }
 
     /// Ends the input, writes what is left, flushes the writer and returns it, still open.
@@ -194,52 +205,15 @@ impl<W: AsyncWrite + Unpin> Decoder<W> {
     ///
     /// # Errors
     ///
-    /// Those of the writer, after which it can be called again, and those of [`raw::Decoder::decode`]:
-    /// `UnexpectedEof` if the stream is cut short.
+    /// Those of the writer, after which it can be called again, and those of
+    /// [`raw::Decoder::decode`](crate::raw::Decoder::decode): `UnexpectedEof` if the stream is cut
+    /// short.
     ///
     /// # Cancel safety
     ///
     /// Cancel safe: the next call goes on where this one stopped.
     pub async fn try_finish(&mut self) -> io::Result<()> {
-        self.raw.close();
-        poll_fn(|cx| Pin::new(&mut *self).poll_flush(cx)).await
-    }
-
-    /// Writes some output or else decodes a frame. Breaks if the input so far allows neither.
-    fn poll_step(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<ControlFlow<()>>> {
-        let before = self.raw.total_in();
-        if self.raw.output().is_empty() {
-            let status = self.raw.decode()?;
-            self.budget.spend(work_since(before, &self.raw));
-            if status != Status::Decoded {
-                return Poll::Ready(Ok(ControlFlow::Break(())));
-            }
-        } else {
-            self.budget.spend(0);
-        }
-        if !self.raw.output().is_empty() {
-            let count = ready!(poll_write_some(&mut self.inner, cx, self.raw.output()))?;
-            self.raw.consume(count);
-        }
-        Poll::Ready(Ok(ControlFlow::Continue(())))
-    }
-
-    /// Decodes and writes all that the input so far allows.
-    fn poll_drain(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        self.deferred.take().map_or(Ok(()), Err)?;
-        loop {
-            ready!(self.budget.poll_turn(cx));
-            if ready!(self.poll_step(cx))?.is_break() {
-                return Poll::Ready(Ok(()));
-            }
-        }
-    }
-
-    /// Drains as far as is possible without waiting or yielding.
-    fn drain_now(&mut self, cx: &mut Context<'_>) -> io::Result<()> {
-        const MORE: Poll<ControlFlow<()>> = Poll::Ready(ControlFlow::Continue(()));
-        while !self.budget.is_spent() && self.poll_step(cx)? == MORE {}
-        Ok(())
+        poll_fn(|cx| self.relay.poll_finish(&mut self.direction.lend(&mut self.inner, cx))).await
     }
 }
 
@@ -260,66 +234,62 @@ impl<W> Decoder<W> {
     }
 
     /// Bytes taken and not decoded. Once a [single stream](Limits::single_stream) has ended, these
-    /// are what followed its trailer, and `write` fails with [`Error::Finished`].
+    /// are what followed its trailer, and `write` fails with
+    /// [`Error::Finished`](crate::Error::Finished).
     pub fn unread(&self) -> &[u8] {
-        self.raw.unread()
+        self.relay.raw.unread()
     }
 
     /// The compressed bytes decoded.
     pub fn total_in(&self) -> u64 {
-        self.raw.total_in()
+        self.relay.raw.total_in()
     }
 
     /// The bytes of content written.
     pub fn total_out(&self) -> u64 {
-        self.raw.total_out()
+        self.relay.raw.total_out()
     }
 
     /// Starts anew into `inner` with the same limits, and returns the old writer.
     pub fn reset(&mut self, inner: W) -> W {
-        self.raw.reset();
-        self.deferred = None;
-        self.shutdown = Shutdown::NotBegun;
+        self.relay.reset();
+        self.direction.reset();
         core::mem::replace(&mut self.inner, inner)
     }
 }
 
 impl<W: AsyncWrite + Unpin> AsyncWrite for Decoder<W> {
     fn poll_write(
-        mut self: Pin<&mut Self>,
+        self: Pin<&mut Self>,
         cx: &mut Context<'_>,
         buf: &[u8],
     ) -> Poll<io::Result<usize>> {
-        if buf.is_empty() {
-            return Poll::Ready(Ok(0));
-        }
-        ready!(self.poll_drain(cx))?;
-        Poll::Ready(match self.raw.push(buf) {
-            0 => Err(Error::Finished.into()),
-            count => {
-                self.deferred = self.drain_now(cx).err();
-                Ok(count)
-            }
-        })
+        let Self { inner, relay, direction } = self.get_mut();
+        relay.poll_write(&mut direction.lend(inner, cx), buf)
     }
 
-    fn poll_flush(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        if self.shutdown.has_begun() {
-            return Poll::Ready(Ok(()));
-        }
-        match ready!(self.poll_drain(cx)) {
-            Err(error) if Error::from_io(&error).is_none() => return Poll::Ready(Err(error)),
-            // The content before a fault in the stream is flushed before the fault is reported.
-            drained => self.deferred = drained.err(),
-        }
-        ready!(Pin::new(&mut self.inner).poll_flush(cx))?;
-        Poll::Ready(self.deferred.take().map_or(Ok(()), Err))
+    fn poll_write_vectored(
+        self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        bufs: &[IoSlice<'_>],
+    ) -> Poll<io::Result<usize>> {
+        let Self { inner, relay, direction } = self.get_mut();
+        relay.poll_write_vectored(&mut direction.lend(inner, cx), bufs)
     }
 
-    fn poll_shutdown(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        self.raw.close();
-        ready!(self.as_mut().poll_flush(cx))?;
-        let Self { inner, shutdown, .. } = self.get_mut();
-        shutdown.poll(inner, cx)
+    fn is_write_vectored(&self) -> bool {
+        true
+    }
+
+    fn poll_flush(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        let Self { inner, relay, direction } = self.get_mut();
+        relay.poll_flush(&mut direction.lend(inner, cx))
+    }
+
+    fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        let Self { inner, relay, direction } = self.get_mut();
+        let mut writer = direction.lend(inner, cx);
+        ready!(relay.poll_finish(&mut writer))?;
+        writer.poll_shutdown()
     }
 }

@@ -1,0 +1,104 @@
+//! Decompressing from a reader.
+
+use core::task::{Poll, ready};
+use std::io;
+
+use super::{Inlet, Pace};
+use crate::Error;
+use crate::raw::{self, Status};
+
+/// Decodes until there is output or the input has ended. Returns how much went straight into
+/// `direct`. `feed` gives the decoder more input, or closes it.
+#[inline]
+pub(crate) fn poll_content<P: Pace>(
+    decoder: &mut raw::Decoder,
+    direct: &mut [u8],
+    peer: &mut P,
+    mut feed: impl FnMut(&mut P, &mut raw::Decoder) -> Poll<io::Result<()>>,
+) -> Poll<io::Result<usize>> {
+    while decoder.output().is_empty() {
+        match ready!(poll_frame(decoder, direct, peer, &mut feed))? {
+            (Status::Decoded, 0) => {}
+            (_, count) => return Poll::Ready(Ok(count)),
+        }
+    }
+    Poll::Ready(Ok(0))
+}
+
+/// As [`poll_content`], but stops after any frame. The status is never `NeedsInput`.
+pub(super) fn poll_frame<P: Pace>(
+    decoder: &mut raw::Decoder,
+    direct: &mut [u8],
+    peer: &mut P,
+    mut feed: impl FnMut(&mut P, &mut raw::Decoder) -> Poll<io::Result<()>>,
+) -> Poll<io::Result<(Status, usize)>> {
+    loop {
+        ready!(peer.poll_turn());
+        match decode_paced(decoder, direct, peer)? {
+            (Status::NeedsInput, _) => ready!(feed(peer, decoder))?,
+            done => return Poll::Ready(Ok(done)),
+        }
+    }
+}
+
+/// Takes one step, and counts it as work. So is skipped input, which yields nothing.
+pub(super) fn decode_paced(
+    decoder: &mut raw::Decoder,
+    direct: &mut [u8],
+    pace: &mut impl Pace,
+) -> Result<(Status, usize), Error> {
+    let before = decoder.total_in();
+    let (status, count) = decoder.decode_into(direct)?;
+    let input = usize::try_from(decoder.total_in() - before).unwrap_or(usize::MAX);
+    pace.spend(input.max(decoder.output().len()).max(count));
+    Ok((status, count))
+}
+
+/// The `feed` for a plain reader.
+pub(crate) fn poll_feed(
+    inlet: &mut impl Inlet,
+    decoder: &mut raw::Decoder,
+) -> Poll<io::Result<()>> {
+    match ready!(inlet.poll_read(decoder.space()))? {
+        0 => decoder.close(),
+        count => decoder.commit(count),
+    }
+    Poll::Ready(Ok(()))
+}
+
+/// Bytes that a decoder has copied from a buffered source, and that the source still holds.
+///
+/// The source gives them up only once they are known to belong to the stream: when they have been
+/// decoded, or when the decoder asks for more. So whatever follows a trailer stays there.
+#[derive(Debug, Default)]
+pub(crate) struct Loan(usize);
+
+impl Loan {
+    /// Gives `decoder` the front of the source's `buffer`, which is empty at its end. The last loan
+    /// must have been [ended](Self::end).
+    pub(crate) fn lend(&mut self, buffer: &[u8], decoder: &mut raw::Decoder) {
+        match buffer {
+            [] => decoder.close(),
+            _ => self.0 = decoder.push(buffer),
+        }
+    }
+
+    /// For a decoder that needs input: returns how much the source must consume.
+    pub(crate) fn end(&mut self) -> usize {
+        core::mem::take(&mut self.0)
+    }
+
+    /// Returns how much the source must consume because it has been decoded.
+    #[inline]
+    pub(crate) fn settle(&mut self, decoder: &raw::Decoder) -> usize {
+        let decoded = self.0.saturating_sub(decoder.unread().len());
+        self.0 -= decoded;
+        decoded
+    }
+
+    /// The bytes that are not decoded and that the source no longer holds.
+    pub(crate) fn taken<'a>(&self, decoder: &'a raw::Decoder) -> &'a [u8] {
+        let unread = decoder.unread();
+        &unread[..unread.len().saturating_sub(self.0)]
+    }
+}

@@ -1,0 +1,189 @@
+//! Messages in both directions of one connection.
+
+use core::pin::Pin;
+use core::task::{Context, Poll, ready};
+use std::io::{self, ErrorKind};
+use std::vec::Vec;
+
+use bytes::{Buf, Bytes};
+use futures_core::Stream;
+use futures_sink::Sink;
+use tokio::io::{AsyncRead, AsyncWrite};
+
+use super::Duplex;
+use super::assembler::Assembler;
+use super::batch::Batched;
+use crate::raw::Status;
+use crate::{Limits, Options};
+
+/// A connection as a `Sink` and a `Stream` of messages.
+///
+/// Each message arrives whole, whether it is empty or longer than a block, and is compressed with
+/// what earlier ones taught. The wire is that of [`MessageCodec`](super::MessageCodec).
+///
+/// Closing the sink sends the trailer and [shuts the sending direction down](Duplex#shutting-down),
+/// so `split` and `forward` need nothing more. Read the stream to its end before dropping the link,
+/// for the reason that [`Duplex::close`] gives.
+///
+/// ```
+/// use futures_util::{SinkExt, StreamExt, TryStreamExt};
+/// use huffpipe::tokio::Messages;
+///
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> std::io::Result<()> {
+/// let (near, far) = tokio::io::duplex(1024);
+/// let (answers, requests) = Messages::new(far).split();
+/// let echo = tokio::spawn(requests.forward(answers));
+///
+/// let mut near = Messages::new(near);
+/// near.send("hello".into()).await?;
+/// near.close().await?;
+/// assert_eq!(near.try_collect::<Vec<_>>().await?, ["hello"]);
+/// # echo.await?
+/// # }
+/// ```
+///
+/// The stream gives `None` only at a clean end. After a fault it repeats the error for ever, so stop
+/// at the first. Errors of the connection can be retried.
+///
+/// # Cancel safety
+///
+/// `next`, `flush` and `close` are cancel safe. A cancelled `send` has queued its message either
+/// whole or not at all, and does not say which; where that matters, `feed` and then `flush`, as a
+/// cancelled `feed` has queued nothing.
+#[derive(Debug)]
+pub struct Messages<S> {
+    duplex: Duplex<Batched<S>>,
+    /// What the encoder has yet to take of the message that is being sent.
+    outgoing: Option<Bytes>,
+    assembler: Assembler,
+}
+
+impl<S: AsyncRead + AsyncWrite + Unpin> Messages<S> {
+    /// A link that sends with [`Options::link`] and receives with the default limits.
+    pub fn new(inner: S) -> Self {
+        Self::with_options(inner, Options::link())
+    }
+
+    /// A link that sends with the given options. The peer's need not be the same.
+    pub fn with_options(inner: S, options: Options) -> Self {
+        Self::with_options_and_limits(inner, options, Limits::default())
+    }
+
+    /// A link that sends with `options` and receives within `limits`. It ignores
+    /// [`Limits::recover`], because a gap would leave parts of messages that look whole.
+    pub fn with_options_and_limits(inner: S, options: Options, limits: Limits) -> Self {
+        let inner = Batched { inner, held: Vec::new() };
+        let duplex = Duplex::with_options_and_limits(inner, options, limits.recover(false));
+        Self { duplex, outgoing: None, assembler: Assembler::new() }
+    }
+}
+
+impl<S> Messages<S> {
+    /// Refuses messages above `bytes` with [`Error::MessageLimit`](crate::Error::MessageLimit). The
+    /// default is 8 MiB.
+    ///
+    /// A refusal to send leaves the link usable. A refusal to receive comes before more than `bytes`
+    /// are gathered, and is final.
+    #[must_use]
+    pub fn max_message(mut self, bytes: usize) -> Self {
+        self.assembler.max_message = bytes;
+        self
+    }
+
+    /// The connection.
+    pub fn get_ref(&self) -> &S {
+        &self.duplex.get_ref().inner
+    }
+
+    /// The connection. Reading or writing it directly damages the streams.
+    pub fn get_mut(&mut self) -> &mut S {
+        &mut self.duplex.get_mut().inner
+    }
+
+    /// Returns the connection, and drops what was not flushed or not read.
+    pub fn into_inner(self) -> S {
+        self.duplex.into_inner().inner
+    }
+
+    /// Bytes received and not decoded. Once a [single stream](Limits::single_stream) has ended,
+    /// these are what followed its trailer.
+    pub fn unread(&self) -> &[u8] {
+        self.duplex.unread()
+    }
+
+    /// The compressed bytes received and decoded.
+    pub fn total_in(&self) -> u64 {
+        self.duplex.total_in()
+    }
+
+    /// The compressed bytes sent.
+    pub fn total_out(&self) -> u64 {
+        self.duplex.total_out() - self.duplex.get_ref().held.len() as u64
+    }
+
+    /// Starts anew on `inner` with the same settings, and returns the old connection as it is.
+    pub fn reset(&mut self, inner: S) -> S {
+        let mut held = core::mem::take(&mut self.duplex.get_mut().held);
+        held.clear();
+        self.outgoing = None;
+        self.assembler.reset();
+        self.duplex.reset(Batched { inner, held }).inner
+    }
+}
+
+impl<S: AsyncWrite + Unpin> Sink<Bytes> for Messages<S> {
+    type Error = io::Error;
+
+    /// Encodes the message before, a block at a time, so that no buffer grows with its length.
+    fn poll_ready(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        let Self { duplex, outgoing, .. } = self.get_mut();
+        if let Some(rest) = outgoing {
+            while !rest.is_empty() {
+                rest.advance(ready!(Pin::new(&mut *duplex).poll_write(cx, rest))?);
+            }
+            ready!(duplex.poll_end_message(cx))?;
+            *outgoing = None;
+        }
+        Poll::Ready(Ok(()))
+    }
+
+    fn start_send(self: Pin<&mut Self>, message: Bytes) -> io::Result<()> {
+        let Self { duplex, outgoing, assembler } = self.get_mut();
+        if outgoing.is_some() {
+            return Err(io::Error::new(ErrorKind::InvalidInput, "start_send before poll_ready"));
+        }
+        let encoder = &mut duplex.link.sender.raw;
+        // Takes nothing, but fails if the encoder would take nothing more.
+        encoder.push(&[])?;
+        assembler.admit(message.len(), encoder.total_in())?;
+        *outgoing = Some(message);
+        Ok(())
+    }
+
+    fn poll_flush(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        ready!(self.as_mut().poll_ready(cx))?;
+        Pin::new(&mut self.duplex).poll_flush(cx)
+    }
+
+    fn poll_close(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        ready!(self.as_mut().poll_ready(cx))?;
+        Pin::new(&mut self.duplex).poll_shutdown(cx)
+    }
+}
+
+impl<S: AsyncRead + Unpin> Stream for Messages<S> {
+    type Item = io::Result<Bytes>;
+
+    fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
+        let Self { duplex, assembler, .. } = self.get_mut();
+        assembler.ensure_intact()?;
+        loop {
+            let status = ready!(duplex.poll_frame(cx))?;
+            let message = assembler.gather(&mut duplex.link.decoder)?;
+            if message.is_some() || status == Status::Ended {
+                return Poll::Ready(message.map(Ok));
+            }
+        }
+    }
+}

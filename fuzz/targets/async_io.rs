@@ -11,12 +11,12 @@ use std::task::{Context, Poll, Wake, Waker, ready};
 
 use bytes::{Bytes, BytesMut};
 use futures_core::Stream;
-use huffpipe::tokio::{Duplex, MessageCodec, read, write};
+use huffpipe::tokio::{Duplex, MessageCodec, Messages, bufread, read, write};
 use huffpipe::{Error, fuzzing};
 use huffpipe_fuzz::decoding::{decode, fault};
 use huffpipe_fuzz::script::Script;
 use huffpipe_fuzz::with_choices;
-use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, ReadBuf};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, BufReader, ReadBuf};
 use tokio_util::codec::{Encoder, FramedRead};
 
 libfuzzer_sys::fuzz_target!(init: fuzzing::verify_checksums(), |data: &[u8]| {
@@ -33,7 +33,7 @@ libfuzzer_sys::fuzz_target!(init: fuzzing::verify_checksums(), |data: &[u8]| {
             let decoded = decode(input);
             (decoded.first_error().cloned(), decoded.content)
         };
-        match adapter % 6 {
+        match adapter % 8 {
             0 => {
                 let mut encoder = write::Encoder::with_options(peer(&[]), options);
                 send(&mut encoder, &script);
@@ -57,6 +57,12 @@ libfuzzer_sys::fuzz_target!(init: fuzzing::verify_checksums(), |data: &[u8]| {
                 write_all(&mut decoder, input);
                 let error = fault(persist(|cx| pin!(decoder.try_finish()).poll(cx)));
                 assert!((error, decoder.into_inner().received) == decoded());
+            }
+            5 => assert!(receive(&mut bufread::Decoder::new(BufReader::new(peer(input)))) == decoded()),
+            6 => {
+                let mut duplex = Duplex::with_options(peer(input), options);
+                let error = fault(persist(|cx| pin!(duplex.close()).poll(cx)));
+                assert_eq!(error, decoded().0);
             }
             _ => messages_keep_their_ends(&script, moods),
         }
@@ -98,11 +104,15 @@ fn messages_keep_their_ends(script: &Script, moods: &[u8]) {
     }
     wire.extend(codec.finish().unwrap());
 
-    let mut framed = FramedRead::new(Peer::new(&wire, moods), codec);
-    let next = || persist(|cx| Pin::new(&mut framed).poll_next(cx)).map(Result::unwrap);
-    let messages: Vec<_> = std::iter::from_fn(next).collect();
+    let messages = collect(FramedRead::new(Peer::new(&wire, moods), codec));
+    assert!(collect(Messages::new(Peer::new(&wire, moods))) == messages);
     assert!(messages.iter().map(Bytes::len).eq(script.pieces().map(|(piece, _)| piece.len())));
     script.assert_is_content(&messages.concat());
+}
+
+fn collect(mut stream: impl Stream<Item = io::Result<Bytes>> + Unpin) -> Vec<Bytes> {
+    let next = || persist(|cx| Pin::new(&mut stream).poll_next(cx)).map(Result::unwrap);
+    std::iter::from_fn(next).collect()
 }
 
 /// Polls until ready, and checks that each `Pending` has arranged a wake-up.

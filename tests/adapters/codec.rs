@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind};
 
 use bytes::{Bytes, BytesMut};
 use futures_util::{SinkExt, TryStreamExt};
-use huffpipe::tokio::MessageCodec;
+use huffpipe::tokio::{MessageCodec, Messages};
 use huffpipe::{Error, Options, compress, decompress};
 use proptest::prelude::*;
 use tokio_util::codec::{Decoder, Encoder, FramedRead, FramedWrite};
@@ -14,7 +14,7 @@ use crate::peers::{HARMLESS, Pipe, retry};
 use crate::polling::{Async, poll_once};
 use crate::streams::{Sample, fault, varied_options};
 
-fn messages_of(lengths: &[usize]) -> Vec<Bytes> {
+pub fn messages_of(lengths: &[usize]) -> Vec<Bytes> {
     let message = |(seed, &len)| if seed % 4 == 3 { noise(seed, len) } else { log(seed, len) };
     (0..).zip(lengths).map(message).map(Bytes::from).collect()
 }
@@ -72,9 +72,26 @@ proptest! {
 }
 
 #[test]
-fn content_without_a_message_end_is_the_last_message_of_a_whole_stream() {
-    let stream = compress(b"unmarked", &Options::default()).unwrap();
-    assert_eq!(received([&stream[..]]).unwrap(), ["unmarked"]);
+fn content_without_a_message_end_is_a_message_at_its_trailer() {
+    let unmarked = compress(b"unmarked", &Options::default()).unwrap();
+    let (empty, marked) = (compress(b"", &Options::default()).unwrap(), messages_of(&[30]));
+    let wire = [&unmarked[..], &empty, &wire_of(MessageCodec::new(), &marked), &unmarked].concat();
+    let expected = [&b"unmarked"[..], &marked[0], b"unmarked"];
+    assert_eq!(received(wire.chunks(1)).unwrap(), expected);
+    let link = Messages::new(Async::from(Pipe::closed(&wire).peer()));
+    assert_eq!(poll_once(link.try_collect::<Vec<_>>()).unwrap(), expected);
+
+    let at_once = MessageCodec::new().decode(&mut BytesMut::from(&unmarked[..])).unwrap();
+    assert_eq!(at_once.unwrap(), "unmarked");
+}
+
+#[test]
+fn the_write_buffer_of_a_large_message_is_given_back() {
+    let mut sink = FramedWrite::new(tokio::io::sink(), MessageCodec::new());
+    for message in [noise(1, 1 << 20), log(2, 50)].map(Bytes::from) {
+        retry(|| poll_once(sink.send(message.clone()))).unwrap();
+    }
+    assert!(!sink.write_buffer_mut().try_reclaim(32 << 10));
 }
 
 #[test]

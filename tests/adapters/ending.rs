@@ -3,10 +3,11 @@
 use std::io::{ErrorKind, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use huffpipe::{Error, Limits, Options, compress, decompress, write};
+use huffpipe::{Error, Limits, Options, bufread, compress, decompress, tokio as tk, write};
 
 use crate::common::log;
 use crate::peers::{HARMLESS, Pipe, Trouble, receive, retry, send};
+use crate::polling::Polled;
 use crate::streams::{Sample, decodable, fault, is_cut_short, varied_options};
 use crate::subjects::{
     Decoded, READ_DECODERS, READ_ENCODERS, WRITE_DECODERS, WRITE_ENCODERS, assert_all_decode,
@@ -175,5 +176,25 @@ fn a_write_after_finish_is_an_error_and_a_second_finish_adds_nothing() {
         writer.try_finish().expect(name);
         assert_eq!(sink.held(), output, "{name}");
         assert!(!sink.is_closed(), "{name}");
+    }
+}
+
+#[test]
+fn a_buffered_source_is_left_exactly_after_the_trailer() {
+    let (sample, single) = (Sample::short(), Limits::default().single_stream(true));
+    let input = [&sample.stream[..], &sample.stream, b"rest"].concat();
+    for capacity in 1..=input.len() {
+        let mut source = std::io::BufReader::with_capacity(capacity, &input[..]);
+        let mut async_source = tokio::io::BufReader::with_capacity(capacity, &input[..]);
+        for _ in 0..2 {
+            let mut blocking = bufread::Decoder::with_limits(&mut source, single.clone());
+            let polled = tk::bufread::Decoder::with_limits(&mut async_source, single.clone());
+            for (content, result) in [receive(&mut blocking), receive(&mut Polled(polled))] {
+                assert!(result.is_ok() && content == sample.content, "capacity {capacity}");
+            }
+            assert_eq!(blocking.unread(), []);
+        }
+        assert_eq!(receive(&mut source).0, b"rest");
+        assert_eq!(receive(&mut Polled(async_source)).0, b"rest");
     }
 }

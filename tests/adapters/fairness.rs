@@ -4,7 +4,8 @@ use std::io::Cursor;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use huffpipe::tokio::{Duplex, read, write};
+use futures_util::{SinkExt, TryStreamExt};
+use huffpipe::tokio::{Duplex, Messages, bufread, read, write};
 use huffpipe::{Limits, Model, Options, compress};
 use tokio::io::{self, AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 
@@ -40,6 +41,10 @@ fn assert_decoders_yield(least: usize, stream: &[u8], limits: Limits) {
     let socket = Cursor::new(stream.to_vec());
     let duplex = Duplex::with_options_and_limits(socket, Options::link(), limits.clone());
     assert_yields(least, read_all(duplex));
+    let socket = Cursor::new(stream.to_vec());
+    let messages = Messages::with_options_and_limits(socket, Options::link(), limits.clone());
+    assert_yields(least, async { drop(messages.try_collect::<Vec<_>>().await.unwrap()) });
+    assert_yields(least, read_all(bufread::Decoder::with_limits(stream, limits.clone())));
     assert_yields(least, read_all(read::Decoder::with_limits(stream, limits.clone())));
     assert_yields(least, write_all(write::Decoder::with_limits(Vec::new(), limits), stream));
 }
@@ -53,8 +58,20 @@ fn a_huge_copy_yields_at_least_once_a_mebibyte() {
         assert_yields(8, write_all(encoder, &content));
         let duplex = Duplex::with_options(Cursor::new(Vec::new()), options.clone());
         assert_yields(8, write_all(duplex, &content));
+        let mut messages = Messages::with_options(Cursor::new(Vec::new()), options.clone());
+        assert_yields(8, async { messages.send(content.clone().into()).await.unwrap() });
         assert_decoders_yield(8, &compress(&content, &options).unwrap(), Limits::default());
     }
+}
+
+/// A sibling that calls `yield_now` runs only when the runtime sees to timers and sockets. A spawned
+/// task that merely woke itself would let it do so once in 61 turns.
+#[test]
+fn a_spawned_copy_lets_the_runtime_see_to_its_timers() {
+    let copy = async { write_all(write::Encoder::new(Vec::new()), &vec![7; 8 << 20]).await };
+    assert_yields(16, async {
+        tokio::spawn(tokio::task::coop::unconstrained(copy)).await.unwrap()
+    });
 }
 
 #[test]

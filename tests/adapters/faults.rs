@@ -1,15 +1,15 @@
 //! Bad input is refused in the right place, and for good.
 
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind, Read, Write};
 
-use huffpipe::{Error, Limits, Model, Options};
+use huffpipe::{Error, Limits, Model, Options, write};
 
 use crate::common::log;
-use crate::peers::{HARMLESS, Pipe, receive, retry, send};
+use crate::peers::{HARMLESS, Io, Pipe, receive, retry, send};
 use crate::streams::{Sample, fault, header_with_window};
 use crate::subjects::{
     Decoded, READ_DECODERS, READ_ENCODERS, WRITE_DECODERS, WRITE_ENCODERS, assert_all_decode,
-    decode_with_all,
+    carries_messages, decode_with_all,
 };
 
 /// Each decoder's name, and the error that it gives for `input` while more may still come.
@@ -140,7 +140,7 @@ fn a_recovering_decoder_reports_a_gap_once_and_goes_on() {
             let (before, gap) = receive(&mut *decoder);
             let (after, end) = receive(&mut *decoder);
             assert_eq!(before, messages[0], "{name}");
-            if name == "codec" {
+            if carries_messages(name) {
                 assert_eq!((fault(gap), after), (fault(end), vec![]), "messages have no gaps");
             } else {
                 assert!(is_gap(fault(gap)) && end.is_ok() && after == messages[2], "{name}");
@@ -160,5 +160,58 @@ fn a_recovering_decoder_reports_a_gap_once_and_goes_on() {
             assert!(gaps.len() == 1 && is_gap(gaps.remove(0)), "{name}");
             assert_eq!(sink.held(), [&messages[0][..], &messages[2]].concat(), "{name}");
         }
+    }
+}
+
+/// The inner decoder's `Lost` is the outer one's error of its writer, and says nothing of its input.
+#[test]
+fn an_error_of_a_nested_decoder_is_not_taken_for_the_outer_ones() {
+    let options = Options::default().restart(Some(1024));
+    let messages = [1, 2, 3].map(|seed| log(seed, 1024));
+    let mut inner = Sample::new(&options, &messages);
+    inner.stream[inner.ends[0].0 + 100] ^= 1;
+    let outer = Sample::new(&options, &inner.stream.chunks(50).collect::<Vec<_>>());
+    let cut = &outer.stream[..outer.stream.len() - 1];
+    for (name, new) in WRITE_DECODERS {
+        let sink = Pipe::default();
+        let nested = write::Decoder::with_limits(sink.peer(), Limits::default().recover(true));
+        let mut decoder = new(Box::new(WriteOnly(nested)), Limits::default());
+        let (mut rest, mut faults) = (cut, Vec::new());
+        while !rest.is_empty() {
+            match retry(|| decoder.write(rest)) {
+                Ok(count) => rest = &rest[count..],
+                failed => faults.push(fault(failed)),
+            }
+        }
+        while faults.len() < 3 {
+            faults.push(fault(retry(|| decoder.try_finish())));
+        }
+        use Error::{Lost, Truncated};
+        assert!(matches!(faults[..], [Lost { .. }, Truncated { .. }, Truncated { .. }]), "{name}");
+        assert_eq!(sink.held(), [&messages[0][..], &messages[2]].concat(), "{name}");
+    }
+}
+
+struct WriteOnly<W>(W);
+
+impl<W> Read for WriteOnly<W> {
+    fn read(&mut self, _buf: &mut [u8]) -> io::Result<usize> {
+        panic!("a sink is read");
+    }
+}
+
+impl<W: Write> Write for WriteOnly<W> {
+    fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
+        self.0.write(buf)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+impl<W: Write> Io for WriteOnly<W> {
+    fn shutdown(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }

@@ -13,12 +13,16 @@ mod polling;
 mod streams;
 mod subjects;
 
+mod closing;
 mod codec;
 mod ending;
+mod executors;
 mod fairness;
 mod faults;
 mod flushing;
 mod memory;
+mod messages;
 mod retries;
 mod shutdown;
 mod sockets;
+mod vectored;

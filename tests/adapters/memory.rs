@@ -1,9 +1,11 @@
 //! Memory follows the stream's limits and never its length, and `reset` forgets everything.
 
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Write};
+use std::pin::pin;
+use std::task::{Context, Poll, Waker};
 
 use allocation_counter::measure;
-use huffpipe::{Error, Limits, Model, Options, compress};
+use huffpipe::{Error, Limits, Model, Options, bufread, compress, read, tokio as tk, write};
 
 use crate::common::{log, noise};
 use crate::peers::{Pipe, Trouble, receive, retry, send};
@@ -187,4 +189,78 @@ fn a_stream_cannot_reach_the_content_before_a_reset() {
         let (content, result) = receive(&mut *decoder);
         assert!(content.is_empty() && matches!(fault(result), Error::Damaged { .. }), "{name}");
     }
+}
+
+/// Checks that `run` allocates nothing once it has used the same adapter before.
+#[track_caller]
+fn assert_reuses<A>(mut adapter: A, run: impl Fn(&mut A) -> io::Result<()>) {
+    run(&mut adapter).unwrap();
+    assert_eq!(measure(|| run(&mut adapter).unwrap()).count_total, 0);
+}
+
+/// Drives a future that never waits, and allocates nothing to do so.
+fn spin<T>(future: impl Future<Output = T>) -> T {
+    let (mut future, mut cx) = (pin!(future), Context::from_waker(Waker::noop()));
+    loop {
+        if let Poll::Ready(output) = future.as_mut().poll(&mut cx) {
+            return output;
+        }
+    }
+}
+
+#[test]
+fn a_second_stream_like_the_first_allocates_nothing() {
+    use tokio::io::{AsyncWriteExt, copy_buf, empty, join, sink};
+    let (content, none): (_, &[u8]) = (log(1, 600_000), &[]);
+    let stream = compress(&content, &Options::default()).unwrap();
+    let drain = |reader: &mut dyn io::Read| io::copy(reader, &mut io::sink()).map(drop);
+
+    assert_reuses(write::Encoder::new(io::sink()), |encoder| {
+        encoder.reset(io::sink());
+        encoder.write_all(&content).and_then(|()| encoder.try_finish())
+    });
+    assert_reuses(write::Decoder::new(io::sink()), |decoder| {
+        decoder.reset(io::sink());
+        decoder.write_all(&stream).and_then(|()| decoder.try_finish())
+    });
+    assert_reuses(read::Encoder::new(none), |encoder| {
+        encoder.reset(&content);
+        drain(encoder)
+    });
+    assert_reuses(read::Decoder::new(none), |decoder| {
+        decoder.reset(&stream);
+        drain(decoder)
+    });
+    assert_reuses(bufread::Decoder::new(none), |decoder| {
+        decoder.reset(&stream);
+        drain(decoder)
+    });
+    assert_reuses(huffpipe::Duplex::new(io::empty()), |link| {
+        link.reset(io::empty());
+        link.write_all(&content).and_then(|()| link.try_finish())
+    });
+    assert_reuses(tk::write::Encoder::new(sink()), |encoder| {
+        encoder.reset(sink());
+        spin(encoder.write_all(&content)).and_then(|()| spin(encoder.shutdown()))
+    });
+    assert_reuses(tk::write::Decoder::new(sink()), |decoder| {
+        decoder.reset(sink());
+        spin(decoder.write_all(&stream)).and_then(|()| spin(decoder.shutdown()))
+    });
+    assert_reuses(tk::read::Encoder::new(none), |encoder| {
+        encoder.reset(&content);
+        spin(copy_buf(encoder, &mut empty())).map(drop)
+    });
+    assert_reuses(tk::read::Decoder::new(none), |decoder| {
+        decoder.reset(&stream);
+        spin(copy_buf(decoder, &mut empty())).map(drop)
+    });
+    assert_reuses(tk::bufread::Decoder::new(none), |decoder| {
+        decoder.reset(&stream);
+        spin(copy_buf(decoder, &mut empty())).map(drop)
+    });
+    assert_reuses(tk::Duplex::new(join(none, sink())), |link| {
+        link.reset(join(&stream, sink()));
+        spin(link.write_all(&content)).and_then(|()| spin(link.close()))
+    });
 }

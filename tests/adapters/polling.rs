@@ -3,7 +3,7 @@
 //! Every call polls a new future once, with a new waker, and drops it. So each check that runs
 //! through here also cancels at every `Pending`, and proves that each has arranged a wake-up.
 
-use std::io::{self, BufRead, ErrorKind, Read, Write};
+use std::io::{self, BufRead, ErrorKind, IoSlice, Read, Write};
 use std::pin::{Pin, pin};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -57,6 +57,11 @@ impl<T: AsyncBufRead + Unpin> BufRead for Polled<T> {
 impl<T: AsyncWrite + Unpin> Write for Polled<T> {
     fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
         poll_once(self.0.write(buf))
+    }
+
+    fn write_vectored(&mut self, bufs: &[IoSlice<'_>]) -> io::Result<usize> {
+        assert!(self.0.is_write_vectored());
+        poll_once(self.0.write_vectored(bufs))
     }
 
     fn flush(&mut self) -> io::Result<()> {

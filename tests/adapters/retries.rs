@@ -1,20 +1,19 @@
 //! A slow or failing peer changes no byte, and small calls are cheap.
 
 use std::io::ErrorKind::{self, Interrupted, TimedOut, WouldBlock};
-use std::io::Write;
 use std::mem::MaybeUninit;
 use std::pin::Pin;
 use std::task::{Context, Waker};
 
-use huffpipe::{Limits, Model, Options, compress, decompress, write};
+use huffpipe::{Limits, Model, Options, compress, decompress};
 use tokio::io::{AsyncRead, ReadBuf};
 
 use crate::common::{log, noise};
 use crate::peers::{HARMLESS, Pipe, Trouble, receive, retry, send};
 use crate::streams::{Sample, varied_options};
 use crate::subjects::{
-    READ_DECODERS, READ_ENCODERS, WRITE_DECODERS, WRITE_ENCODERS, assert_all_decode,
-    encode_with_all, send_and_finish,
+    READ_DECODERS, READ_ENCODERS, WRITE_DECODERS, WRITE_ENCODERS, assert_all_decode, asynchronous,
+    carries_messages, encode_with_all, send_and_finish,
 };
 
 /// Checks that no encoder's stream depends on its peer's troubles.
@@ -25,7 +24,7 @@ fn assert_same_streams(content: &[u8], options: &Options, troubles: &[Trouble]) 
     let perfect = compress(content, options).unwrap();
     for (name, stream) in encode_with_all(content, options, troubles) {
         // Messages, and sources that go quiet, add flush points.
-        if name == "codec" || (name.ends_with("read") && goes_quiet) {
+        if carries_messages(name) || (name.ends_with("read") && goes_quiet) {
             assert!(decompress(&stream).expect(name) == content, "{name} with {troubles:?}");
         } else {
             assert!(stream == perfect, "{name} with {troubles:?} and {options:?}");
@@ -68,12 +67,29 @@ fn content_that_ends_with_a_block_or_segment_gives_the_same_stream_everywhere() 
 }
 
 #[test]
-fn finish_outlasts_interruptions() {
-    let sink = Pipe::default();
-    let mut encoder = write::Encoder::new(sink.with(&[Trouble::Stutter(Interrupted)]));
-    encoder.write_all(b"content").unwrap();
-    encoder.finish().unwrap();
-    assert_eq!(decompress(&sink.held()).unwrap(), b"content");
+fn finish_and_shutdown_outlast_interruptions() {
+    let sample = Sample::short();
+    let sink = |pipe: &Pipe| pipe.with(&[Trouble::Cap(20), Trouble::Stutter(Interrupted)]);
+    // The I/O of the first two is the driver's.
+    for (name, new) in WRITE_ENCODERS.into_iter().skip(2) {
+        let pipe = Pipe::default();
+        let mut encoder = new(sink(&pipe), Options::link());
+        send(&mut *encoder, &sample.content).expect(name);
+        encoder.try_finish().expect(name);
+        assert_eq!(decompress(&pipe.held()).expect(name), sample.content);
+    }
+    for (name, new) in WRITE_DECODERS {
+        let pipe = Pipe::default();
+        let mut decoder = new(sink(&pipe), Limits::default());
+        assert_eq!(decoder.write(&sample.stream).expect(name), sample.stream.len());
+        decoder.try_finish().expect(name);
+        assert_eq!(pipe.held(), sample.content, "{name}");
+    }
+    for (name, new) in asynchronous(WRITE_ENCODERS) {
+        let pipe = Pipe::default();
+        new(sink(&pipe), Options::link()).shutdown().expect(name);
+        assert!(pipe.is_closed(), "{name}");
+    }
 }
 
 #[test]
@@ -115,7 +131,7 @@ fn an_empty_buffer_gives_zero_and_touches_nothing() {
 fn one_byte_calls_reach_the_peer_in_blocks() {
     let content = log(1, 50_000);
     let stream = compress(&content, &Options::link()).unwrap();
-    for (name, new) in WRITE_ENCODERS.into_iter().filter(|(name, _)| *name != "codec") {
+    for (name, new) in WRITE_ENCODERS.into_iter().filter(|(name, _)| !carries_messages(name)) {
         let sink = Pipe::default();
         let mut encoder = new(sink.peer(), Options::link());
         content.chunks(1).for_each(|byte| send(&mut *encoder, byte).expect(name));

@@ -16,13 +16,13 @@ use crate::common::{log, noise};
 use crate::streams::fault;
 
 /// Only a check that hangs takes this long.
-const PATIENCE: Duration = Duration::from_secs(120);
+pub const PATIENCE: Duration = Duration::from_secs(120);
 
-trait Connection: AsyncRead + AsyncWrite + Send + Unpin {}
+pub trait Connection: AsyncRead + AsyncWrite + Send + Unpin {}
 
 impl<T: AsyncRead + AsyncWrite + Send + Unpin> Connection for T {}
 
-type Socket = Box<dyn Connection>;
+pub type Socket = Box<dyn Connection>;
 
 /// A connection whose small buffers are soon full.
 async fn tcp_pair() -> io::Result<(Socket, Socket)> {
@@ -38,7 +38,7 @@ async fn tcp_pair() -> io::Result<(Socket, Socket)> {
     Ok((Box::new(near), Box::new(listener.accept().await?.0)))
 }
 
-async fn over_sockets(check: impl AsyncFn(Socket, Socket) -> io::Result<()>) {
+pub async fn over_sockets(check: impl AsyncFn(Socket, Socket) -> io::Result<()>) {
     let (near, far) = tcp_pair().await.unwrap();
     timeout(PATIENCE, check(near, far)).await.expect("TCP hangs").expect("over TCP");
     #[cfg(unix)]
@@ -49,12 +49,12 @@ async fn over_sockets(check: impl AsyncFn(Socket, Socket) -> io::Result<()>) {
     }
 }
 
-async fn read_to_end(mut reader: impl AsyncRead + Unpin) -> io::Result<Vec<u8>> {
+pub async fn read_to_end(mut reader: impl AsyncRead + Unpin) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     reader.read_to_end(&mut bytes).await.map(|_| bytes)
 }
 
-async fn send_and_close(mut writer: impl AsyncWrite + Unpin, bytes: &[u8]) -> io::Result<()> {
+pub async fn send_and_close(mut writer: impl AsyncWrite + Unpin, bytes: &[u8]) -> io::Result<()> {
     writer.write_all(bytes).await?;
     writer.shutdown().await
 }

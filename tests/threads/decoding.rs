@@ -1,4 +1,4 @@
-use std::io::{BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 
 use huffpipe::inspect::Frames;
 use huffpipe::{Check, Error, Limits, Options, parallel};
@@ -178,4 +178,56 @@ fn recovery_works_with_any_thread_count() {
     }
     assert!(matches!(gaps[..], [Error::Lost { start: 0, end: Some(40_000), .. }]));
     assert!(decoder.finish().unwrap() == content[40_000..]);
+}
+
+/// Fails once, with an error that the decoder might have made itself.
+struct Nested(Option<io::Error>);
+
+impl Write for Nested {
+    fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
+        self.0.take().map_or(Ok(buf.len()), Err)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+#[test]
+fn a_writers_error_is_not_taken_for_a_fault_in_the_stream() {
+    let stream = stream_of(&mixed(100_000), Some(40_000));
+    // The first segment and the start of the second. That is one job, and `try_finish` delivers it.
+    let magic = &stream[..4];
+    let restart = 4 + stream[4..].windows(4).position(|bytes| bytes == magic).unwrap();
+    let mut decoder = parallel::Decoder::new(Nested(Some(Error::Finished.into())), 2);
+    let taken = decoder.write(&stream[..restart + 100]).unwrap();
+    assert!(taken > restart);
+    std::thread::sleep(std::time::Duration::from_millis(50));
+    assert_eq!(fault(&decoder.try_finish().unwrap_err()), Error::Finished);
+    for _ in 0..2 {
+        assert!(matches!(fault(&decoder.try_finish().unwrap_err()), Error::Truncated { .. }));
+    }
+}
+
+#[test]
+fn a_vectored_write_takes_all_slices() {
+    let content = mixed(900_000);
+    let stream = stream_of(&content, Some(40_000));
+    let slices: Vec<_> = stream.chunks(70_000).map(io::IoSlice::new).collect();
+    let mut decoder = parallel::Decoder::new(Vec::new(), 2);
+    assert_eq!(decoder.write_vectored(&slices).unwrap(), stream.len());
+    assert!(decoder.finish().unwrap() == content);
+}
+
+#[test]
+fn a_reset_amid_a_stream_leaves_the_threads_fit_for_the_next() {
+    let content = mixed(3_000_000);
+    let stream = stream_of(&content, Some(400_000));
+    let mut decoder = parallel::Decoder::new(Vec::new(), 2);
+    for cut in [3, 2, 5] {
+        decoder.write_all(&stream[..stream.len() / cut]).unwrap();
+        decoder.reset(Vec::new());
+    }
+    decoder.write_all(&stream).unwrap();
+    assert!(decoder.finish().unwrap() == content);
 }

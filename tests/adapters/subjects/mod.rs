@@ -1,17 +1,19 @@
 //! Every adapter, behind two traits.
 
 mod driven;
+mod messages;
 
-use std::io::{self, BufRead, Write};
+use std::io::{self, BufRead, BufReader, Write};
 
 use huffpipe::tokio::{self as tk, Duplex, MessageCodec};
-use huffpipe::{Error, Limits, Options, parallel, raw, read, write};
+use huffpipe::{Error, Limits, Options, bufread, parallel, raw, read, write};
 use tokio::io::AsyncWriteExt;
 
 use crate::peers::{Peer, Pipe, Trouble, receive, retry, send};
 use crate::polling::{Async, Polled, poll_once};
 use crate::streams::fault;
 use driven::{Pulled, Pushed};
+use messages::Joined;
 
 pub trait Adapter {
     /// The bytes taken in and given out, where the adapter counts both for one direction.
@@ -61,11 +63,51 @@ adapter!(read::Decoder<Peer>, |this| this, totals: true, unread);
 adapter!(write::Encoder<Peer>, |this| this, totals: true);
 adapter!(write::Decoder<Peer>, |this| this, totals: true, unread);
 adapter!(parallel::Encoder<Peer>, |this| this, totals: true);
+adapter!(huffpipe::Duplex<Peer>, |this| this, totals: false, unread);
 adapter!(Polled<tk::read::Encoder<Async>>, |this| this.0, totals: true);
 adapter!(Polled<tk::read::Decoder<Async>>, |this| this.0, totals: true, unread);
 adapter!(Polled<tk::write::Encoder<Async>>, |this| this.0, totals: true);
 adapter!(Polled<tk::write::Decoder<Async>>, |this| this.0, totals: true, unread);
 adapter!(Polled<Duplex<Async>>, |this| this.0, totals: false, unread);
+
+/// What the source's buffer holds counts as unread.
+macro_rules! buffered_adapter {
+    ($type:ty, |$this:ident| $adapter:expr, $buffer:ident) => {
+        impl Adapter for $type {
+            fn totals(&self) -> Option<(u64, u64)> {
+                let $this = self;
+                Some(($adapter.total_in(), $adapter.total_out()))
+            }
+
+            fn reset(&mut self, peer: Peer) {
+                let $this = self;
+                $adapter.reset($buffer(peer));
+            }
+
+            fn unread(&self) -> Vec<u8> {
+                let $this = self;
+                [$adapter.unread(), $adapter.get_ref().buffer()].concat()
+            }
+        }
+    };
+}
+
+const SOURCE_BUFFER: usize = 2048;
+
+fn buffer(peer: Peer) -> BufReader<Peer> {
+    BufReader::with_capacity(SOURCE_BUFFER, peer)
+}
+
+fn async_buffer(peer: Peer) -> tokio::io::BufReader<Async> {
+    tokio::io::BufReader::with_capacity(SOURCE_BUFFER, peer.into())
+}
+
+buffered_adapter!(bufread::Decoder<BufReader<Peer>>, |this| this, buffer);
+buffered_adapter!(
+    Polled<tk::bufread::Decoder<tokio::io::BufReader<Async>>>,
+    |this| this.0,
+    async_buffer
+);
 
 macro_rules! writers {
     (blocking: $($blocking:ty),+; polled: $($polled:ty),+) => {
@@ -87,16 +129,19 @@ macro_rules! writers {
 }
 
 writers!(
-    blocking: write::Encoder<Peer>, write::Decoder<Peer>, parallel::Encoder<Peer>;
+    blocking: write::Encoder<Peer>, write::Decoder<Peer>, parallel::Encoder<Peer>,
+        huffpipe::Duplex<Peer>;
     polled: tk::write::Encoder<Async>, tk::write::Decoder<Async>, Duplex<Async>
 );
 
 /// An adapter's name and constructor.
 pub type Subject<Settings, Kind> = (&'static str, fn(Peer, Settings) -> Box<Kind>);
 
-pub const WRITE_ENCODERS: [Subject<Options, dyn Writer>; 6] = [
+pub const WRITE_ENCODERS: [Subject<Options, dyn Writer>; 8] = [
     ("raw", |peer, options| Box::new(Pushed::new(raw::Encoder::with_options(options), peer))),
     ("codec", |peer, options| Box::new(Pushed::new(MessageCodec::with_options(options), peer))),
+    ("messages", |peer, options| Box::new(Joined::new(peer, options, Limits::default()))),
+    ("duplex", |peer, options| Box::new(huffpipe::Duplex::with_options(peer, options))),
     ("write", |peer, options| Box::new(write::Encoder::with_options(peer, options))),
     ("parallel", |peer, options| Box::new(parallel::Encoder::with_options(peer, options, 2))),
     ("tokio write", |peer, options| {
@@ -114,10 +159,18 @@ pub const READ_ENCODERS: [Subject<Options, dyn Reader>; 2] = [
     }),
 ];
 
-pub const READ_DECODERS: [Subject<Limits, dyn Reader>; 5] = [
+pub const READ_DECODERS: [Subject<Limits, dyn Reader>; 9] = [
     ("raw", |peer, limits| Box::new(Pulled::new(raw::Decoder::with_limits(limits), peer))),
     ("codec", |peer, limits| {
         Box::new(Pulled::new(MessageCodec::with_options_and_limits(Options::link(), limits), peer))
+    }),
+    ("messages", |peer, limits| Box::new(Joined::new(peer, Options::link(), limits))),
+    ("duplex", |peer, limits| {
+        Box::new(huffpipe::Duplex::with_options_and_limits(peer, Options::link(), limits))
+    }),
+    ("bufread", |peer, limits| Box::new(bufread::Decoder::with_limits(buffer(peer), limits))),
+    ("tokio bufread", |peer, limits| {
+        Box::new(Polled(tk::bufread::Decoder::with_limits(async_buffer(peer), limits)))
     }),
     ("read", |peer, limits| Box::new(read::Decoder::with_limits(peer, limits))),
     ("tokio read", |peer, limits| {
@@ -138,6 +191,11 @@ pub const WRITE_DECODERS: [Subject<Limits, dyn Writer>; 2] = [
         Box::new(Polled(tk::write::Decoder::with_limits(Async::from(peer), limits)))
     }),
 ];
+
+/// Whether the subject of this name makes a message of each write, and reads whole messages.
+pub fn carries_messages(name: &str) -> bool {
+    matches!(name, "codec" | "messages")
+}
 
 /// Only the async ones among `subjects`.
 pub fn asynchronous<T, const N: usize>(

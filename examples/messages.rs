@@ -1,4 +1,4 @@
-//! Sends messages over a loopback connection through `Framed`, and prints what they cost.
+//! Sends messages over a loopback connection, and prints what they cost.
 //!
 //! ```text
 //! cargo run --example messages
@@ -7,9 +7,8 @@
 use std::io;
 
 use futures_util::{SinkExt, TryStreamExt};
-use huffpipe::tokio::MessageCodec;
+use huffpipe::tokio::Messages;
 use tokio::net::{TcpListener, TcpStream};
-use tokio_util::codec::Framed;
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> io::Result<()> {
@@ -21,29 +20,28 @@ async fn main() -> io::Result<()> {
 
 async fn transmit(socket: TcpStream) -> io::Result<()> {
     socket.set_nodelay(true)?;
-    let mut link = Framed::new(socket, MessageCodec::new());
+    let mut link = Messages::new(socket);
     for second in 0..1000 {
         let (sensor, celsius) = (second % 4, 18 + second * 7 % 5);
         let reading = format!(r#"{{"second":{second},"sensor":{sensor},"celsius":{celsius}}}"#);
         link.send(reading.into()).await?;
     }
 
-    // The trailer tells the receiver that no message is missing.
-    let trailer = link.codec_mut().finish()?;
-    link.write_buffer_mut().extend_from_slice(&trailer);
-    link.close().await
+    // This sends the trailer, which tells the receiver that no message is missing.
+    link.close().await?;
+    // A socket that is dropped with the peer's trailer unread would be reset, and the reset could
+    // destroy messages that are still on their way.
+    while link.try_next().await?.is_some() {}
+    Ok(())
 }
 
 async fn receive(socket: TcpStream) -> io::Result<()> {
-    let mut link = Framed::new(socket, MessageCodec::new().max_message(1024));
+    let mut link = Messages::new(socket).max_message(1024);
     let (mut count, mut bytes) = (0, 0);
     while let Some(message) = link.try_next().await? {
         count += 1;
         bytes += message.len();
     }
-    println!(
-        "{count} messages, {bytes} bytes in all, took {} on the wire",
-        link.codec().total_in()
-    );
-    Ok(())
+    println!("{count} messages, {bytes} bytes in all, took {} on the wire", link.total_in());
+    link.close().await
 }

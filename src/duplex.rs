@@ -33,7 +33,8 @@ use crate::{Limits, Options};
 /// client.read_to_string(&mut answer)?;
 /// client.close()?;
 /// assert_eq!(answer, "pong");
-/// # server.join().unwrap()
+/// # server.join().unwrap()?;
+/// # Ok::<(), std::io::Error>(())
 /// ```
 ///
 /// `Write` has no way to close one direction, so only the trailer marks the end. A peer that waits

@@ -10,8 +10,9 @@
 //! | --- | --- | --- |
 //! | whole buffers | [`compress`], [`decompress`] | |
 //! | `Read`, `BufRead` and `Write` | the modules `read`, `bufread` and `write` | `std` |
-//! | both directions of a blocking connection | `Duplex` | `std` |
 //! | the same on several threads | `parallel` | `std` |
+//! | any part of a stream | `read::SeekDecoder` | `std` |
+//! | both directions of a blocking connection | `Duplex` | `std` |
 //! | listing a stream's frames | `inspect` | `std` |
 //! | async I/O, sockets and messages | `tokio` | `tokio` |
 //! | slices, with no I/O and no `std` | [`raw`] | |
@@ -42,6 +43,8 @@ mod limits;
 mod model;
 mod one_shot;
 mod options;
+#[cfg(feature = "std")]
+mod seek;
 mod simd;
 mod symbols;
 #[cfg(test)]

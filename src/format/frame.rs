@@ -8,7 +8,7 @@ use crate::bits::put_varint;
 use crate::error::Fault;
 use crate::{Check, Damage};
 
-const TAG_METADATA: u8 = 0x72;
+pub(super) const TAG_METADATA: u8 = 0x72;
 const TAG_TRAILER: u8 = 0x7F;
 const TAG_RESTART: u8 = MAGIC[0];
 
@@ -72,7 +72,31 @@ impl<'a> Frame<'a> {
     }
 }
 
+#[cfg(feature = "std")]
+impl<'a> Block<'a> {
+    /// The block that begins `input`, with only as much of its payload as is there.
+    pub(crate) fn parse_start(input: &'a [u8], stream: &Parameters) -> Option<Self> {
+        let mut cursor = Cursor::new(input);
+        let header = BlockHeader::parse(&mut cursor, stream.block_limit()).ok()?;
+        let rest = &input[cursor.at..];
+        Some(Self { header, payload: &rest[..rest.len().min(header.payload_len)], check: None })
+    }
+}
+
 impl Summary {
+    /// The fields of the trailer that ends where `input` does, and the input before it.
+    #[cfg(feature = "std")]
+    pub(crate) fn parse_trailer_at_end(input: &[u8]) -> Option<(&[u8], Self)> {
+        let (rest, crc) = input.split_last_chunk()?;
+        // All bytes of a varint but its last have the top bit set, and the tag has not.
+        let tag_at = rest.split_last()?.1.iter().rposition(|&byte| byte < 0x80)?;
+        let mut cursor = Cursor::new(&rest[tag_at..]);
+        let length =
+            cursor.byte().ok().filter(|&tag| tag == TAG_TRAILER).and(cursor.varint().ok())?;
+        let is_whole = tag_at + cursor.at == rest.len();
+        is_whole.then_some((&rest[..tag_at], Self { length, crc: u32::from_le_bytes(*crc) }))
+    }
+
     pub(crate) fn write_trailer(&self, out: &mut Vec<u8>) {
         out.push(TAG_TRAILER);
         put_varint(out, self.length);

@@ -37,6 +37,7 @@ pub struct Options {
     /// Keeps the window and the blocks small.
     pub(crate) link: bool,
     pub(crate) restart: Option<u64>,
+    omits_index: bool,
     pub(crate) width: Option<u32>,
     pub(crate) channels: Option<u8>,
     pub(crate) predictor: Predictor,
@@ -54,6 +55,7 @@ impl Default for Options {
             level: 1,
             link: false,
             restart: Some(DEFAULT_RESTART),
+            omits_index: false,
             width: None,
             channels: None,
             predictor: Predictor::Median,
@@ -91,7 +93,8 @@ impl Options {
     }
 
     /// Sets the bytes of content between restart points, at least 1024; `None` sets no restart
-    /// points. Threads and recovery work from one restart point to the next. The default is 8 MiB.
+    /// points. Threads, recovery and seeking work from one restart point to the next. The default is
+    /// 8 MiB.
     pub fn restart(self, spacing: Option<u64>) -> Self {
         Self { restart: spacing, ..self }
     }
@@ -125,6 +128,16 @@ impl Options {
     /// The content must be binary 8-bit PGM or PPM, or have a [`width`](Self::width).
     pub fn lossy(self, quality: u8) -> Self {
         Self { quality: Some(quality), ..self }
+    }
+
+    /// For a stream that goes to a peer, who cannot seek in it. It is public for the command alone.
+    #[doc(hidden)]
+    pub fn without_index(self) -> Self {
+        Self { omits_index: true, ..self }
+    }
+
+    pub(crate) fn wants_index(&self) -> bool {
+        !self.link && !self.omits_index
     }
 
     /// Fills in what one setting implies for another.

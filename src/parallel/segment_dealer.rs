@@ -62,7 +62,7 @@ impl SegmentDealer {
         Self {
             pool,
             spacing,
-            framer: Framer::new(start.parameters()),
+            framer: Framer::new(start.parameters(), options.wants_index()),
             start,
             dealt: 0,
             chunk: Vec::new(),
@@ -151,6 +151,7 @@ impl SegmentDealer {
                 self.framer.before_block();
                 self.outbox.push(core::mem::take(&mut self.framer.output));
             }
+            self.framer.count(report.output.len());
             self.outbox.push(report.output);
             match report.outcome {
                 Some(Ok(Some(segment))) => {

@@ -372,6 +372,18 @@ impl Decoder {
         self.allowance = self.allowance.saturating_sub(point.content);
         self.restart(point.stream, point.before);
     }
+
+    /// Whether a check has covered all content so far. With `check = end` that is so only between
+    /// segments.
+    pub(crate) fn has_verified_all(&self) -> bool {
+        match self.state {
+            State::Reading(Place::Stream(stream)) => {
+                stream.check != crate::Check::End || self.segment.tally.segment_length() == 0
+            }
+            State::Reading(_) | State::Ended => true,
+            State::Searching(_) | State::Failed(_) => false,
+        }
+    }
 }
 
 impl Default for Decoder {

@@ -54,7 +54,7 @@ impl Encoder {
             pending: 0,
             cutter: Cutter::new(&options),
             workspace: Workspace::default(),
-            framer: Framer::new(parameters),
+            framer: Framer::new(parameters, options.wants_index()),
             consumed: 0,
             total_in: 0,
             total_out: 0,

@@ -38,6 +38,7 @@ mod payload;
 mod place;
 mod recovery;
 mod segment;
+mod spaced;
 mod tally;
 mod window;
 
@@ -51,5 +52,7 @@ pub(crate) use {
     inbox::Inbox,
     payload::CurrentMethod,
     place::{Part, Place},
+    recovery::{ends_segment, find_header},
+    spaced::Spaced,
     tally::{Tally, join},
 };

@@ -117,13 +117,18 @@ impl Gap {
     /// Whether the gap ends in the last check of a segment that leads from the content `from` to
     /// the content `to`.
     fn ends_segment(&self, from: Summary, to: Summary) -> bool {
-        if self.len < size_of::<u32>() as u64 || to.length <= from.length {
-            return false;
-        }
-        // Joining XORs a term into the second CRC, so doing it again takes `from` back out.
-        let segment_crc = join(from, Summary { length: to.length - from.length, crc: to.crc }).crc;
-        (self.tail ^ segment_crc).wrapping_sub(from.length as u32) <= MAX_MESSAGE_ENDS
+        self.len >= size_of::<u32>() as u64 && ends_segment(self.tail, from, to)
     }
+}
+
+/// Whether `check` is the last of a segment that leads from the content `from` to the content `to`.
+pub(crate) fn ends_segment(check: u32, from: Summary, to: Summary) -> bool {
+    if to.length <= from.length {
+        return false;
+    }
+    // Joining XORs a term into the second CRC, so doing it again takes `from` back out.
+    let segment_crc = join(from, Summary { length: to.length - from.length, crc: to.crc }).crc;
+    (check ^ segment_crc).wrapping_sub(from.length as u32) <= MAX_MESSAGE_ENDS
 }
 
 /// Limits the work spent on frames that fail, counted in bytes read, summed or decoded.
@@ -155,7 +160,7 @@ impl WorkBudget {
 
 /// The first valid header or restart point in `input`, with its index and length. Without one, the
 /// number of bytes at the front that cannot be part of one.
-pub(super) fn find_header(input: &[u8]) -> Result<(usize, Header, usize), usize> {
+pub(crate) fn find_header(input: &[u8]) -> Result<(usize, Header, usize), usize> {
     let mut from = 0;
     while let Some(at) = find_magic(&input[from..]).map(|at| from + at) {
         match Header::parse(&input[at..]) {

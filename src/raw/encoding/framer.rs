@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use super::block::Workspace;
+use super::indexer::Indexer;
 use crate::Check;
 use crate::format::{BlockHeader, Header, MAGIC, MAX_SHORT_PAYLOAD, Method, Parameters, Summary};
 use crate::raw::recovery::find_magic;
@@ -13,6 +14,9 @@ pub(crate) struct Framer {
     pub(crate) output: Vec<u8>,
     /// The header or restart point that must go before the next frame.
     header_due: Option<Header>,
+    /// The bytes of the stream so far.
+    size: u64,
+    indexer: Option<Indexer>,
 }
 
 /// What a segment's frames have said so far.
@@ -46,8 +50,10 @@ impl<'a> Frame<'a> {
 }
 
 impl Framer {
-    pub(crate) fn new(parameters: Parameters) -> Self {
-        let mut framer = Self { parameters, output: Vec::new(), header_due: None };
+    pub(crate) fn new(parameters: Parameters, wants_index: bool) -> Self {
+        let indexer = wants_index.then(Indexer::new);
+        let mut framer =
+            Self { parameters, output: Vec::new(), header_due: None, size: 0, indexer };
         framer.begin_stream();
         framer
     }
@@ -56,6 +62,8 @@ impl Framer {
     pub(in crate::raw) fn begin_stream(&mut self) {
         self.output.clear();
         self.header_due = Some(Header { parameters: self.parameters, restart: None });
+        self.size = 0;
+        self.indexer.iter_mut().for_each(Indexer::begin_stream);
     }
 
     /// Drops the output, and leaves the next header or restart point to another framer.
@@ -74,14 +82,32 @@ impl Framer {
     /// Writes what must precede a block.
     pub(crate) fn before_block(&mut self) {
         if let Some(header) = self.header_due.take() {
+            if let Some((indexer, before)) = self.indexer.as_mut().zip(header.restart) {
+                indexer.note(self.size, before.length);
+            }
+            let start = self.output.len();
             header.write(&mut self.output);
+            self.count(self.output.len() - start);
         }
+    }
+
+    /// Counts bytes of the stream, which another framer may have written.
+    pub(crate) fn count(&mut self, len: usize) {
+        self.size += len as u64;
     }
 
     /// Ends the stream, whose last segment has the tally `last`.
     pub(crate) fn trailer(&mut self, last: &Tally) {
         self.header_due.take_if(|header| header.restart.is_some());
         self.before_block();
+        if let Some(indexer) = &mut self.indexer {
+            indexer.write(
+                self.size,
+                last.length(),
+                self.parameters.block_limit(),
+                &mut self.output,
+            );
+        }
         last.mixed(last.summary()).write_trailer(&mut self.output);
     }
 
@@ -120,6 +146,7 @@ impl Framer {
         let Frame { method, payload, may_be_short, content, ends_message } = frame;
         self.output.reserve(payload.len() + FRAMING);
         self.before_block();
+        let start = self.output.len();
         let header = BlockHeader {
             method: (method != segment.method).then_some(method),
             payload_len: payload.len(),
@@ -133,5 +160,6 @@ impl Framer {
         if self.parameters.check == Check::Block {
             self.output.extend(check.to_le_bytes());
         }
+        self.count(self.output.len() - start);
     }
 }

@@ -12,6 +12,7 @@ mod choice;
 mod contest;
 mod framer;
 mod images;
+mod indexer;
 mod segment;
 #[cfg(feature = "std")]
 mod segment_start;

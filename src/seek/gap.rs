@@ -1,0 +1,119 @@
+//! Finds the way on from a segment whose frames cannot be followed.
+//!
+//! The next restart point is easy to find. But nothing in it names its stream, and if the damage hid
+//! a seam, all positions from there on would be wrong. So it takes an index or a checksum to show that
+//! the stream is still the same.
+
+use std::io::{self, Read, Seek};
+
+use super::source::{GLANCE, Source};
+use super::walk::{Agreement, Exit, Mark, Trailer, Walk};
+use crate::Limits;
+use crate::format::{Header, Summary};
+use crate::raw::{ends_segment, find_header, join};
+
+/// A search begins with a short read, since segments may be short, and doubles it up to this size.
+const MAX_BATCH: usize = 64 << 10;
+/// The frames that a walk may have gone past the next header. A hostile input could otherwise have
+/// the same long row of frames walked again for each of its restart points.
+const MAX_STRAY_FRAMES: u64 = 1 << 10;
+
+/// The first sound header or restart point from `offset` on, and where it is.
+pub(super) fn next_header(
+    source: &mut Source<impl Read + Seek>,
+    mut offset: u64,
+) -> io::Result<Option<(u64, Header)>> {
+    let mut batch = GLANCE;
+    loop {
+        let input = source.peek(offset, GLANCE, batch)?;
+        match find_header(input) {
+            Ok((at, header, _)) => return Ok(Some((offset + at as u64, header))),
+            Err(_) if input.len() < GLANCE => return Ok(None),
+            Err(useless) => offset += useless as u64,
+        }
+        batch = MAX_BATCH.min(2 * batch);
+    }
+}
+
+/// If `mark` is that of a damaged header at `offset`, the next restart point. Only an index can say that
+/// this belongs to the same stream.
+pub(super) fn first_restart(
+    source: &mut Source<impl Read + Seek>,
+    offset: u64,
+    mark: Mark,
+) -> io::Result<Option<(u64, Mark)>> {
+    if mark.spacing.is_none() || mark.content > mark.base {
+        return Ok(None);
+    }
+    Ok(next_header(source, offset)?.and_then(|(offset, header)| {
+        let content = mark.base.checked_add(header.restart?.length)?;
+        (content > mark.base).then_some((offset, Mark { content, ..mark }))
+    }))
+}
+
+/// The exit of a `walk` that has failed, given that the first header after its start is at `offset`.
+pub(super) fn cross(
+    source: &mut Source<impl Read + Seek>,
+    walk: &Walk,
+    offset: u64,
+    header: Header,
+    limits: &Limits,
+) -> io::Result<Exit> {
+    if walk.frames > offset - walk.point.offset + MAX_STRAY_FRAMES {
+        return Ok(Exit::Unknown);
+    }
+    let exit = match header.restart {
+        Some(before) if header.parameters == walk.point.stream => {
+            let is_same_stream =
+                walk.mark.spacing.is_some() || is_tied(source, walk, offset, before)?;
+            walk.mark_after(before)
+                .filter(|_| is_same_stream)
+                .map(|mark| Exit::Restart(offset, mark))
+        }
+        Some(_) => None,
+        None => trailer_before(source, walk, offset, limits)?.map(Exit::Trailer),
+    };
+    Ok(exit.unwrap_or(Exit::Unknown))
+}
+
+/// The trailer that ends at `end`, if it is that of the walk's stream.
+fn trailer_before(
+    source: &mut Source<impl Read + Seek>,
+    walk: &Walk,
+    end: u64,
+    limits: &Limits,
+) -> io::Result<Option<Trailer>> {
+    let tail = source.peek_before(end, GLANCE)?;
+    let Some((before, all)) = Summary::parse_trailer_at_end(tail) else { return Ok(None) };
+    let offset = end - (tail.len() - before.len()) as u64;
+    let is_tied = is_tied(source, walk, offset, all)?;
+    Ok(walk.mark_after(all).filter(|_| is_tied).map(|mark| Trailer {
+        end,
+        content: mark.content,
+        agreement: Agreement::Exact,
+        is_last: limits.single_stream,
+    }))
+}
+
+/// Whether the block that ends at `offset` leads to the content `to` from content that the walk has
+/// seen: that before its segment, or, if the fault is in a restart point, that before the fault.
+fn is_tied(
+    source: &mut Source<impl Read + Seek>,
+    walk: &Walk,
+    offset: u64,
+    to: Summary,
+) -> io::Result<bool> {
+    let mut check_before = |offset| -> io::Result<u32> {
+        let bytes = source.peek_before(offset, size_of::<u32>())?;
+        Ok(bytes.try_into().map_or(0, u32::from_le_bytes))
+    };
+    let (before, last_check) = (walk.point.before, check_before(offset)?);
+    // A check is the CRC of its segment so far, mixed with the segment's position.
+    let crc = check_before(walk.offset)? ^ before.length as u32;
+    // Open blocks hide the length of the walked segment, but it is most likely that of the next.
+    let lengths = [walk.least, to.length.saturating_sub(before.length) / 2];
+    let walked = lengths.map(|length| join(before, Summary { length, crc }));
+    // All streams begin alike, so a tie to no content would fit any of them.
+    let is_tie = |from: Summary| from.length > 0 && ends_segment(last_check, from, to);
+    Ok(is_tie(before) || walked.into_iter().any(is_tie))
+}

@@ -1,0 +1,166 @@
+//! Knows headers and restart points from indexes and from earlier walks, and finds the last one before
+//! a position.
+
+use std::io::{self, Read, Seek};
+use std::vec::Vec;
+
+use super::gap;
+use super::indexes::{self, IndexedStream};
+use super::source::Source;
+use super::walk::{Agreement, Exit, Mark, Trailer, Walk};
+use crate::raw::{self, Resumption, Spaced, Status};
+use crate::{Damage, Error, Limits};
+
+/// These take 2.5 MiB. In an input with more segments, a seek walks a few of them.
+const MAX_MARKS: usize = (64 << 10) - 1;
+
+#[derive(Clone, Copy)]
+pub(super) struct End {
+    pub(super) length: u64,
+    /// Whether more than a trailer says so.
+    pub(super) is_certain: bool,
+}
+
+pub(super) struct Map {
+    limits: Limits,
+    marks: Spaced<Mark>,
+    /// The streams whose indexes wait for a walk to reach them, since the content before them is not
+    /// known until then. `None` before they are looked for.
+    waiting: Option<Vec<IndexedStream>>,
+    /// The latest, which goes on where it stopped if the next position lies ahead.
+    walk: Option<Walk>,
+    pub(super) end: Option<End>,
+}
+
+impl Map {
+    pub(super) fn new(limits: Limits) -> Self {
+        Self { limits, marks: Spaced::new(1, MAX_MARKS), waiting: None, walk: None, end: None }
+    }
+
+    /// The point to decode from for the content at `target`; `None` for the start of the input. With a
+    /// target beyond the content, this finds the end if frames can tell it.
+    pub(super) fn locate(
+        &mut self,
+        source: &mut Source<impl Read + Seek>,
+        target: u64,
+    ) -> io::Result<Option<Resumption>> {
+        if self.waiting.is_none() {
+            self.waiting = Some(indexes::find(source, self.limits.zero_padding)?);
+            self.note_stream(0, 0);
+        }
+        loop {
+            self.choose_walk(source, target)?;
+            let Some(walk) = &mut self.walk else { return Ok(None) };
+            let point = walk.point;
+            if self.end.is_some_and(|end| end.is_certain && target >= end.length) {
+                return Ok(Some(point));
+            }
+            let next = match walk.towards(source, target, &self.limits)? {
+                Some(Exit::Restart(offset, mark)) if mark.content <= target => {
+                    self.marks.offer(offset, mark);
+                    Some((offset, mark))
+                }
+                Some(Exit::Trailer(trailer)) if trailer.content <= target => {
+                    self.pass(source, point, trailer)?
+                }
+                _ => return Ok(Some(point)),
+            };
+            match next.map(|(offset, mark)| Walk::start(source, offset, mark)).transpose()? {
+                Some(Some(next)) => self.walk = Some(next),
+                // An index may still lead past a damaged header.
+                _ => self.walk.iter_mut().for_each(|walk| walk.exit = Some(Exit::Unknown)),
+            }
+        }
+    }
+
+    /// Makes the walk that of the last known point before `target` that proves to be there.
+    fn choose_walk(
+        &mut self,
+        source: &mut Source<impl Read + Seek>,
+        target: u64,
+    ) -> io::Result<()> {
+        self.walk.take_if(|walk| walk.mark.content > target);
+        let marks = &mut self.marks.items;
+        let mut count = marks.partition_point(|(_, mark)| mark.content <= target);
+        while let Some(&(offset, mark)) = marks[..count].last() {
+            if self.walk.as_ref().is_some_and(|walk| walk.point.offset > offset) {
+                break;
+            } else if mark.content > target {
+                count -= 1;
+            } else if let Some(walk) = Walk::start(source, offset, mark)? {
+                self.walk = Some(walk);
+                break;
+            } else if let Some(stand_in) = gap::first_restart(source, offset, mark)? {
+                marks[count - 1] = stand_in;
+            } else {
+                count -= 1;
+                marks.remove(count);
+            }
+        }
+        Ok(())
+    }
+
+    /// Notes what the trailer of the segment at `point` tells, and gives the header that should follow.
+    fn pass(
+        &mut self,
+        source: &mut Source<impl Read + Seek>,
+        point: Resumption,
+        Trailer { end, content, agreement, is_last }: Trailer,
+    ) -> io::Result<Option<(u64, Mark)>> {
+        // A trailer has no checksum of its own, and a wrong length would shift all later streams.
+        let is_believed = match agreement {
+            Agreement::Exact => true,
+            Agreement::Possible if is_last => true,
+            Agreement::Possible | Agreement::Contradicted => !self.is_refuted(source, point)?,
+        };
+        if is_believed && is_last {
+            self.end
+                .get_or_insert(End { length: content, is_certain: agreement == Agreement::Exact });
+        }
+        Ok((is_believed && !is_last).then(|| (end, self.note_stream(end, content))))
+    }
+
+    /// Whether the segment at `point` decodes to another length than its trailer states. Damage before
+    /// the trailer says nothing against it.
+    fn is_refuted(
+        &self,
+        source: &mut Source<impl Read + Seek>,
+        point: Resumption,
+    ) -> io::Result<bool> {
+        if self.limits.admit(&point.stream, point.offset).is_err() {
+            return Ok(false);
+        }
+        let mut decoder = raw::Decoder::new();
+        decoder.resume(self.limits.clone().single_stream(true), point);
+        loop {
+            match source.decode(&mut decoder)? {
+                Ok(Status::Decoded) => decoder.consume(usize::MAX),
+                Err(Error::Damaged { cause: Damage::ContentLength { .. }, .. }) => return Ok(true),
+                _ => return Ok(false),
+            }
+        }
+    }
+
+    /// Notes that a stream begins at `offset`, after the content `base`, and gives its mark. If an index
+    /// says the same, all streams from here on are known.
+    fn note_stream(&mut self, offset: u64, mut base: u64) -> Mark {
+        let waiting = self.waiting.get_or_insert_default();
+        let Ok(first) = waiting.binary_search_by_key(&offset, |stream| stream.start) else {
+            let mark = Mark { base, content: base, spacing: None };
+            self.marks.offer(offset, mark);
+            return mark;
+        };
+        let header = Mark { base, content: base, spacing: Some(waiting[first].index.spacing) };
+        let count = if self.limits.single_stream { 1 } else { usize::MAX };
+        for IndexedStream { start, index } in core::mem::take(waiting).drain(first..).take(count) {
+            let Some(next_base) = base.checked_add(index.length) else { return header };
+            for (offset, content) in [(0, 0)].into_iter().chain(index.points) {
+                let mark = Mark { base, content: base + content, spacing: Some(index.spacing) };
+                self.marks.offer(start + offset, mark);
+            }
+            base = next_base;
+        }
+        self.end = Some(End { length: base, is_certain: true });
+        header
+    }
+}

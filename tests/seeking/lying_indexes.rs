@@ -1,0 +1,63 @@
+//! Indexes whose checksums hold, and whose numbers may not.
+
+use crate::common::{Rng, log, noise};
+use crate::harness::*;
+use crate::written::{numbers_for, with_index};
+
+#[test]
+fn the_encoder_writes_what_the_specification_says() {
+    let stream = packed(&noise(1, 750_000), &spaced(100_000));
+    let bare = without_index(&stream);
+    assert!(with_index(&bare, &numbers_for(&bare, 100_000)) == stream);
+}
+
+#[test]
+fn wrong_numbers_change_no_byte_and_no_length() {
+    let (content, mut rng) = (log(1, 36_000), Rng(1));
+    let [first, second] =
+        [&content[..18_000], &content[18_000..]].map(|it| packed(it, &spaced(3000)));
+    let honest = [&first, &second].map(|stream| numbers_for(stream, 3000));
+    for case in 0..1500 {
+        let (mut numbers, which) = (honest.clone(), case % 2);
+        let lies = &mut numbers[which];
+        let (at, other) = (rng.below(lies.len()), rng.below(lies.len()));
+        match rng.below(6) {
+            0 => lies[at] = rng.word() >> rng.below(64),
+            1 => lies[at] = [0, 1, u64::MAX, 1 << 63][rng.below(4)],
+            2 => lies.swap(at, other),
+            3 => drop(lies.drain(at.min(other)..at.max(other))),
+            // The sums stay right, so only the restart points can show the lie.
+            _ => {
+                let moved = rng.word() % (lies[at] + 1);
+                lies[at] -= moved;
+                lies[other] += moved;
+            }
+        }
+        let stream = [with_index(&first, &numbers[0]), with_index(&second, &numbers[1])].concat();
+        let mut decoder = open(&stream);
+        for _ in 0..4 {
+            let start = rng.below(content.len());
+            let got = read_range(&mut decoder, start..start + 100).unwrap();
+            assert_eq!(got, part(&content, start..start + 100), "{numbers:?}");
+        }
+        assert_eq!(decoder.content_len().unwrap(), 36_000, "{numbers:?}");
+    }
+}
+
+#[test]
+fn the_largest_index_takes_little_memory() {
+    let content = log(1, 100_000);
+    let bare = packed(&content, &spaced(3000));
+    let end = frames(&bare).last().unwrap().offset;
+    // As many points as fit, all of them wrong, and a sum that is right.
+    let points = (0..32_000).flat_map(|number| [u64::from(number < end), 1]);
+    let numbers = [1, 100_000].into_iter().chain(points).chain([end.saturating_sub(32_000)]);
+    let stream = with_index(&bare, &Vec::from_iter(numbers));
+    let heap = allocation_counter::measure(|| {
+        assert_eq!(
+            read_range(&mut open(&stream), 99_000..99_100).unwrap(),
+            content[99_000..99_100]
+        );
+    });
+    assert!(heap.bytes_max < 4 << 20, "{heap:?}");
+}

@@ -62,7 +62,7 @@ impl SegmentDealer {
         Self {
             pool,
             spacing,
-            framer: Framer::new(start.parameters(), options.wants_index()),
+            framer: Framer::new(start.parameters(), start.wants_index()),
             start,
             dealt: 0,
             chunk: Vec::new(),

@@ -26,6 +26,10 @@ impl SegmentStart {
         parameters_for(&self.options)
     }
 
+    pub(crate) fn wants_index(&self) -> bool {
+        self.options.wants_index()
+    }
+
     /// Moves past `content` without encoding it. A segment may be passed in any number of pieces.
     pub(crate) fn advance(&mut self, content: &[u8]) {
         self.cutter.skip(content);

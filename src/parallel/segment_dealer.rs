@@ -121,7 +121,8 @@ impl SegmentDealer {
     pub(super) fn close(&mut self, writer: &mut impl Write) -> Result<(), Failure> {
         if self.stage == Stage::Open {
             self.deliver(writer, Until::Room)?;
-            if self.dealt > 0 || !self.chunk.is_empty() {
+            // Even a segment without content must judge the end: a header may be left open.
+            if self.total_in > 0 {
                 self.deal(Then::EndStream);
             }
             self.stage = Stage::Ending;

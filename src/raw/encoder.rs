@@ -250,6 +250,9 @@ impl Encoder {
                 break;
             }
         }
+        if reason == Cut::StreamEnd {
+            self.cutter.end(&self.options).or_else(|error| self.fail(error))?;
+        }
         Ok(())
     }
 

@@ -1,10 +1,12 @@
 //! `near` and `dct`.
 
-use huffpipe::inspect::{Frames, Kind};
-use huffpipe::{Error, Model, Options, compress, decompress};
+use std::io::Write;
 
-use crate::common::{log, pnm};
-use crate::{largest_error, lossless, models_of, with_model};
+use huffpipe::inspect::{Frames, Kind};
+use huffpipe::{Coder, Error, Model, Options, compress, decompress, parallel, write};
+
+use crate::common::{Rng, log, pnm};
+use crate::{in_pieces, largest_error, lossless, models_of, with_model};
 
 fn both_modes() -> [Options; 2] {
     [Options::default().near(3), Options::default().lossy(50)]
@@ -87,7 +89,8 @@ fn all_but_pixels_comes_back_exactly() {
 #[test]
 fn no_sample_passes_the_maximum_of_its_file() {
     let header = b"P5 64 64 100\n";
-    let edges = (0..64 * 64).map(|at| if at % 11 < 5 { 100 } else { at as u8 % 7 });
+    let mut rng = Rng(1);
+    let edges = (0..64 * 64).map(|at| (if at % 64 < 29 { 100 } else { 20 } - rng.below(20)) as u8);
     let file: Vec<_> = header.iter().copied().chain(edges).collect();
     for options in both_modes() {
         let (_, decoded) = through(&file, &options);
@@ -133,5 +136,130 @@ fn input_that_is_no_image_is_named() {
         let error = compress(input, options).unwrap_err();
         assert!(matches!(error, Error::NotAnImage { offset: 0, .. }));
         assert!(error.to_string().contains(name), "{error}");
+    }
+}
+
+/// The result of writing `pieces` with a flush after each.
+fn outcome<W: Write>(
+    mut encoder: W,
+    pieces: &[&[u8]],
+    finish: fn(W) -> std::io::Result<Vec<u8>>,
+) -> Result<Vec<u8>, Error> {
+    let written =
+        pieces.iter().try_for_each(|it| encoder.write_all(it).and_then(|()| encoder.flush()));
+    let stream = written.and_then(|()| finish(encoder));
+    stream.map(|it| decompress(&it).unwrap()).map_err(|it| Error::from_io(&it).unwrap().clone())
+}
+
+#[test]
+fn a_pause_never_decides_whether_input_is_an_image() {
+    // This one ends exactly with a segment, so nothing is pending at its end either.
+    let long_comment = [&b"P5\n#"[..], &[b'x'; 1020]].concat();
+    let refused: [&[u8]; 8] = [
+        b"P5\n10",
+        b"P",
+        b"P6",
+        b"\n ",
+        b"P5 1 1 255",
+        b"P5 1 1 255#",
+        b"P5 0 1 9\n",
+        &long_comment,
+    ];
+    let accepted: [&[u8]; 4] = [b"", b"P5 2 1 255\n", b"P5 1 1 255\r\na", b"P5 1 1 255\naP5 1"];
+    for input in refused.into_iter().chain(accepted) {
+        for options in both_modes().map(|options| options.restart(Some(1024))) {
+            let expected = compress(input, &options).map(|it| decompress(&it).unwrap());
+            assert_eq!(expected.is_err(), refused.contains(&input), "{}", input.escape_ascii());
+            for at in (0..input.len().min(20)).chain([input.len()]) {
+                let pieces = [&input[..at], &input[at..]];
+                let plain = write::Encoder::with_options(Vec::new(), options.clone());
+                assert_eq!(outcome(plain, &pieces, write::Encoder::finish), expected);
+                let threaded = parallel::Encoder::with_options(Vec::new(), options.clone(), 2);
+                assert_eq!(outcome(threaded, &pieces, parallel::Encoder::finish), expected);
+            }
+        }
+    }
+}
+
+const SIDE: usize = 160;
+
+/// A square of samples from 0 to `max`: waves of several lengths, and some grain.
+fn photograph(channels: usize, max: u8) -> Vec<u8> {
+    let mut rng = Rng(1);
+    let samples = (0..SIDE * SIDE * channels).map(|at| {
+        let [x, y] = [at / channels % SIDE, at / channels / SIDE].map(|it| it as f64);
+        let waves = (x / 9.0 + (at % channels) as f64).sin() + ((x + 2.0 * y) / 4.0).sin() / 2.0;
+        let value = 128.0 + 60.0 * waves * (y / 23.0).cos() + rng.below(25) as f64 - 12.0;
+        (value * f64::from(max) / 255.0).round() as u8
+    });
+    samples.collect()
+}
+
+fn square_file(samples: &[u8], max: u8) -> Vec<u8> {
+    let kind = if samples.len() == SIDE * SIDE { 5 } else { 6 };
+    [format!("P{kind} {SIDE} {SIDE} {max}\n").as_bytes(), samples].concat()
+}
+
+#[test]
+fn a_quality_means_the_same_at_every_maximum() {
+    for (channels, quality) in [(1, 10), (1, 50), (1, 90), (3, 10), (3, 50), (3, 100)] {
+        let options = Options::default().lossy(quality);
+        // The error as a share of the range.
+        let error_at = |samples: &[u8], max: u8| {
+            let (_, decoded) = through(&square_file(samples, max), &options);
+            let decoded = &decoded[decoded.len() - samples.len()..];
+            assert!(decoded.iter().all(|&sample| sample <= max));
+            mean_square_error(decoded, samples) / f64::from(max).powi(2)
+        };
+        for max in [1, 3, 15, 31, 100, 254] {
+            let samples = photograph(channels, max);
+            let stretch = |&it: &u8| (f64::from(it) * 255.0 / f64::from(max)).round() as u8;
+            let at_255 = error_at(&samples.iter().map(stretch).collect::<Vec<_>>(), 255);
+            let error = error_at(&samples, max);
+            let case = format!("{channels} channels, quality {quality}, maximum {max}");
+            assert!(error <= at_255 * 1.2, "{case}: {error} against {at_255}");
+            // Where the format's steps are fine enough, the loss that is allowed is used.
+            assert!(max < 31 || quality > 50 || error >= at_255 / 2.0, "{case}: {error}");
+        }
+    }
+}
+
+/// Regions of a few flat colours, with slanting borders.
+fn map(channels: usize) -> Vec<u8> {
+    let samples = (0..SIDE * SIDE * channels).map(|at| {
+        let (x, y) = (at / channels % SIDE, at / channels / SIDE);
+        (((3 * x + y) / 70 * 5 + (x + 4 * y) / 110 * 3 + at % channels) % 7 * 40) as u8
+    });
+    samples.collect()
+}
+
+#[test]
+fn a_block_is_kept_exactly_where_that_is_smaller() {
+    let texture = photograph(1, 255)[..8 * SIDE].repeat(SIDE / 8);
+    for samples in [map(1), map(3), texture] {
+        let file = square_file(&samples, 255);
+        for options in [Options::default().lossy(50), Options::default().near(1)] {
+            let (size, _) = through(&file, &options);
+            let exact = lossless(&file, &Options::default()).len();
+            assert!(size <= exact, "{size} bytes against {exact} with {options:?}");
+        }
+        lossless(&file, &Options::default().lossy(50));
+    }
+}
+
+/// A model that lost must leave no trace in the coder, whichever wins the next block.
+#[test]
+fn exact_and_lossy_blocks_alternate_with_every_coder() {
+    let texture = photograph(1, 255)[..8 * SIDE].repeat(SIDE / 8);
+    let pictures = [photograph(1, 255), map(1), texture, photograph(3, 255), map(3)];
+    let files = pictures.map(|samples| square_file(&samples, 255)).concat().repeat(2);
+    for coder in [Coder::Canonical, Coder::Adaptive, Coder::Arithmetic, Coder::LocalPath] {
+        for options in both_modes().map(|options| options.coder(coder)) {
+            for piece in [files.len(), 5000] {
+                let stream = in_pieces(files.chunks(piece), usize::MAX, &options);
+                let error = mean_square_error(&decompress(&stream).unwrap(), &files);
+                assert!(error > 0.0 && error < 60.0, "{options:?}: {error}");
+            }
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! The `dct` model: lossy coding of a rectangle of whole rows, in tiles of 8 x 8 pixels.
 
 mod levels;
+mod quality;
 mod transform;
 
 use alloc::vec::Vec;

@@ -70,11 +70,16 @@ pub(super) struct Quantiser {
 
 const RECIPROCAL_BITS: u32 = 20;
 
+/// The steps at a `quality` from 1 to 100, in percent of the tables'.
+pub(super) fn percent(quality: u8) -> i32 {
+    let quality = i32::from(quality);
+    if quality < 50 { 5000 / quality } else { 200 - 2 * quality }
+}
+
 impl Quantiser {
     /// For luma and for chroma, at a `quality` from 1 to 100.
     pub(super) fn pair(quality: u8) -> [Self; 2] {
-        let quality = i32::from(quality);
-        let percent = if quality < 50 { 5000 / quality } else { 200 - 2 * quality };
+        let percent = percent(quality);
         [LUMA_STEPS, CHROMA_STEPS].map(|table| {
             let steps = each(&table, &table, |step, _| ((step * percent + 50) / 100).clamp(1, 255));
             let reciprocal = |step, _| ((1 << RECIPROCAL_BITS) - 1) / (8 * step) + 1;

@@ -31,6 +31,9 @@ pub(super) fn choose(
         true => CoderId::Adaptive,
         false => CoderId::Canonical,
     });
+    if image.is_some() && options.is_lossy() {
+        return Choice { coder, spec: None };
+    }
     let request = Request { options, content, is_in_order: coder.is_in_order() };
     let named = image.filter(|_| options.names_image_model());
     let named = named.or_else(|| models.choose(options.model, request));

@@ -13,6 +13,7 @@
 
 use super::block::{BlockCoder, Coded, MIN_SAVING};
 use super::choice::match_for;
+use super::images::code_smallest;
 use crate::Options;
 use crate::coder::{self, Budget, CoderId};
 use crate::model::samples::{Guess, Probe};
@@ -63,6 +64,9 @@ impl Contest {
         (coded, rival): (&mut Coded, &mut Coded),
         before: &mut coder::Memory,
     ) {
+        if let Some(wanted) = entry.image.filter(|_| entry.options.is_lossy()) {
+            return code_smallest(wanted, entry, block, (coded, rival), before);
+        }
         let (content, Entry { coder, image, mut budget, .. }) = (block.content, entry);
         let len = content.block().len();
         let favourite = self.favourite(content, image);

@@ -1,7 +1,10 @@
 //! Cuts content into blocks that are all pixels of one image, or hold none.
 
+mod estimate;
+mod lossy;
 mod pnm;
 
+pub(super) use lossy::code_smallest;
 use pnm::{Pixels, Scanner, Span};
 
 use super::choice::SHORT_BLOCK;
@@ -59,36 +62,44 @@ impl Cutter {
                 None => (self.scanner, len) = (ahead, len + span_len),
             }
         }
-        match self.scanner.refusal(is_last).filter(|_| options.is_lossy()) {
-            Some(found) => Err(Error::NotAnImage {
+        self.admit(options, waiting, is_last).map(|()| (len, None))
+    }
+
+    /// Judges the end of the content, which may come after all of it has been cut.
+    pub(in crate::raw) fn end(&self, options: &Options) -> Result<(), Error> {
+        self.admit(options, &[], true)
+    }
+
+    /// Refuses content for a lossy mode, once it is known not to begin with an image.
+    fn admit(&self, options: &Options, scanned: &[u8], has_ended: bool) -> Result<(), Error> {
+        let refusal = self.scanner.refusal(has_ended).filter(|_| options.is_lossy());
+        refusal.map_or(Ok(()), |found| {
+            Err(Error::NotAnImage {
                 offset: 0,
-                found: pnm::foreign_format(waiting).unwrap_or(found),
-            }),
-            None => Ok((len, None)),
-        }
+                found: pnm::foreign_format(scanned).unwrap_or(found),
+            })
+        })
     }
 }
 
 /// The length and the model of a block at the front of `samples`, which begin at `pixels`.
 fn pixel_block(options: &Options, pixels: Pixels, samples: &[u8]) -> (usize, Spec) {
-    let (exact, column) = (Raster { max: u8::MAX, ..pixels.raster }, pixels.column());
-    let (stride, channels) = (exact.stride(), usize::from(exact.channels));
+    let (raster, column, predictor) = (pixels.raster, pixels.column(), options.predictor);
+    let (stride, channels) = (raster.stride(), usize::from(raster.channels));
     let phase = column % channels;
-    // A file whose samples pass its stated maximum must not have them cut down to it.
-    let is_capped = options.is_lossy()
-        && pixels.raster.max < u8::MAX
-        && samples.iter().all(|&sample| sample <= pixels.raster.max);
-    let raster = if is_capped { pixels.raster } else { exact };
-    let predicted = |raster, near| {
-        Spec::Image(image::Prediction {
-            raster,
-            phase: phase as u8,
-            predictor: options.predictor,
-            near,
-        })
-    };
+    let exact = lossy::exact(raster, phase as u8, predictor);
     let Some(quality) = options.quality else {
-        return (samples.len(), predicted(raster, options.near));
+        let near = options.near;
+        let predicted = || {
+            let raster = covering(raster, samples);
+            Spec::Image(image::Prediction { raster, phase: phase as u8, predictor, near })
+        };
+        return (samples.len(), if near > 0 { predicted() } else { exact });
+    };
+    let tiled = |raster, len: usize| {
+        let rows = &samples[..len];
+        let tiling = dct::Tiling::with_quality(covering(raster, rows), quality, rows);
+        (len, tiling.map_or(exact, Spec::Dct))
     };
 
     if column == 0 && samples.len() >= stride {
@@ -97,15 +108,23 @@ fn pixel_block(options: &Options, pixels: Pixels, samples: &[u8]) -> (usize, Spe
         let is_full = samples.len() == parameters_for(options).block_limit();
         let is_end = !is_full || samples.len() as u64 == pixels.left();
         let unit = if is_end || samples.len() < band { stride } else { band };
-        return (samples.len() / unit * unit, Spec::Dct(dct::Tiling { raster, quality }));
+        return tiled(raster, samples.len() / unit * unit);
     }
     // A part of a row is kept exactly, unless it is long enough to be a rectangle of its own.
     match samples.len().min(stride - column) {
-        len @ ..SHORT_BLOCK => (len, predicted(exact, 0)),
-        _ if phase > 0 => (channels - phase, predicted(exact, 0)),
+        len @ ..SHORT_BLOCK => (len, exact),
+        _ if phase > 0 => (channels - phase, exact),
         len => {
             let raster = Raster { width: (len / channels) as u32, ..raster };
-            (raster.stride(), Spec::Dct(dct::Tiling { raster, quality }))
+            tiled(raster, raster.stride())
         }
+    }
+}
+
+/// A file whose samples pass its stated maximum must not have them cut down to it.
+fn covering(raster: Raster, samples: &[u8]) -> Raster {
+    match raster.max {
+        u8::MAX => raster,
+        stated => Raster { max: samples.iter().copied().fold(stated, u8::max), ..raster },
     }
 }

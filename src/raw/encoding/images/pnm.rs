@@ -44,6 +44,8 @@ pub(super) struct Scanner {
 
 #[derive(Clone, Copy)]
 enum State {
+    /// Before any content.
+    Empty,
     /// Before an image, where white space may stand.
     Between,
     /// After the `P`.
@@ -72,7 +74,7 @@ struct Header {
 impl Scanner {
     /// For a stream that may begin with a header.
     pub(super) fn new() -> Self {
-        Self { state: State::Between, has_image: false }
+        Self { state: State::Empty, has_image: false }
     }
 
     /// For a stream of nothing but rows.
@@ -84,6 +86,7 @@ impl Scanner {
     pub(super) fn refusal(&self, has_ended: bool) -> Option<&'static str> {
         match self.state {
             _ if self.has_image => None,
+            State::Empty => None,
             State::Other(found) => Some(found),
             State::Header(_) => has_ended.then_some("a PNM file that ends within its header"),
             _ => has_ended.then_some(UNKNOWN),
@@ -113,9 +116,9 @@ impl Scanner {
                     };
                     return Span { len: len as usize, pixels: Some(pixels) };
                 }
-                State::Between if is_space(byte) => State::Between,
-                State::Between if byte == b'P' => State::Magic,
-                State::Between => State::Other(UNKNOWN),
+                State::Empty | State::Between if is_space(byte) => State::Between,
+                State::Empty | State::Between if byte == b'P' => State::Magic,
+                State::Empty | State::Between => State::Other(UNKNOWN),
                 State::Magic => after_magic(byte),
                 State::Header(header) => header.after(byte),
             };

@@ -53,7 +53,7 @@ enum Ending {
 impl Link {
     pub(crate) fn new(options: Options, limits: Limits) -> Self {
         Self {
-            sender: Sender::new(options),
+            sender: Sender::new(options.without_index()),
             decoder: raw::Decoder::with_limits(limits),
             is_unflushed: false,
             is_trailer_sent: false,

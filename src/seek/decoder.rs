@@ -65,7 +65,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
         let limits = limits.recover(false);
         Self {
             source: Source::new(inner),
-            map: Map::new(limits.clone()),
+            map: Map::new(limits.clone(), false),
             raw: raw::Decoder::with_limits(limits.clone()),
             limits,
             block_start: 0,
@@ -73,6 +73,15 @@ impl<R: Read + Seek> SeekDecoder<R> {
             position: 0,
             has_moved: false,
         }
+    }
+
+    /// Finds restart points by walking the frames alone. Set it before the first read.
+    ///
+    /// An index is checked against the stream, but only in a few places. Whoever crafts a whole file
+    /// can make it lead to other content than decoding in order gives. A walk cannot be misled so.
+    #[must_use]
+    pub fn ignore_indexes(self, ignore_indexes: bool) -> Self {
+        Self { map: Map::new(self.limits.clone(), ignore_indexes), ..self }
     }
 
     /// The length of the content, as the trailers state it. The position stays.

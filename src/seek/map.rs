@@ -23,6 +23,7 @@ pub(super) struct End {
 
 pub(super) struct Map {
     limits: Limits,
+    ignores_indexes: bool,
     marks: Spaced<Mark>,
     /// The streams whose indexes wait for a walk to reach them, since the content before them is not
     /// known until then. `None` before they are looked for.
@@ -33,8 +34,15 @@ pub(super) struct Map {
 }
 
 impl Map {
-    pub(super) fn new(limits: Limits) -> Self {
-        Self { limits, marks: Spaced::new(1, MAX_MARKS), waiting: None, walk: None, end: None }
+    pub(super) fn new(limits: Limits, ignores_indexes: bool) -> Self {
+        Self {
+            limits,
+            ignores_indexes,
+            marks: Spaced::new(1, MAX_MARKS),
+            waiting: None,
+            walk: None,
+            end: None,
+        }
     }
 
     /// The point to decode from for the content at `target`; `None` for the start of the input. With a
@@ -45,7 +53,10 @@ impl Map {
         target: u64,
     ) -> io::Result<Option<Resumption>> {
         if self.waiting.is_none() {
-            self.waiting = Some(indexes::find(source, self.limits.zero_padding)?);
+            self.waiting = Some(match self.ignores_indexes {
+                true => Vec::new(),
+                false => indexes::find(source, &self.limits)?,
+            });
             self.note_stream(0, 0);
         }
         loop {

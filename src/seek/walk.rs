@@ -119,7 +119,17 @@ impl Walk {
         }
         // One block further, since a damaged one may overstate its length.
         let enough = distance.saturating_add(self.point.stream.block_limit() as u64);
-        while self.exit.is_none() && self.least <= enough {
+        self.go_while(source, limits, |walk| walk.least <= enough)
+    }
+
+    /// The exit, or `None` if `is_wanted` stops the walk before it.
+    pub(super) fn go_while(
+        &mut self,
+        source: &mut Source<impl Read + Seek>,
+        limits: &Limits,
+        is_wanted: impl Fn(&Self) -> bool,
+    ) -> io::Result<Option<Exit>> {
+        while self.exit.is_none() && is_wanted(self) {
             if let Some(last) = self.step(source)? {
                 self.exit = Some(self.judge(source, last, limits)?);
             }

@@ -83,7 +83,7 @@ impl MessageCodec {
     /// [`Limits::recover`], because a gap would leave parts of messages that look whole.
     pub fn with_options_and_limits(options: Options, limits: Limits) -> Self {
         Self {
-            encoder: raw::Encoder::with_options(options),
+            encoder: raw::Encoder::with_options(options.without_index()),
             decoder: raw::Decoder::with_limits(limits.recover(false)),
             assembler: Assembler::new(),
             has_grown_wire: false,

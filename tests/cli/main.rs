@@ -16,6 +16,7 @@ mod link_ends;
 mod links;
 mod listing;
 mod live;
+mod range;
 mod recovery;
 #[cfg(unix)]
 mod safety;

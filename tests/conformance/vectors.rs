@@ -108,6 +108,22 @@ fn both_decoders_do_what_every_vector_says() {
     assert!(failures.is_empty(), "{failures:#?}");
 }
 
+#[cfg(feature = "std")]
+#[test]
+fn seeking_finds_the_content_of_every_vector() {
+    use std::io::{Cursor, Read, Seek, SeekFrom};
+    for Vector { name, stream, content, .. } in read_folder("accept") {
+        let open = || huffpipe::read::SeekDecoder::new(Cursor::new(&stream));
+        assert_eq!(open().content_len().unwrap(), content.len() as u64, "{name}");
+        for start in (0..=content.len()).step_by(1 + content.len() / 8) {
+            let (mut decoder, mut rest) = (open(), Vec::new());
+            decoder.seek(SeekFrom::Start(start as u64)).unwrap();
+            decoder.read_to_end(&mut rest).unwrap();
+            assert!(rest == content[start..], "{name} from {start}");
+        }
+    }
+}
+
 #[test]
 fn every_error_in_the_specification_has_a_vector() {
     let section = crate::SPECIFICATION.split("\n## ").find(|it| it.starts_with("Errors")).unwrap();

@@ -30,6 +30,16 @@ fn links_short_streams_and_those_of_few_segments_have_none() {
 }
 
 #[test]
+fn a_duplex_writes_none_whatever_its_options() {
+    let wire = std::io::Cursor::new(Vec::new());
+    let mut duplex = huffpipe::Duplex::with_options(wire, spaced(100_000));
+    duplex.write_all(&noise(1, 1 << 20)).unwrap();
+    // No peer answers.
+    let _ = duplex.close();
+    assert_eq!(indexes(duplex.get_ref().get_ref()), []);
+}
+
+#[test]
 fn it_is_the_same_for_every_thread_count_and_after_a_reset() {
     let content = mixed(1, 2_000_000);
     for (options, len) in [(spaced(100_000), 2_000_000), (spaced(3000), 1_234_567)] {

@@ -61,3 +61,44 @@ fn the_largest_index_takes_little_memory() {
     });
     assert!(heap.bytes_max < 4 << 20, "{heap:?}");
 }
+
+/// Two streams, with an index that claims both. Its offset number `at` takes in the first.
+fn claiming_both(first: &[u8], second: &[u8], at: usize) -> Vec<u8> {
+    let [first, second] = [first, second].map(|content| packed(content, &spaced(3000)));
+    let mut numbers = numbers_for(&second, 3000);
+    numbers[2 + 2 * at] += first.len() as u64;
+    [first, with_index(&second, &numbers)].concat()
+}
+
+#[test]
+fn an_index_cannot_claim_the_stream_before_its_own() {
+    // Segments of noise all have one size, so the points of one stream fit the other.
+    for content in [log(1, 60_000), noise(1, 60_000)] {
+        for first_len in [1, 2000, 3000, 9000, 30_000] {
+            for at in 0..6 {
+                let (first, second) = (&content[..first_len], &content[first_len..][..18_000]);
+                let stream = claiming_both(first, second, at);
+                let mut decoder = open(&stream);
+                assert_eq!(decoder.content_len().unwrap(), first_len as u64 + 18_000, "{at}");
+                assert_eq!(
+                    read_range(&mut decoder, 17_000..17_100).unwrap(),
+                    content[17_000..17_100]
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_file_crafted_to_pass_those_checks_cannot_mislead_a_walk() {
+    let content = log(1, 20_000);
+    // More frames than are walked to test an index.
+    let first = packed_by_line(&[b'\n'; 1000], &spaced(3000));
+    let second = packed(&content, &spaced(3000));
+    let mut numbers = numbers_for(&second, 3000);
+    numbers[2] += first.len() as u64;
+    let stream = [first, with_index(&second, &numbers)].concat();
+    let mut decoder = open(&stream).ignore_indexes(true);
+    assert_eq!(read_range(&mut decoder, 10_000..10_100).unwrap(), content[9000..9100]);
+    assert_eq!(decoder.content_len().unwrap(), 21_000);
+}

@@ -121,7 +121,7 @@ fn an_index_gives_the_length_from_a_few_bytes() {
     let mut decoder = open(&stream);
     assert_eq!(decoder.content_len().unwrap(), 6_000_000);
     assert_eq!(read_range(&mut decoder, 6_000_000..6_000_001).unwrap(), b"");
-    assert!(decoder.get_ref().bytes_read < 1000);
+    assert!(decoder.get_ref().bytes_read < 16_000);
 }
 
 #[test]

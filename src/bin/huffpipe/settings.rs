@@ -1,6 +1,7 @@
 //! Turns the flags into what the run is to do, and refuses what makes no sense.
 
 use std::ffi::OsString;
+use std::ops::Range;
 use std::path::PathBuf;
 
 use clap::FromArgMatches;
@@ -71,6 +72,8 @@ pub struct Settings {
     pub threads: usize,
     pub limits: Limits,
     pub recovers: bool,
+    /// The part of each input's content that is wanted, if not all.
+    pub range: Option<Range<u64>>,
     /// `None` leaves it to the kind of input and output.
     pub flush: Option<Flush>,
     pub console: Console,
@@ -94,6 +97,9 @@ impl Settings {
         if args.recover && !matches!(task, Task::Decompress | Task::Test | Task::Link(_)) {
             return Err(usage("--recover needs -d, -t, --listen or --connect"));
         }
+        if args.range.is_some() && !matches!(task, Task::Decompress | Task::Test) {
+            return Err(usage("--range needs -d or -t, and takes no --listen or --connect"));
+        }
         if matches!(task, Task::Link(_)) && (args.decompress || !args.files.is_empty()) {
             return Err(usage(
                 "a link takes no -d or FILE; -i FILE sends one, -o FILE receives one",
@@ -101,6 +107,8 @@ impl Settings {
         }
         let options = method.options(preset(&task));
         method::validate(&options).map_err(|message| usage(&message))?;
+        let has_peer = matches!(task, Task::Link(_) | Task::Tunnel(_));
+        let options = if has_peer { options.without_index() } else { options };
         Ok(Self {
             limits: limits(&args, &task),
             task,
@@ -113,6 +121,7 @@ impl Settings {
             options,
             threads: threads(&args),
             recovers: args.recover,
+            range: args.range,
             flush: args.flush,
             console: Console { quiet: args.quiet, verbose: args.verbose },
             inputs: match args.files.is_empty() {
@@ -186,6 +195,8 @@ fn destination(args: &Args) -> Result<Destination, clap::Error> {
         )),
         Some(path) => Ok(Destination::Named(path.clone())),
         None if args.stdout || args.files.is_empty() => Ok(Destination::Stdout),
+        // A part must not take the name of the whole.
+        None if args.range.is_some() => Ok(Destination::Stdout),
         None => Ok(Destination::Beside),
     }
 }

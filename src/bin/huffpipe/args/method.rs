@@ -34,7 +34,7 @@ pub struct Method {
     #[arg(long, value_name = "WHERE", help_heading = METHOD)]
     #[arg(value_parser = parser(CHECKS))]
     pub check: Option<Check>,
-    /// Spacing of the restart points that -T and --recover work from [default: 8M]
+    /// Spacing of the restart points that -T, --range and --recover work from [default: 8M]
     #[arg(long, value_name = "SIZE|never", value_parser = values::restart, help_heading = METHOD)]
     pub restart: Option<Restart>,
 

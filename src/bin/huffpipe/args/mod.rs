@@ -6,6 +6,7 @@ pub mod method;
 pub mod values;
 
 use std::ffi::OsString;
+use std::ops::Range;
 use std::path::PathBuf;
 
 use clap::value_parser;
@@ -106,6 +107,11 @@ pub struct Args {
     #[arg(conflicts_with_all = ["test", "list", "compare"], help_heading = LIVE)]
     pub connect: Option<String>,
 
+    /// With -d or -t: only these bytes of the content, to stdout unless -o is given. END is excluded,
+    /// and may be left out
+    #[arg(long, value_name = "START:END", value_parser = values::range, help_heading = DECODING)]
+    #[arg(conflicts_with_all = ["recover", "rm"])]
+    pub range: Option<Range<u64>>,
     /// After damage or a missing start, go on from the next restart point and name what was lost
     #[arg(long, help_heading = DECODING)]
     pub recover: bool,

@@ -1,6 +1,7 @@
 //! Parsers for the values of flags.
 
 use std::fmt;
+use std::ops::Range;
 use std::time::Duration;
 
 use crate::io::pacing::Flush;
@@ -39,6 +40,18 @@ pub fn size(text: &str) -> Result<u64, &'static str> {
     let scale = 10u128.checked_pow(fraction.len() as u32).ok_or(EXPECTED)?;
     let bytes = digits.checked_mul(1 << (10 * power)).map(|scaled| scaled / scale);
     bytes.and_then(|bytes| bytes.try_into().ok()).ok_or("the size is too large")
+}
+
+/// Reads `START:END`. Without them, it is from the start and to the end.
+pub fn range(text: &str) -> Result<Range<u64>, &'static str> {
+    let (start, end) = text.split_once(':').ok_or("expected START:END, such as 1M:2M or 5G:")?;
+    let bound = |text: &str, open| if text.is_empty() { Ok(open) } else { size(text) };
+    let (start, end) = (bound(start, 0)?, bound(end, u64::MAX)?);
+    if start <= end {
+        Ok(start..end)
+    } else {
+        Err("END is a position, and cannot lie before START")
+    }
 }
 
 pub fn restart(text: &str) -> Result<Restart, &'static str> {

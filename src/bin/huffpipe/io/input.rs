@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::fs::{File, Metadata};
-use std::io::{self, IsTerminal, Read};
+use std::io::{self, ErrorKind, IsTerminal, Read, Seek, SeekFrom};
 use std::net::TcpStream;
 use std::path::Path;
 use std::sync::Arc;
@@ -45,10 +45,12 @@ pub struct Input {
     ahead: VecDeque<u8>,
     /// A terminal gives its end only once.
     has_ended: bool,
-    /// A regular file, to ask for its size again.
+    /// A regular file, to seek in it and to ask for its size again.
     regular_file: Option<File>,
     /// The first bytes, by which foreign input is recognised.
     head: Vec<u8>,
+    /// Whether a seek has led away from them.
+    has_left_head: bool,
 }
 
 pub fn is_stdin(path: &Path) -> bool {
@@ -109,6 +111,7 @@ impl Input {
             has_ended: false,
             regular_file: None,
             head: Vec::new(),
+            has_left_head: false,
         }
     }
 
@@ -215,7 +218,22 @@ impl Read for Input {
         let count =
             if self.ahead.is_empty() { self.read_source(buf) } else { self.ahead.read(buf) }?;
         self.total += count as u64;
-        self.head.extend_from_slice(&buf[..count.min(sniff::HEAD - self.head.len())]);
+        if !self.has_left_head {
+            self.head.extend_from_slice(&buf[..count.min(sniff::HEAD - self.head.len())]);
+        }
         Ok(count)
+    }
+}
+
+/// Only a regular file seeks. Some devices would pretend to.
+impl Seek for Input {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = self.regular_file.as_ref().ok_or(ErrorKind::NotSeekable)?.seek(to)?;
+        self.ahead.clear();
+        (self.has_ended, self.has_left_head) = (self.fault.is_some(), position > 0);
+        if position == 0 {
+            self.head.clear();
+        }
+        Ok(position)
     }
 }

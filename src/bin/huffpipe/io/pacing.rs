@@ -1,6 +1,6 @@
 //! Decides when what has been read from a live input must be passed on.
 
-use std::io::{self, BufRead, BufReader, ErrorKind, Read};
+use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom};
 use std::time::{Duration, Instant};
 
 use super::input::Input;
@@ -100,6 +100,12 @@ impl Read for Paced<'_> {
             Flush::Line => self.read_line(buf),
             Flush::Never => self.input.get_mut().read(buf),
         }
+    }
+}
+
+impl Seek for Paced<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.input.seek(to)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Moves one input through the codec into one output.
 
-use std::io::{self, BufRead, ErrorKind, Read, Write};
+use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::time::Duration;
 
 use huffpipe::inspect::{Frame, Frames, Kind};
@@ -67,7 +67,13 @@ pub fn decompress(
 ) -> Result<Outcome, Failure> {
     let limits = settings.limits.clone();
     input.ends_at_fault = true;
-    let outcome = if settings.threads == 1 {
+    let outcome = if let Some(range) = &settings.range {
+        let mut decoder =
+            read::SeekDecoder::with_limits(Paced::new(input, Flush::Never, 0), limits);
+        decoder.seek(SeekFrom::Start(range.start)).expect("any position from the start is valid");
+        let part = decoder.take(range.end - range.start);
+        pull(part, |part| part.get_ref().get_ref(), output, progress)
+    } else if settings.threads == 1 {
         let decoder = read::Decoder::with_limits(Paced::new(input, Flush::Never, 0), limits);
         pull(decoder, read::Decoder::get_ref, output, progress)
     } else {

@@ -38,7 +38,8 @@ pub(in crate::raw::encoding) fn code_smallest(
     block.attempt(wanted, budget, coded);
 
     let is_dct = matches!(wanted.spec, Spec::Dct(_));
-    let tries_image = if is_dct { guess <= coded.size(pixels.len()) } else { is_flat };
+    // `image` takes 1.6 times the guess on maps, and 2.3 to 5 times on photographs.
+    let tries_image = if is_dct { guess + guess / 2 <= coded.size(pixels.len()) } else { is_flat };
     if tries_image && is_dct {
         before.copy_from(block.memory, coder, exact.contexts());
         block.attempt(exact, tying(coded), rival);

@@ -13,19 +13,19 @@ use crate::{Coder, Model, Options, compress, decompress};
 
 /// Each case's name and the checksum of its streams.
 const PINS: &str = "
-    462d029e level 1
-    786ae34a level 2
-    f904659c level 6
-    ceac3615 link
+    f0d7641f level 1
+    692fd064 level 2
+    58d858d6 level 6
+    e315f51e link
     202a61b0 model none
     12a4ec9b model delta
-    a2884947 model match
+    c304f49c model match
     bba2d490 model samples
     f92a7eed model runs
     68f0eb96 model lzw
-    5e3c2d38 coder adaptive
-    cbbc2456 coder arithmetic
-    25cdfe5b coder local-path
+    e35db9bf coder adaptive
+    ecaca0dd coder arithmetic
+    fb6b4104 coder local-path
     ba9b4c10 near 2
     69103e0b lossy 50
 ";

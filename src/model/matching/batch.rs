@@ -1,5 +1,6 @@
 //! Sequences in batches.
 
+use super::compare::{full_len_behind, len_behind};
 use super::syntax::{RECENT_COUNT, Recent};
 
 /// The most sequences that are handled together.
@@ -29,6 +30,7 @@ impl Batch {
     }
 
     /// The recent offsets after the batch.
+    #[inline(always)]
     pub(super) fn recent(&self) -> Recent {
         Recent(core::array::from_fn(|slot| self.offsets[self.count + slot]))
     }
@@ -38,5 +40,79 @@ impl Batch {
     pub(super) fn sequence(&self, index: usize) -> (usize, usize, usize) {
         let offset = self.offsets[RECENT_COUNT + index];
         (self.literals[index] as usize, self.lens[index] as usize, offset as usize)
+    }
+}
+
+/// How far into the last match the next one is followed, at most. It bounds the time for each.
+pub(super) const MAX_OVERLAP: usize = 64;
+
+/// Collects a parser's matches, and hands them on in batches.
+pub(super) struct Sequences<'a> {
+    batch: Batch,
+    take: &'a mut dyn FnMut(&Batch),
+    anchor: usize,
+}
+
+impl<'a> Sequences<'a> {
+    pub(super) fn new(start: usize, recent: Recent, take: &'a mut dyn FnMut(&Batch)) -> Self {
+        Self { batch: Batch::after(recent), take, anchor: start }
+    }
+
+    /// Where the last match ended.
+    #[inline(always)]
+    pub(super) fn anchor(&self) -> usize {
+        self.anchor
+    }
+
+    #[inline(always)]
+    pub(super) fn recent(&self) -> Recent {
+        self.batch.recent()
+    }
+
+    #[inline(always)]
+    pub(super) fn recent_offset(&self, age: usize) -> usize {
+        self.batch.offsets[self.batch.count + RECENT_COUNT - 1 - age] as usize
+    }
+
+    #[inline(always)]
+    pub(super) fn push(&mut self, start: usize, len: usize, offset: usize) {
+        if self.batch.count >= BATCH {
+            (self.take)(&self.batch);
+            self.batch.begin(0);
+        }
+        let batch = &mut self.batch;
+        batch.literals[batch.count] = (start - self.anchor) as u32;
+        batch.lens[batch.count] = len as u32;
+        batch.offsets[RECENT_COUNT + batch.count] = offset as u32;
+        batch.count += 1;
+        self.anchor = start + len;
+    }
+
+    /// The start and length of a match once it is followed backwards, by up to `OVERLAP` bytes into
+    /// the last match. If it covers that but for fewer than `min_remainder` bytes, the last match is
+    /// taken back. An `OVERLAP` of one word is quicker, but stops after that word even among literals.
+    #[inline(always)]
+    pub(super) fn extend_back<const OVERLAP: usize>(
+        &mut self,
+        data: &[u8],
+        (start, len, offset): (usize, usize, usize),
+        min_remainder: usize,
+    ) -> (usize, usize) {
+        let (run, last) = (start - self.anchor, self.batch.count.wrapping_sub(1));
+        let last_len = self.batch.lens.get(last).map_or(0, |&len| len as usize);
+        let behind = match OVERLAP {
+            ..=8 => len_behind(data, start - offset, start),
+            _ => full_len_behind(data, start - offset, start, run + last_len.min(OVERLAP)),
+        };
+        if behind + min_remainder > run + last_len && behind > run && last_len > 0 {
+            self.anchor -= self.batch.literals[last] as usize + last_len;
+            self.batch.count = last;
+        }
+        let behind = behind.min(start - self.anchor);
+        (start - behind, len + behind)
+    }
+
+    pub(super) fn finish(self) {
+        (self.take)(&self.batch);
     }
 }

@@ -1,179 +1,162 @@
-//! The fast parse: one candidate for each place, and the first match found is taken.
+//! The fast parse: one candidate for each hash, and the first match found is taken.
+//!
+//! Level 2 adds a table of long hashes, whose candidates go first: the latest place with the same
+//! five bytes is seldom the one that goes on as the content does.
+//!
+//! As in `rows`, an entry is a position plus a hash. That rules out nearly all wrong candidates
+//! without a look at the content, which is slow to fetch.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
-use fearless_simd::{dispatch, prelude::*, u8x32};
+use fearless_simd::{dispatch, prelude::*};
 
 use super::super::Content;
-use super::batch::{BATCH, Batch};
-use super::syntax::{RECENT_COUNT, Recent};
-use super::{common_len, word_at};
+use super::batch::Sequences;
+use super::compare::{len_ahead, word_at};
+use super::index::{Job, MULTIPLIER, Progress, grow};
 use crate::simd;
 
+/// The bytes read at each step: a word at each of two places.
+const LOOKAHEAD: usize = 9;
 /// The shortest match that is taken.
 const MIN_LEN: usize = 4;
+/// From further than `NEAR`, a match must be this long to cost less than its literals.
+const MIN_FAR_LEN: usize = 6;
+const NEAR: usize = 4 << 10;
 const MIN_SLOTS: usize = 1 << 10;
-const MAX_SLOTS_LOG: u32 = 17;
-/// An entry is a position above this many more bits of its hash. They rule out nearly all wrong
-/// candidates without a look at the content, which is slow to fetch.
-const TAG_BITS: u32 = 10;
 /// The step grows by one for each 2^this bytes without a match, so that noise passes quickly.
 const PATIENCE_LOG: u32 = 7;
-/// The bytes compared at once.
-const SPAN: usize = 32;
 
-/// The latest position of each hash. An entry may be stale; whoever uses one compares the bytes.
+/// The most slots that each table may have, as powers of two.
+#[derive(Clone, Copy)]
+pub(super) struct Shape {
+    pub(super) short: usize,
+    pub(super) long: Option<usize>,
+}
+
+/// The latest position of each hash.
 #[derive(Clone, Default)]
-pub(super) struct Table {
-    entries: Vec<u32>,
-    max_slots: usize,
-    /// Hashing more bytes finds fewer and longer matches. That pays once there is much to match,
-    /// and saves time.
-    max_hashed_bytes: u32,
+pub(super) struct Tables {
+    short: Vec<u32>,
+    long: Vec<u32>,
+    progress: Progress,
 }
 
-impl Table {
-    /// For levels 1 and 2.
-    pub(super) fn new(level: u8, window: usize) -> Self {
-        let max_slots = (window / 8).min(1 << MAX_SLOTS_LOG);
-        Self { entries: Vec::new(), max_slots, max_hashed_bytes: if level == 1 { 7 } else { 6 } }
+impl Tables {
+    pub(super) fn restart(&mut self) {
+        self.short.clear();
+        self.long.clear();
+        self.progress = Progress::default();
     }
 
-    pub(super) fn clear(&mut self) {
-        self.entries.clear();
-    }
-
-    /// The table grows with the segment, so that a short one does not pay for a large table.
-    fn grow(&mut self, content: Content<'_>) {
-        let seen = content.origin + content.data.len() as u64;
-        let entries = &mut self.entries;
-        entries.resize(entries.len().max(MIN_SLOTS), 0);
-        while (entries.len() as u64) < (seen / 2).min(self.max_slots as u64) {
-            entries.reserve_exact(entries.len());
-            entries.extend_from_within(..);
-        }
-    }
-
-    /// Hands the matches of a block to `take`, in batches.
-    pub(super) fn parse(
-        &mut self,
-        content: Content<'_>,
-        recent: Recent,
-        take: &mut dyn FnMut(&Batch),
-    ) {
-        self.grow(content);
-        let hashed_bytes = (self.entries.len().ilog2() - 8).clamp(5, self.max_hashed_bytes);
-        let multiplier = 0x9E37_79B1_85EB_CA87 << (64 - 8 * hashed_bytes);
-        let [.., second, first] = recent.0;
-        let mut parser =
-            Parser { content, multiplier, anchor: content.start, recent: [first, second] };
-        let mut batch = Batch::after(recent);
-        loop {
-            batch.begin(0);
-            batch.count =
-                dispatch!(simd::level(), simd => parser.fill(simd, &mut self.entries, &mut batch));
-            take(&batch);
-            if batch.count < BATCH {
-                return;
-            }
+    pub(super) fn parse(&mut self, shape: Shape, job: Job<'_>, out: &mut Sequences) {
+        let (content, places) = (job.content, self.progress.advance(job, LOOKAHEAD));
+        let slots = |limit: usize| (self.progress.slots(2 * limit) / 2).max(MIN_SLOTS);
+        grow(&mut self.short, slots(shape.short));
+        let (short, long) = (&mut self.short[..], &mut self.long);
+        if let Some(limit) = shape.long {
+            grow(long, slots(limit));
+            let index = Index::<true>::new(short, long, 5, content);
+            dispatch!(simd::level(), simd => index.parse(simd, places, content, out));
+        } else {
+            // Hashing more bytes finds fewer and longer matches. That pays once there is much to
+            // match, and saves time.
+            let hashed = (short.len().ilog2() - 8).clamp(5, 7);
+            let index = Index::<false>::new(short, long, hashed, content);
+            dispatch!(simd::level(), simd => index.parse(simd, places, content, out));
         }
     }
 }
 
-struct Parser<'a> {
-    content: Content<'a>,
-    /// Its low zeros push the bytes that are not hashed out of a word.
+/// The tables, ready for a block.
+struct Index<'a, const HAS_LONG: bool> {
+    short: &'a mut [u32],
+    long: &'a mut [u32],
+    /// Its low zeros push the bytes that a short hash leaves out from a word.
     multiplier: u64,
-    /// Where the last match ended.
-    anchor: usize,
-    /// The last two offsets.
-    recent: [u32; 2],
+    origin: u32,
 }
 
-impl Parser<'_> {
-    /// Finds the next matches and returns how many: fewer than a batch only at the block's end.
+impl<'a, const HAS_LONG: bool> Index<'a, HAS_LONG> {
+    fn new(short: &'a mut [u32], long: &'a mut [u32], hashed: u32, content: Content<'_>) -> Self {
+        let multiplier = MULTIPLIER << (64 - 8 * hashed);
+        Self { short, long, multiplier, origin: content.origin as u32 }
+    }
+
+    /// Enters the place `at`, which begins with `word`. For the short hash and the long one, returns
+    /// the offset of the entry replaced, or nearly always a number that is none if it does not match.
     #[inline(always)]
-    fn fill<S: Simd>(&mut self, simd: S, table: &mut [u32], batch: &mut Batch) -> usize {
-        let Content { data, origin, .. } = self.content;
-        let mask = table.len() - 1;
-        let multiplier = self.multiplier;
-        let table = &mut table[..=mask];
-        // Enters the place `at`, which begins with `word`. Returns the offset of the entry replaced,
-        // or, if their tags differ, a number too large to be one.
-        let mut enter = |at: usize, word: u64| {
-            let hash = word.wrapping_mul(multiplier);
-            let position = (origin as u32).wrapping_add(at as u32);
-            let entry = position << TAG_BITS | (hash >> (64 - TAG_BITS)) as u32;
-            let slot = &mut table[(hash >> (64 - TAG_BITS - MAX_SLOTS_LOG)) as usize & mask];
-            entry.wrapping_sub(core::mem::replace(slot, entry)).rotate_right(TAG_BITS) as usize
+    fn enter(&mut self, at: usize, word: u64) -> [usize; 2] {
+        let position = self.origin.wrapping_add(at as u32);
+        let replace = |table: &mut [u32], multiplier: u64| {
+            let hash = word.wrapping_mul(multiplier).swap_bytes() as u32;
+            let (entry, slot) = (hash.wrapping_add(position), hash as usize & (table.len() - 1));
+            entry.wrapping_sub(core::mem::replace(&mut table[slot], entry)) as usize
         };
+        let long = if HAS_LONG { replace(self.long, MULTIPLIER) } else { 0 };
+        [replace(self.short, self.multiplier), long]
+    }
+
+    #[inline(always)]
+    fn parse<S: Simd>(
+        mut self,
+        simd: S,
+        places: Range<usize>,
+        content: Content<'_>,
+        out: &mut Sequences,
+    ) {
+        let Content { data, start: mut anchor, .. } = content;
+        // Saying so once spares each look-up its bounds check.
+        assert!(!self.short.is_empty() && (!HAS_LONG || !self.long.is_empty()));
+        for at in places.start..anchor.min(places.end) {
+            self.enter(at, word_at(data, at));
+        }
         let repeats = |at: usize, offset: usize, word: u64| {
             let earlier = data.get(at.wrapping_sub(offset)..).and_then(<[u8]>::first_chunk);
             earlier == Some(&(word as u32).to_le_bytes())
         };
 
-        let (mut anchor, [mut first, mut second]) = (self.anchor, self.recent.map(|r| r as usize));
-        let (mut at, mut count) = (anchor, 0);
-        while at + 8 <= data.len() && count < BATCH {
+        // The last two offsets that differ.
+        let (mut at, mut first, mut second) = (anchor, out.recent_offset(0), out.recent_offset(1));
+        while at + LOOKAHEAD <= data.len() {
             let word = word_at(data, at);
-            let (here, next) = (enter(at, word), enter(at + 1, word >> 8));
+            let [here, long_here] = self.enter(at, word);
+            let [next, long_next] =
+                self.enter(at + 1, if HAS_LONG { word_at(data, at + 1) } else { word >> 8 });
+            let is_offset = |offset: usize| offset.wrapping_sub(1) < at;
             let (start, offset) = if at == anchor && repeats(at, second, word) {
                 (at, second)
             } else if repeats(at + 2, first, word >> 16) {
                 (at + 2, first)
-            } else if here.wrapping_sub(1) < at {
+            } else if is_offset(long_here) {
+                (at, long_here)
+            } else if is_offset(long_next) {
+                (at + 1, long_next)
+            } else if is_offset(here) {
                 (at, here)
-            } else if next.wrapping_sub(1) < at {
+            } else if is_offset(next) {
                 (at + 1, next)
             } else {
                 at += 2 + ((at - anchor) >> PATIENCE_LOG);
                 continue;
             };
             let ahead = len_ahead(simd, data, start - offset, start);
-            if ahead < MIN_LEN {
+            let is_dear = HAS_LONG && offset > NEAR && offset != first && offset != second;
+            if ahead < if is_dear { MIN_FAR_LEN } else { MIN_LEN } {
                 at += 2;
                 continue;
             }
-            let behind = len_behind(data, start - offset, start).min(start - anchor);
-            batch.literals[count] = (start - behind - anchor) as u32;
-            batch.lens[count] = (behind + ahead) as u32;
-            batch.offsets[RECENT_COUNT + count] = offset as u32;
-            count += 1;
+            let (begin, len) = out.extend_back::<8>(data, (start, ahead, offset), MIN_LEN);
+            out.push(begin, len, offset);
             if offset != first {
                 (first, second) = (offset, first);
             }
             (at, anchor) = (start + ahead, start + ahead);
             if at + 8 <= data.len() {
-                enter(start + 2, word_at(data, start + 2));
-                enter(at - 2, word_at(data, at - 2));
+                self.enter(start + 2, word_at(data, start + 2));
+                self.enter(at - 2, word_at(data, at - 2));
             }
         }
-        (self.anchor, self.recent) = (anchor, [first as u32, second as u32]);
-        count
-    }
-}
-
-/// As [`common_len`], with no branch on the lengths of most matches.
-#[inline(always)]
-fn len_ahead<S: Simd>(simd: S, data: &[u8], earlier: usize, later: usize) -> usize {
-    let mut len = 0;
-    while later + len + SPAN <= data.len() {
-        let a = u8x32::from_slice(simd, &data[earlier + len..earlier + len + SPAN]);
-        let b = u8x32::from_slice(simd, &data[later + len..later + len + SPAN]);
-        let equal = a.simd_eq(b).to_bitmask() as u32;
-        if equal != u32::MAX {
-            return len + equal.trailing_ones() as usize;
-        }
-        len += SPAN;
-    }
-    len + common_len(data, earlier + len, later + len)
-}
-
-/// How many of the eight bytes before `later` equal those before `earlier`, counting backwards.
-#[inline(always)]
-fn len_behind(data: &[u8], earlier: usize, later: usize) -> usize {
-    match earlier {
-        ..8 => 0,
-        _ => (word_at(data, earlier - 8) ^ word_at(data, later - 8)).leading_zeros() as usize / 8,
     }
 }

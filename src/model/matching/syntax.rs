@@ -121,7 +121,7 @@ impl Recent {
 
 /// The symbol of an offset that is not recent, and the number of its low bits that are raw.
 #[inline(always)]
-fn offset_symbol(offset: u32) -> (u32, u32) {
+pub(super) fn offset_symbol(offset: u32) -> (u32, u32) {
     let raw = (offset | 1 << MANTISSA_BITS).ilog2() - MANTISSA_BITS;
     (RECENT_COUNT as u32 - 1 + (raw << MANTISSA_BITS) + (offset >> raw), raw)
 }

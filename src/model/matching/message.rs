@@ -1,15 +1,17 @@
-//! The careful parse: it weighs many matches at each place, and looks ahead before it takes one.
+//! The parse for messages: it weighs many matches at each place, up to the last bytes of a block, and
+//! looks ahead before it takes one.
 
 use super::super::Content;
 use super::chains::{Chains, HASHED_BYTES, Position};
-use super::common_len;
+use super::compare::common_len;
+use super::index::Job;
 use super::syntax::{MIN_MATCH, Recent};
 use super::writer::SequenceWriter;
 use crate::bits::window;
 use crate::symbols::Sink;
 
 #[derive(Clone, Copy)]
-pub(super) struct Effort {
+struct Effort {
     /// How many earlier places are tried.
     tries: usize,
     /// How many of the recent offsets are.
@@ -21,22 +23,8 @@ pub(super) struct Effort {
 }
 
 impl Effort {
-    /// For levels 3 to 9.
-    pub(super) fn for_bulk(level: u8) -> Self {
-        let (tries, recent_tries, lookahead, enough) = match level {
-            ..=3 => (3, 3, 1, 32),
-            4 => (8, 4, 1, 48),
-            5 => (16, 4, 1, 64),
-            6 => (32, 8, 2, 96),
-            7 => (64, 8, 2, 128),
-            8 => (128, 8, 2, 256),
-            _ => (256, 8, 2, 512),
-        };
-        Self { tries, recent_tries, lookahead, enough }
-    }
-
     /// The longer a message of `len` bytes is, the less time each of them gets.
-    pub(super) fn for_message(level: u8, len: usize) -> Self {
+    fn new(level: u8, len: usize) -> Self {
         Self {
             tries: (4096 / len.max(1)).clamp(4, 16) * usize::from(level),
             recent_tries: 2 * usize::from(level),
@@ -82,11 +70,13 @@ impl Match {
 
 pub(super) fn parse<P: Position>(
     chains: &mut Chains<P>,
-    effort: Effort,
-    content: Content<'_>,
+    level: u8,
+    job: Job<'_>,
     writer: &mut SequenceWriter<'_, impl Sink>,
 ) {
-    let Content { data, start: mut at, .. } = content;
+    let Content { data, start: mut at, .. } = job.content;
+    let effort = Effort::new(level, data.len() - at);
+    chains.prepare(job);
     let end = data.len().saturating_sub(HASHED_BYTES - 1);
     while at < end {
         let mut best = search(chains, effort, data, at, &writer.recent, Match::default());

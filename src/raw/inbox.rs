@@ -39,7 +39,9 @@ impl Inbox {
 
     /// Drops all input, and takes what comes next to stand at `offset`.
     pub(crate) fn jump_to(&mut self, offset: u64) {
-        (self.start, self.end, self.offset) = (0, 0, offset);
+        // Reads start small again, or a stream like the last could outgrow the memory.
+        self.buffer.clear();
+        (self.start, self.end, self.offset, self.was_filled) = (0, 0, offset, false);
     }
 
     /// Room for more input, given that the frame in hand is at least `needed` bytes long. Short

@@ -41,6 +41,15 @@ impl Workspace {
 }
 
 impl Coded {
+    /// Swapping would be quicker, but the next stream would then find its buffers the wrong size.
+    pub(super) fn copy_from(&mut self, other: &Self) {
+        (self.coding, self.is_open) = (other.coding, other.is_open);
+        self.payload.clone_from(&other.payload);
+        if other.coding.is_some_and(|coding| coding.spec.is_lossy()) {
+            self.scratch.clone_from(&other.scratch);
+        }
+    }
+
     /// The size of the payload, for a block of `len` bytes.
     pub(super) fn size(&self, len: usize) -> usize {
         self.coding.map_or(len, |_| self.payload.len())

@@ -69,7 +69,7 @@ fn promote(
         if let Some(beaten) = coded.coding {
             block.memory.copy_from(before, beaten.coder, beaten.contexts());
         }
-        core::mem::swap(coded, rival);
+        coded.copy_from(rival);
     }
 }
 

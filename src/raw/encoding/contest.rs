@@ -24,6 +24,8 @@ use crate::raw::coding::Coding;
 /// contest codes a block twice, so this costs an eighth more time at worst, and a change that leaves
 /// the ratio as it was is noticed within a megabyte.
 const TERM: usize = 7 * (128 << 10);
+/// From this level on, size counts for more than that time, and every block is contested.
+const THOROUGH_LEVEL: u8 = 3;
 /// Ratios are sizes in these parts of their content.
 const WHOLE: u64 = 1 << 12;
 /// Ratios that differ by one part in this many count as the same.
@@ -78,7 +80,9 @@ impl Contest {
         block.attempt(first, budget, coded);
 
         let size = coded.size(len);
-        if !self.is_due(len, size, favourite.is_none() && image.is_some()) {
+        let is_forced =
+            entry.options.level >= THOROUGH_LEVEL || favourite.is_none() && image.is_some();
+        if !self.is_due(len, size, is_forced) {
             return;
         }
         let second = match favourite {
@@ -89,7 +93,7 @@ impl Contest {
             let budget = Budget::of((size - 1).min(len - MIN_SAVING));
             block.attempt(Coding { spec, coder }, budget, rival);
             if rival.coding.is_some() {
-                core::mem::swap(coded, rival);
+                coded.copy_from(rival);
                 block.memory.copy_from(before, coder, first.contexts());
             }
         }

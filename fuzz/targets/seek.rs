@@ -24,11 +24,13 @@ libfuzzer_sys::fuzz_target!(init: fuzzing::verify_checksums(), |data: &[u8]| {
 });
 
 fn check(mut script: Script, plan: &mut Unstructured<'_>) -> Result<()> {
-    let (mut input, mut content) = (Vec::new(), Vec::new());
+    let (mut input, mut content, mut lengths_are_true) = (Vec::new(), Vec::new(), true);
     for _ in 0..plan.int_in_range(1..=3)? {
         let stream = script.encode();
         content.extend(decode(&stream).content);
-        input.extend(with_some_index(stream, input.is_empty(), plan)?);
+        let numbers = some_index(&stream, input.is_empty(), plan)?;
+        lengths_are_true &= numbers.as_ref().is_none_or(|it| it[1] == script.content.len() as u64);
+        input.extend(numbers.map(|numbers| index::with_index(&stream, &numbers)).unwrap_or(stream));
         // The next stream has other content, and less.
         let len = script.content.len() * plan.int_in_range(0..=8)? / 8;
         script.content.truncate(len);
@@ -36,7 +38,10 @@ fn check(mut script: Script, plan: &mut Unstructured<'_>) -> Result<()> {
         script.cuts.retain(|&(end, _)| end <= len);
     }
     let sound = input.clone();
-    damage(&mut input, plan)?;
+    // An index and a trailer that are wrong alike would be a forgery.
+    if lengths_are_true {
+        damage(&mut input, plan)?;
+    }
     let (is_sound, plain) = (input == sound, decode(&input));
     // A cut between two streams leaves sound ones.
     if plain.errors.is_empty() {
@@ -62,20 +67,20 @@ fn check(mut script: Script, plan: &mut Unstructured<'_>) -> Result<()> {
 }
 
 /// Streams this short get no index from the encoder. This gives none, a true one, or one that lies.
-fn with_some_index(
-    stream: Vec<u8>,
+fn some_index(
+    stream: &[u8],
     is_first: bool,
     plan: &mut Unstructured<'_>,
-) -> Result<Vec<u8>> {
-    let spacing = Frames::new(&stream[..]).find_map(|frame| match frame.unwrap().kind {
+) -> Result<Option<Vec<u64>>> {
+    let spacing = Frames::new(stream).find_map(|frame| match frame.unwrap().kind {
         Kind::Restart { length, .. } => Some(length),
         _ => None,
     });
-    let mut numbers = index::numbers_for(&stream, spacing.unwrap_or(u64::MAX));
+    let mut numbers = index::numbers_for(stream, spacing.unwrap_or(u64::MAX));
     let (at, other) = (plan.choose_index(numbers.len())?, plan.choose_index(numbers.len())?);
     let amount = u64::from(plan.arbitrary::<u16>()?);
     match plan.int_in_range(0..=4)? {
-        0 => return Ok(stream),
+        0 => return Ok(None),
         1 => {}
         // An index that gives an earlier stream's header as its own is a forgery, which no reader can
         // find without walking. Only the first stream has none to give.
@@ -88,7 +93,7 @@ fn with_some_index(
             }
         }
     }
-    Ok(index::with_index(&stream, &numbers))
+    Ok(Some(numbers))
 }
 
 /// Flips bits of a byte, zeroes a run, cuts the end off, or does nothing.

@@ -27,7 +27,7 @@ impl<T> Spaced<T> {
         if self.items.last().is_none_or(|last| offset.saturating_sub(last.0) >= self.gap) {
             self.items.push((offset, item));
         }
-        while self.items.len() > self.capacity {
+        while self.items.len() >= self.capacity {
             self.thin();
         }
     }

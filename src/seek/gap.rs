@@ -4,6 +4,7 @@
 //! a seam, all positions from there on would be wrong. So it takes an index or a checksum to show that
 //! the stream is still the same.
 
+use core::ops::Range;
 use std::io::{self, Read, Seek};
 
 use super::source::{GLANCE, Source};
@@ -18,34 +19,38 @@ const MAX_BATCH: usize = 64 << 10;
 /// the same long row of frames walked again for each of its restart points.
 const MAX_STRAY_FRAMES: u64 = 1 << 10;
 
-/// The first sound header or restart point from `offset` on, and where it is.
+/// The first sound header or restart point that begins `within` those offsets, and where it is.
 pub(super) fn next_header(
     source: &mut Source<impl Read + Seek>,
-    mut offset: u64,
+    within: Range<u64>,
 ) -> io::Result<Option<(u64, Header)>> {
-    let mut batch = GLANCE;
-    loop {
+    let (mut offset, mut batch) = (within.start, GLANCE);
+    while offset < within.end {
         let input = source.peek(offset, GLANCE, batch)?;
-        match find_header(input) {
-            Ok((at, header, _)) => return Ok(Some((offset + at as u64, header))),
-            Err(_) if input.len() < GLANCE => return Ok(None),
+        let wanted = (within.end - offset).saturating_add(GLANCE as u64).min(input.len() as u64);
+        match find_header(&input[..wanted as usize]) {
+            Ok((at, header, _)) => {
+                return Ok(Some((offset + at as u64, header)).filter(|found| found.0 < within.end));
+            }
+            Err(_) if input.len() < GLANCE => break,
             Err(useless) => offset += useless as u64,
         }
         batch = MAX_BATCH.min(2 * batch);
     }
+    Ok(None)
 }
 
-/// If `mark` is that of a damaged header at `offset`, the next restart point. Only an index can say that
-/// this belongs to the same stream.
+/// For a `mark` that is wrong or damaged, the first restart point `within` the offsets from there to the
+/// next mark. Only an index can say that this belongs to the same stream.
 pub(super) fn first_restart(
     source: &mut Source<impl Read + Seek>,
-    offset: u64,
+    within: Range<u64>,
     mark: Mark,
 ) -> io::Result<Option<(u64, Mark)>> {
-    if mark.spacing.is_none() || mark.content > mark.base {
+    if mark.spacing.is_none() {
         return Ok(None);
     }
-    Ok(next_header(source, offset)?.and_then(|(offset, header)| {
+    Ok(next_header(source, within)?.and_then(|(offset, header)| {
         let content = mark.base.checked_add(header.restart?.length)?;
         (content > mark.base).then_some((offset, Mark { content, ..mark }))
     }))

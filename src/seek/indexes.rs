@@ -14,7 +14,7 @@ use super::walk::{Exit, Mark, Walk};
 use crate::Limits;
 use crate::format::{Index, Summary};
 
-/// No earlier index is read once there are this many points and streams, which take 2 to 6 MiB.
+/// No earlier index is read once there are this many points and streams, which take 2 to 7 MiB.
 const MAX_ENTRIES: usize = 128 << 10;
 /// The frames that are walked to test indexes: two default segments, with room to spare. More would
 /// test more streams and longer stretches, and make every opening read more.

@@ -12,7 +12,7 @@ use crate::raw::{self, Resumption, Spaced, Status};
 use crate::{Damage, Error, Limits};
 
 /// These take 2.5 MiB. In an input with more segments, a seek walks a few of them.
-const MAX_MARKS: usize = (64 << 10) - 1;
+const MAX_MARKS: usize = 64 << 10;
 
 #[derive(Clone, Copy)]
 pub(super) struct End {
@@ -31,6 +31,8 @@ pub(super) struct Map {
     /// The latest, which goes on where it stopped if the next position lies ahead.
     walk: Option<Walk>,
     pub(super) end: Option<End>,
+    /// Confirms trailers, so that the caller's decoder keeps its place.
+    decoder: raw::Decoder,
 }
 
 impl Map {
@@ -42,6 +44,7 @@ impl Map {
             waiting: None,
             walk: None,
             end: None,
+            decoder: raw::Decoder::new(),
         }
     }
 
@@ -92,22 +95,28 @@ impl Map {
     ) -> io::Result<()> {
         self.walk.take_if(|walk| walk.mark.content > target);
         let marks = &mut self.marks.items;
-        let mut count = marks.partition_point(|(_, mark)| mark.content <= target);
+        let end = marks.partition_point(|(_, mark)| mark.content <= target);
+        // The marks from `count` to `end` have failed, and the next one is at `next_offset`.
+        let (mut count, mut next_offset) = (end, marks.get(end).map_or(u64::MAX, |mark| mark.0));
         while let Some(&(offset, mark)) = marks[..count].last() {
             if self.walk.as_ref().is_some_and(|walk| walk.point.offset > offset) {
                 break;
-            } else if mark.content > target {
-                count -= 1;
-            } else if let Some(walk) = Walk::start(source, offset, mark)? {
-                self.walk = Some(walk);
-                break;
-            } else if let Some(stand_in) = gap::first_restart(source, offset, mark)? {
-                marks[count - 1] = stand_in;
-            } else {
-                count -= 1;
-                marks.remove(count);
             }
+            // A stand-in may lie too far, and a wrong index may have put the marks out of order.
+            if mark.content <= target {
+                if let Some(walk) = Walk::start(source, offset, mark)? {
+                    self.walk = Some(walk);
+                    break;
+                } else if let Some(stand_in) =
+                    gap::first_restart(source, offset..next_offset, mark)?
+                {
+                    marks[count - 1] = stand_in;
+                    continue;
+                }
+            }
+            (count, next_offset) = (count - 1, offset);
         }
+        marks.extract_if(count..end, |(_, mark)| mark.content <= target).for_each(drop);
         Ok(())
     }
 
@@ -134,17 +143,17 @@ impl Map {
     /// Whether the segment at `point` decodes to another length than its trailer states. Damage before
     /// the trailer says nothing against it.
     fn is_refuted(
-        &self,
+        &mut self,
         source: &mut Source<impl Read + Seek>,
         point: Resumption,
     ) -> io::Result<bool> {
         if self.limits.admit(&point.stream, point.offset).is_err() {
             return Ok(false);
         }
-        let mut decoder = raw::Decoder::new();
+        let decoder = &mut self.decoder;
         decoder.resume(self.limits.clone().single_stream(true), point);
         loop {
-            match source.decode(&mut decoder)? {
+            match source.decode(decoder)? {
                 Ok(Status::Decoded) => decoder.consume(usize::MAX),
                 Err(Error::Damaged { cause: Damage::ContentLength { .. }, .. }) => return Ok(true),
                 _ => return Ok(false),

@@ -225,7 +225,7 @@ impl Walk {
         if let Some(exit) = exit.filter(|_| is_certain) {
             return Ok(exit);
         }
-        let next = gap::next_header(source, self.point.offset)?;
+        let next = gap::next_header(source, self.point.offset..u64::MAX)?;
         match (exit, next) {
             (Some(exit), _) if next.is_none_or(|(at, _)| at >= self.offset) => Ok(exit),
             (_, Some((at, header))) => gap::cross(source, self, at, header, limits),

@@ -102,3 +102,13 @@ fn a_file_crafted_to_pass_those_checks_cannot_mislead_a_walk() {
     assert_eq!(read_range(&mut decoder, 10_000..10_100).unwrap(), content[9000..9100]);
     assert_eq!(decoder.content_len().unwrap(), 21_000);
 }
+
+#[test]
+fn a_long_row_of_indexes_without_streams_is_read_a_few_times_only() {
+    let mut piece = with_index(&packed(b"", &spaced(3000)), &[1, 0, 10]);
+    piece[..10].fill(1);
+    let input = piece.repeat(20_000);
+    let mut decoder = open(&input);
+    assert_eq!(read_range(&mut decoder, 5..6).unwrap_or_default(), b"");
+    assert!(decoder.get_ref().bytes_read < 20 * input.len(), "{}", decoder.get_ref().bytes_read);
+}

@@ -22,10 +22,6 @@ impl BitWriter {
         (self.pending, self.count) = (0, 0);
     }
 
-    pub(crate) fn shrink_to(&mut self, bytes: usize) {
-        self.bytes.shrink_to(bytes);
-    }
-
     /// The number of bits written.
     pub(crate) fn len(&self) -> usize {
         self.bytes.len() * 8 + self.count as usize

@@ -13,7 +13,7 @@ use core::fmt;
 use std::io::{self, ErrorKind, Read};
 
 use crate::error::Fault;
-use crate::format::{self, MAGIC, Stop, Summary};
+use crate::format::{self, Stop, Summary};
 use crate::raw::{CurrentMethod, Inbox, Part, Place, Tally};
 use crate::{Check, Coder, Damage, Error, Model};
 
@@ -134,7 +134,7 @@ impl<R: Read> Frames<R> {
     fn step(&mut self, place: Place) -> Result<Option<Frame>, Stop> {
         let (offset, input) = (self.inbox.offset(), self.inbox.unread());
         let (part, len) = place.parse(input, true)?;
-        let kind = self.segment.describe(&part, input)?;
+        let kind = self.segment.describe(&part)?;
         self.place = Some(part.place_after());
         self.inbox.skip(len);
         if kind == Kind::Padding {
@@ -178,13 +178,13 @@ impl<R: Read> Iterator for Frames<R> {
 }
 
 impl Segment {
-    /// What `part` is, which was parsed from the front of `input`.
-    fn describe(&mut self, part: &Part<'_>, input: &[u8]) -> Result<Kind, Fault> {
+    /// What `part` is.
+    fn describe(&mut self, part: &Part<'_>) -> Result<Kind, Fault> {
         Ok(match *part {
             Part::Header(stream) => {
                 *self = Self::default();
                 Kind::Header {
-                    version: input[MAGIC.len()],
+                    version: stream.version,
                     check: stream.check,
                     lossy: stream.lossy,
                     window: stream.window() as u64,

@@ -72,7 +72,7 @@ impl Limits {
     ///
     /// Each gap is reported once, in its place, as [`Error::Lost`]; the next
     /// call continues after it. Only verified bytes are handed out, so the stream needs
-    /// [`Check::Block`].
+    /// [`Check::Block`], or [`Check::Short`] with its lesser odds.
     pub fn recover(self, recover: bool) -> Self {
         Self { recover, ..self }
     }

@@ -8,6 +8,21 @@ pub struct File {
     pub content: Vec<u8>,
 }
 
+impl File {
+    /// Its lines, or in a `.frames` file the messages that follow their lengths, without empty ones.
+    pub fn messages(&self) -> Vec<&[u8]> {
+        if !self.name.ends_with(".frames") {
+            return self.content.split_inclusive(|&byte| byte == b'\n').collect();
+        }
+        let mut rest = &self.content[..];
+        let frames = std::iter::from_fn(|| {
+            let len = u32::from_le_bytes(*rest.split_off(..4)?.first_chunk()?);
+            rest.split_off(..len as usize)
+        });
+        frames.filter(|message| !message.is_empty()).collect()
+    }
+}
+
 /// The file at `path`, or the files of that folder by name. Empty files are left out.
 pub fn load(path: impl AsRef<Path>) -> io::Result<Vec<File>> {
     let path = path.as_ref();

@@ -33,6 +33,10 @@ macro_rules! coders {
                 match self { $($(Self::$name => Coder::$name,)+)+ }
             }
 
+            pub(crate) fn version(self) -> u8 {
+                match self { $($(Self::$name)|+ => <$module::Encoder>::VERSION,)+ }
+            }
+
             pub(crate) fn is_in_order(self) -> bool {
                 match self { $($(Self::$name)|+ => <$module::Encoder>::IS_IN_ORDER,)+ }
             }
@@ -98,12 +102,12 @@ macro_rules! coders {
                 coder: CoderId,
                 (memory, which): (&mut Memory, Contexts),
                 bytes: &[u8],
-                is_open: bool,
+                has_stop: bool,
                 block: &mut impl Consumer,
             ) -> Result<usize, Damage> {
                 match coder {
                     $($(CoderId::$name)|+ => {
-                        self.$module.decode(coder, memory.$module.of(which), bytes, is_open, block)
+                        self.$module.decode(coder, memory.$module.of(which), bytes, has_stop, block)
                     })+
                 }
             }

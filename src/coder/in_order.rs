@@ -9,39 +9,109 @@ use crate::symbols::{Item, Producer, Queue};
 #[derive(Default)]
 pub(super) struct InOrder<C> {
     queue: Queue,
+    /// The contexts that the block uses, in their order.
     backup: Vec<C>,
 }
 
+/// What can be said of a block's size before it is coded.
+#[derive(Clone, Copy)]
+pub(super) enum Outlook {
+    Fits,
+    Overflows,
+    Open,
+}
+
+impl Outlook {
+    /// For `items` that take at most `max_item_bits` each, and one bit more.
+    pub(super) fn of(items: &[Item], max_item_bits: usize, budget: Budget) -> Self {
+        if items.len() * max_item_bits / 8 < budget.bytes { Self::Fits } else { Self::Open }
+    }
+}
+
 impl<C: Context> InOrder<C> {
-    /// Hands a block's items to `code`, which returns the bytes that they took, at most
-    /// `max_item_bits` for each and one more. False, with the `contexts` as they were, if that is
-    /// over the budget.
+    /// Hands a block's items to `code`, which returns the bytes that they took. False, with the
+    /// `contexts` as they were, if that is over the budget.
     pub(super) fn attempt(
         &mut self,
         contexts: &mut [C],
-        block: &mut impl Producer,
-        (budget, max_item_bits): (Budget, usize),
+        (block, budget): (&mut impl Producer, Budget),
+        outlook: impl FnOnce(&mut [C], &[Item]) -> Outlook,
         code: impl FnOnce(&mut [C], &[Item]) -> usize,
     ) -> bool {
         self.queue.items.clear();
         block.produce(&mut self.queue);
         let items = &self.queue.items;
-        if items.len() > budget.symbols {
-            return false;
+        match outlook(contexts, items) {
+            _ if items.len() > budget.symbols => return false,
+            Outlook::Overflows => return false,
+            Outlook::Fits => return code(contexts, items) <= budget.bytes,
+            Outlook::Open => {}
         }
-        if items.len() * max_item_bits / 8 < budget.bytes {
-            code(contexts, items);
-            return true;
-        }
-        if self.backup.len() < contexts.len() {
-            self.backup.resize_with(contexts.len(), C::default);
-        }
-        let backup = &mut self.backup[..contexts.len()];
-        backup.clone_from_slice(contexts);
+        let used = items.iter().fold(0u64, |used, item| match item {
+            Item::Symbol { context, .. } => used | 1 << context,
+            Item::Bits { .. } => used,
+        });
+        let used = (0..contexts.len()).filter(move |context| used >> context & 1 == 1);
+        self.backup.resize_with(self.backup.len().max(used.clone().count()), C::default);
+        used.clone()
+            .zip(&mut self.backup)
+            .for_each(|(at, backup)| backup.clone_from(&contexts[at]));
         let fits = code(contexts, items) <= budget.bytes;
         if !fits {
-            contexts.clone_from_slice(backup);
+            used.zip(&self.backup).for_each(|(at, backup)| contexts[at].clone_from(backup));
         }
         fits
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{CoderId, Contexts, Encoders, Memory};
+    use super::*;
+    use crate::symbols::Sink;
+
+    /// Bytes in three contexts by turns.
+    struct Turns<'a>(&'a [u8]);
+
+    impl Producer for Turns<'_> {
+        fn content_len(&self) -> usize {
+            self.0.len()
+        }
+
+        fn needs_stop(&self) -> bool {
+            true
+        }
+
+        fn produce(&mut self, sink: &mut impl Sink) {
+            self.0.iter().enumerate().for_each(|(at, &byte)| sink.symbol(2 * (at % 3), byte));
+        }
+
+        fn only_lane(&mut self) -> Option<&[u8]> {
+            None
+        }
+    }
+
+    #[test]
+    fn a_refused_block_teaches_nothing() {
+        let text = b"one fish, two fish, red fish, blue fish. ".repeat(9);
+        let noise: Vec<u8> =
+            (0..3000u32).map(|at| (at.pow(2).wrapping_mul(at ^ 0x5BD1) >> 5) as u8).collect();
+        for coder in [CoderId::Adaptive, CoderId::Arithmetic, CoderId::Periodic] {
+            let outputs = [0, 12, 3000].map(|refused| {
+                let (mut memory, mut coders, mut out) =
+                    (Memory::default(), Encoders::default(), Vec::new());
+                let mut encode = |bytes: &[u8], budget: usize, out: &mut Vec<u8>| {
+                    let contexts = (&mut memory, Contexts { model: 0, count: 5 });
+                    coders
+                        .encode(coder, contexts, &mut Turns(bytes), Budget::of(budget), out)
+                        .is_some()
+                };
+                assert!(encode(&text, 1000, &mut out));
+                assert!(refused == 0 || !encode(&noise[..refused], refused / 2, &mut Vec::new()));
+                assert!(encode(&text, 1000, &mut out));
+                out
+            });
+            assert!(outputs[0] == outputs[1] && outputs[0] == outputs[2], "{coder:?}");
+        }
     }
 }

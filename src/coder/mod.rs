@@ -8,6 +8,7 @@ pub(crate) mod canonical;
 mod dispatch;
 mod in_order;
 mod per_context;
+mod periodic;
 mod traits;
 
 pub(crate) use per_context::Contexts;
@@ -20,4 +21,5 @@ dispatch::coders! {
     canonical: 1 => Canonical, 4 => LocalPath;
     adaptive: 2 => Adaptive;
     arithmetic: 3 => Arithmetic;
+    periodic: 5 => Periodic;
 }

@@ -10,6 +10,8 @@ use crate::symbols::{Consumer, Producer};
 pub(crate) trait Encode: Default {
     type Context: Context;
 
+    /// The first version of the format that has the coder.
+    const VERSION: u8 = 1;
     /// Whether it takes symbols in order and learns from them, and so sends no tables.
     const IS_IN_ORDER: bool;
 
@@ -31,13 +33,14 @@ pub(crate) trait Decode: Default {
     /// Whether its bytes show where they end, so that a block need not state its length.
     const CAN_BE_OPEN: bool = false;
 
-    /// Feeds the symbols in `bytes` to a block's model, and returns the content's length.
+    /// Feeds the symbols in `bytes` to a block's model, and returns the content's length. With
+    /// `has_stop`, the model asks where the bytes end.
     fn decode(
         &mut self,
         coder: CoderId,
         contexts: &mut [Self::Context],
         bytes: &[u8],
-        is_open: bool,
+        has_stop: bool,
         block: &mut impl Consumer,
     ) -> Result<usize, Damage>;
 }

@@ -167,6 +167,12 @@ pub enum Damage {
     MatchOffset,
     /// A match or run goes past the end of its block.
     Overrun,
+    /// A copy names a kind of message that is not in the history.
+    Kind,
+    /// A shift takes a copy outside the history.
+    Shift,
+    /// A copy ends at a mark that is not there.
+    MarkCount,
 }
 
 impl fmt::Display for Error {
@@ -253,6 +259,9 @@ impl fmt::Display for Damage {
             Self::Symbol => "invalid symbol",
             Self::MatchOffset => "match starts before the window",
             Self::Overrun => "match or run goes past the end of its block",
+            Self::Kind => "copy names a kind of message that is not in the history",
+            Self::Shift => "shift takes a copy outside the history",
+            Self::MarkCount => "copy counts more marks than the history has",
         })
     }
 }

@@ -4,9 +4,9 @@ use alloc::vec::Vec;
 
 use super::cursor::{Cursor, Stop};
 use super::{BlockHeader, Header, MAGIC, Parameters, Summary};
+use crate::Damage;
 use crate::bits::put_varint;
 use crate::error::Fault;
-use crate::{Check, Damage};
 
 pub(super) const TAG_METADATA: u8 = 0x72;
 const TAG_TRAILER: u8 = 0x7F;
@@ -16,8 +16,8 @@ const TAG_RESTART: u8 = MAGIC[0];
 pub(crate) struct Block<'a> {
     pub(crate) header: BlockHeader,
     pub(crate) payload: &'a [u8],
-    /// Absent in streams with `check = end`.
-    pub(crate) check: Option<u32>,
+    /// The low bytes of the running check: four, two or none.
+    pub(crate) check: &'a [u8],
 }
 
 #[derive(Debug)]
@@ -50,10 +50,8 @@ impl<'a> Frame<'a> {
             }
             _ => {
                 let header = BlockHeader::parse(&mut cursor, stream.block_limit())?;
-                let check_len = if stream.check == Check::Block { 4 } else { 0 };
-                let body = cursor.bytes(header.payload_len + check_len)?;
+                let body = cursor.bytes(header.payload_len + stream.check_len())?;
                 let (payload, check) = body.split_at(header.payload_len);
-                let check = check.try_into().ok().map(u32::from_le_bytes);
                 Self::Block(Block { header, payload, check })
             }
         };
@@ -64,6 +62,12 @@ impl<'a> Frame<'a> {
         match Header::parse(input) {
             Ok((Header { parameters, restart: Some(before) }, len)) if parameters == *stream => {
                 Ok((Self::Restart(before), len))
+            }
+            Ok((Header { parameters, restart: Some(_) }, _))
+                if parameters.version > stream.version =>
+            {
+                Err(Fault::Unsupported { field: "format version", value: parameters.version }
+                    .into())
             }
             Ok(_) => Err(Damage::MisplacedHeader.into()),
             Err(Stop::Fault(Fault::Magic { .. })) => Err(Damage::Frame.into()),
@@ -79,7 +83,7 @@ impl<'a> Block<'a> {
         let mut cursor = Cursor::new(input);
         let header = BlockHeader::parse(&mut cursor, stream.block_limit()).ok()?;
         let rest = &input[cursor.at..];
-        Some(Self { header, payload: &rest[..rest.len().min(header.payload_len)], check: None })
+        Some(Self { header, payload: &rest[..rest.len().min(header.payload_len)], check: &[] })
     }
 }
 

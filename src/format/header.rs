@@ -9,18 +9,22 @@ use crate::Check;
 use crate::error::Fault;
 
 pub(crate) const MAGIC: [u8; 4] = *b"\xF8HFP";
-const VERSION: u8 = 1;
+/// The newest version of the format.
+pub(crate) const LATEST_VERSION: u8 = 2;
 
 const FLAG_CHECK_END: u8 = 0x01;
 const FLAG_LOSSY: u8 = 0x02;
+const FLAG_CHECK_SHORT: u8 = 0x08;
+const FLAG_CHECK_BLOCK: u8 = 0x10;
 const FLAG_RESTART: u8 = 0x80;
 
-const WINDOW_LOGS: RangeInclusive<u8> = 10..=30;
+pub(crate) const WINDOW_LOGS: RangeInclusive<u8> = 10..=30;
 const BLOCK_LOGS: RangeInclusive<u8> = 12..=22;
 
 /// What holds for a whole stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Parameters {
+    pub(crate) version: u8,
     pub(crate) check: Check,
     pub(crate) lossy: bool,
     /// 0 means no window.
@@ -37,6 +41,20 @@ impl Parameters {
     /// The most content in one block.
     pub(crate) fn block_limit(&self) -> usize {
         1 << self.block_log
+    }
+
+    /// The bytes of each block's check.
+    pub(crate) fn check_len(&self) -> usize {
+        match self.check {
+            Check::Block => 4,
+            Check::Short => 2,
+            Check::End => 0,
+        }
+    }
+
+    /// Whether it is as small as a link's, whose memory counts for more than its speed on long blocks.
+    pub(crate) fn is_small(&self) -> bool {
+        self.window_log <= 16 && self.block_log <= 14
     }
 }
 
@@ -57,18 +75,23 @@ impl Header {
                 return Err(Fault::Magic { index, byte }.into());
             }
         }
-        let mut known = |field, is_known: fn(u8) -> bool| match cursor.byte()? {
+        let mut known = |field, is_known: &dyn Fn(u8) -> bool| match cursor.byte()? {
             value if is_known(value) => Ok(value),
             value => Err(Stop::from(Fault::Unsupported { field, value })),
         };
-        known("format version", |version| version == VERSION)?;
-        let flags =
-            known("flags", |flags| flags & !(FLAG_CHECK_END | FLAG_LOSSY | FLAG_RESTART) == 0)?;
+        let version = known("format version", &|version| matches!(version, 1..=LATEST_VERSION))?;
+        let check_of = |flags: u8| {
+            let others = FLAG_LOSSY | FLAG_RESTART;
+            let checks = [Check::Block, Check::End, Check::Short];
+            checks.into_iter().find(|&check| check_flag(version, check) == Some(flags & !others))
+        };
+        let flags = known("flags", &|flags| check_of(flags).is_some())?;
         let parameters = Parameters {
-            check: if flags & FLAG_CHECK_END == 0 { Check::Block } else { Check::End },
+            version,
+            check: check_of(flags).unwrap_or_default(),
             lossy: flags & FLAG_LOSSY != 0,
-            window_log: known("window size", |log| log == 0 || WINDOW_LOGS.contains(&log))?,
-            block_log: known("block size", |log| BLOCK_LOGS.contains(&log))?,
+            window_log: known("window size", &|log| log == 0 || WINDOW_LOGS.contains(&log))?,
+            block_log: known("block size", &|log| BLOCK_LOGS.contains(&log))?,
         };
         let restart = match flags & FLAG_RESTART {
             0 => None,
@@ -80,14 +103,14 @@ impl Header {
     }
 
     pub(crate) fn write(&self, out: &mut Vec<u8>) {
-        let Parameters { check, lossy, window_log, block_log } = self.parameters;
+        let Parameters { version, check, lossy, window_log, block_log } = self.parameters;
         let flag = |flag, is_set: bool| flag * u8::from(is_set);
-        let flags = flag(FLAG_CHECK_END, check == Check::End)
+        let flags = check_flag(version, check).unwrap_or_default()
             | flag(FLAG_LOSSY, lossy)
             | flag(FLAG_RESTART, self.restart.is_some());
         let start = out.len();
         out.extend(MAGIC);
-        out.extend([VERSION, flags, window_log, block_log]);
+        out.extend([version, flags, window_log, block_log]);
         if let Some(before) = self.restart {
             out.extend(before.length.to_le_bytes());
             out.extend(before.crc.to_le_bytes());
@@ -99,5 +122,16 @@ impl Header {
     /// Two bytes are enough for a header's four, and keep the empty stream at 16 bytes.
     fn checksum_width(&self) -> usize {
         if self.restart.is_some() { 4 } else { 2 }
+    }
+}
+
+/// The flag that names `check`, if this version has it.
+fn check_flag(version: u8, check: Check) -> Option<u8> {
+    match (check, version) {
+        (Check::End, _) => Some(FLAG_CHECK_END),
+        (Check::Block, 1) => Some(0),
+        (Check::Block, _) => Some(FLAG_CHECK_BLOCK),
+        (Check::Short, 1) => None,
+        (Check::Short, _) => Some(FLAG_CHECK_SHORT),
     }
 }

@@ -10,7 +10,7 @@ mod index;
 pub(crate) use block::{BlockHeader, MAX_SHORT_PAYLOAD, Method, OPEN_BLOCK_LIMIT, PAYLOAD_SLACK};
 pub(crate) use cursor::Stop;
 pub(crate) use frame::{Block, Frame};
-pub(crate) use header::{Header, MAGIC, Parameters};
+pub(crate) use header::{Header, LATEST_VERSION, MAGIC, Parameters, WINDOW_LOGS};
 pub(crate) use index::Index;
 
 /// The length and CRC-32 of a stream's content up to some point.

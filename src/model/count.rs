@@ -27,14 +27,24 @@ pub(super) fn put(sink: &mut impl Sink, context: usize, count: usize) {
 /// Pulls a count, which may be at most `room`.
 #[inline(always)]
 pub(super) fn get(source: &mut impl Source, context: usize, room: usize) -> Result<usize, Damage> {
-    let mut count = u32::from(source.symbol(context));
-    if let Some(excess) = count.checked_sub(DIRECT) {
-        let raw = (excess >> MANTISSA_BITS) + MIN_RAW_BITS;
-        if raw > MAX_RAW_BITS {
-            return Err(Damage::Symbol);
-        }
-        let top = 1 << MANTISSA_BITS;
-        count = (top + excess % top) << raw | source.bits(raw);
+    let count = get_within(source, context, MAX_RAW_BITS)? as usize;
+    if count > room { Err(Damage::Overrun) } else { Ok(count) }
+}
+
+/// Pulls a count below 2^31, which is enough for an offset in the largest window.
+#[inline(always)]
+pub(super) fn get_long(source: &mut impl Source, context: usize) -> Result<u32, Damage> {
+    get_within(source, context, 30 - MANTISSA_BITS)
+}
+
+#[inline(always)]
+fn get_within(source: &mut impl Source, context: usize, max_raw_bits: u32) -> Result<u32, Damage> {
+    let symbol = u32::from(source.symbol(context));
+    let Some(excess) = symbol.checked_sub(DIRECT) else { return Ok(symbol) };
+    let raw = (excess >> MANTISSA_BITS) + MIN_RAW_BITS;
+    if raw > max_raw_bits {
+        return Err(Damage::Symbol);
     }
-    if count as usize > room { Err(Damage::Overrun) } else { Ok(count as usize) }
+    let top = 1 << MANTISSA_BITS;
+    Ok((top + excess % top) << raw | source.bits(raw))
 }

@@ -17,9 +17,11 @@ macro_rules! models {
         }
 
         impl Spec {
-            pub(crate) fn parse(id: u8, parameters: &[u8]) -> Result<Self, Fault> {
+            pub(crate) fn parse(id: u8, parameters: &[u8], version: u8) -> Result<Self, Fault> {
                 let spec = match id {
-                    $($id => <$setup>::parse(parameters).map(Self::$name),)+
+                    $($id if <$setup>::VERSION <= version => {
+                        <$setup>::parse(parameters).map(Self::$name)
+                    })+
                     unknown => return Err(Fault::Unsupported { field: "model", value: unknown }),
                 };
                 Ok(spec.ok_or(Damage::Frame)?)
@@ -49,6 +51,10 @@ macro_rules! models {
                 match self { $(Self::$name(_) => <$setup>::CAN_BE_OPEN,)+ }
             }
 
+            pub(crate) fn ends_itself(self) -> bool {
+                match self { $(Self::$name(_) => <$setup>::ENDS_ITSELF,)+ }
+            }
+
             pub(crate) fn is_lossy(self) -> bool {
                 match self { $(Self::$name(setup) => setup.is_lossy(),)+ }
             }
@@ -66,6 +72,14 @@ macro_rules! models {
             }
         }
 
+        /// The first version of the format that has `model`.
+        pub(crate) fn version(model: Model) -> u8 {
+            match model {
+                Model::Auto => 1,
+                $(Model::$name => <$setup>::VERSION,)+
+            }
+        }
+
         /// The sizes for a stream whose options name `model`.
         pub(crate) fn sizes(model: Model, usual: Sizes) -> Sizes {
             match model {
@@ -77,7 +91,7 @@ macro_rules! models {
         /// The state of every model's encoder.
         #[derive(Clone)]
         pub(crate) struct Encoders {
-            $($field: <$setup as Encode>::State,)+
+            $(pub(crate) $field: <$setup as Encode>::State,)+
         }
 
         impl Encoders {

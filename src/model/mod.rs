@@ -15,6 +15,7 @@ pub(crate) mod raster;
 mod runs;
 pub(crate) mod samples;
 mod seam;
+pub(crate) mod template;
 #[cfg(test)]
 mod tests;
 mod traits;
@@ -33,4 +34,5 @@ dispatch::models! {
     5 => Samples, samples: samples::Layout;
     6 => Image, image: image::Prediction;
     7 => Dct, dct: dct::Tiling;
+    8 => Template, template: template::Style;
 }

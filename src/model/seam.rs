@@ -10,12 +10,17 @@ pub(crate) struct BlockToEncode<'a> {
     pub(crate) models: &'a mut Encoders,
     pub(crate) spec: Spec,
     pub(crate) content: Content<'a>,
+    pub(crate) needs_stop: bool,
     pub(crate) scratch: &'a mut Vec<u8>,
 }
 
 impl Producer for BlockToEncode<'_> {
     fn content_len(&self) -> usize {
         self.content.block().len()
+    }
+
+    fn needs_stop(&self) -> bool {
+        self.needs_stop
     }
 
     fn produce(&mut self, sink: &mut impl Sink) {

@@ -8,8 +8,12 @@ use crate::{Damage, Options};
 
 /// A model's parameters, and what the format says of blocks that have them.
 pub(crate) trait Setup: Copy {
+    /// The first version of the format that has the model.
+    const VERSION: u8 = 1;
     /// Whether the model can decode a block without being told its length.
     const CAN_BE_OPEN: bool = false;
+    /// Whether its symbols say where a block ends, so that it need not ask its source.
+    const ENDS_ITSELF: bool = false;
 
     /// `None` if the bytes are malformed.
     fn parse(parameters: &[u8]) -> Option<Self>;

@@ -4,7 +4,9 @@ mod names;
 
 pub use names::{Check, Coder, Model, ParseNameError, Predictor};
 
-use crate::Error;
+use crate::coder::CoderId;
+use crate::format::{LATEST_VERSION, WINDOW_LOGS};
+use crate::{Error, model};
 
 /// The widest image, in pixels.
 pub(crate) const MAX_WIDTH: u32 = 0x00FF_FFFF;
@@ -14,6 +16,8 @@ pub(crate) const MAX_CHANNELS: u8 = 16;
 pub(crate) const MAX_NEAR: u8 = 127;
 const MIN_RESTART: u64 = 1 << 10;
 const DEFAULT_RESTART: u64 = 8 << 20;
+/// A restart point empties the window, so by default there are at least this many windows between two.
+const WINDOWS_PER_SEGMENT: u64 = 8;
 const DEFAULT_QUALITY: u8 = 75;
 
 /// The settings of an encoder. A decoder needs none of them: streams describe themselves.
@@ -25,7 +29,7 @@ const DEFAULT_QUALITY: u8 = 75;
 /// use huffpipe::{Check, Options};
 ///
 /// let archive = Options::default().level(9);
-/// let over_tls = Options::link().check(Check::End);
+/// let over_tls = Options::messages().check(Check::End);
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -36,7 +40,12 @@ pub struct Options {
     pub(crate) level: u8,
     /// Keeps the window and the blocks small.
     pub(crate) link: bool,
+    /// Lets `auto` take `template` for messages.
+    pub(crate) messages: bool,
+    format: Option<u8>,
+    pub(crate) window: Option<u64>,
     pub(crate) restart: Option<u64>,
+    has_chosen_restart: bool,
     omits_index: bool,
     pub(crate) width: Option<u32>,
     pub(crate) channels: Option<u8>,
@@ -54,7 +63,11 @@ impl Default for Options {
             check: Check::Block,
             level: 1,
             link: false,
+            messages: false,
+            format: None,
+            window: None,
             restart: Some(DEFAULT_RESTART),
+            has_chosen_restart: false,
             omits_index: false,
             width: None,
             channels: None,
@@ -67,9 +80,30 @@ impl Default for Options {
 
 impl Options {
     /// For many small messages in little memory: a 32 KiB window, 16 KiB blocks and no restart
-    /// points.
+    /// points. It writes format 1, which every release decodes.
     pub fn link() -> Self {
         Self { link: true, restart: None, ..Self::default() }
+    }
+
+    /// As [`link`](Self::link), but in format 2 and with the `template` model, which sends about a
+    /// third fewer bytes. The peer needs release 1.1 or later.
+    pub fn messages() -> Self {
+        Self { messages: true, ..Self::link() }
+    }
+
+    /// Sets the version of the format, 1 or 2. With 2, `auto` may use its models and coders, and the
+    /// decoder needs release 1.1 or later. The default is the lowest that has all that is named.
+    pub fn format(self, version: u8) -> Self {
+        Self { format: Some(version), ..self }
+    }
+
+    /// Sets how far back a block may refer, from 1 KiB to 1 GiB, rounded down to a power of two.
+    ///
+    /// A small window also makes blocks and tables small. A large one makes the default spacing of
+    /// restart points eight windows, and above 8 MiB the decoder needs
+    /// [`Limits::max_window`](crate::Limits::max_window). Models that never look back ignore it.
+    pub fn window(self, bytes: u64) -> Self {
+        Self { window: Some(bytes), ..self }
     }
 
     /// Sets the model. Whichever it is, a block that would grow by more than 16 bytes is stored.
@@ -96,7 +130,7 @@ impl Options {
     /// points. Threads, recovery and seeking work from one restart point to the next. The default is
     /// 8 MiB.
     pub fn restart(self, spacing: Option<u64>) -> Self {
-        Self { restart: spacing, ..self }
+        Self { restart: spacing, has_chosen_restart: true, ..self }
     }
 
     /// Takes the content as headerless rows of `pixels` pixels. Model `auto` then means `image`.
@@ -152,7 +186,33 @@ impl Options {
         if self.model == Model::Dct {
             self.quality.get_or_insert(DEFAULT_QUALITY);
         }
+        if let Some(log) = self.window_log().filter(|_| !self.has_chosen_restart) {
+            self.restart = self.restart.map(|spacing| spacing.max(WINDOWS_PER_SEGMENT << log));
+        }
         self
+    }
+
+    /// The window that has been set, as a stream's header has it.
+    pub(crate) fn window_log(&self) -> Option<u8> {
+        let log = self.window?.checked_ilog2().unwrap_or(0) as u8;
+        Some(log.clamp(*WINDOW_LOGS.start(), *WINDOW_LOGS.end()))
+    }
+
+    /// The version of the format to write.
+    pub(crate) fn version(&self) -> u8 {
+        self.format.unwrap_or(1 + u8::from(self.need_for_format_2().is_some()))
+    }
+
+    /// The first setting that format 1 lacks, as an error message names it.
+    fn need_for_format_2(&self) -> Option<&'static str> {
+        let coder = CoderId::named(self.coder).map_or(1, CoderId::version);
+        let needs = [
+            (self.messages, "2 for the messages preset"),
+            (model::version(self.model) > 1, "2 for this model"),
+            (coder > 1, "2 for this coder"),
+            (self.check == Check::Short, "2 for the short check"),
+        ];
+        needs.into_iter().find_map(|(is_named, need)| is_named.then_some(need))
     }
 
     /// Whether the model is one for pixels alone.
@@ -171,6 +231,15 @@ impl Options {
             false => Err(Error::InvalidOption { name, value, expected }),
         };
         require(matches!(self.level, 1..=9), "level", self.level.into(), "1 to 9")?;
+        if let Some(version) = self.format {
+            require(matches!(version, 1..=LATEST_VERSION), "format", version.into(), "1 or 2")?;
+            let need = self.need_for_format_2();
+            require(version > 1 || need.is_none(), "format", 1, need.unwrap_or_default())?;
+        }
+        if let Some(bytes) = self.window {
+            let sizes = 1 << WINDOW_LOGS.start()..=1 << WINDOW_LOGS.end();
+            require(sizes.contains(&bytes), "window", bytes, "1 KiB to 1 GiB")?;
+        }
         if let Some(spacing) = self.restart {
             require(spacing >= MIN_RESTART, "restart", spacing, "at least 1024 bytes")?;
         }

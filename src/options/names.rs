@@ -26,13 +26,15 @@ pub enum Model {
     Lzw,
     /// `dct`: lossy images; see [`Options::lossy`](crate::Options::lossy).
     Dct,
+    /// `template`, in format 2: each block as an earlier one with some bytes changed. For messages.
+    Template,
 }
 
 /// How symbols are turned into bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Coder {
-    /// `auto`: `adaptive` for short blocks and `canonical` for long ones.
+    /// `auto`: `canonical` for long blocks. For short ones `adaptive`, or in format 2 `periodic`.
     #[default]
     Auto,
     /// `canonical`: Huffman codes from a table in the block. The fastest.
@@ -43,6 +45,9 @@ pub enum Coder {
     Arithmetic,
     /// `local-path`: Huffman codes that leave out a prefix shared with the code before.
     LocalPath,
+    /// `periodic`, in format 2: one-pass Huffman codes that are rebuilt now and then. About as small
+    /// as `adaptive`, and much faster.
+    Periodic,
 }
 
 /// Where a stream carries checksums.
@@ -57,6 +62,12 @@ pub enum Check {
     /// Content is handed out before it is verified. A reader that stops before the end of the
     /// stream, as `tar` does, is never told of damage in what it read since the last restart point.
     End,
+    /// `short`, in format 2: 16 bits of the running checksum after every block.
+    ///
+    /// One damaged block in 65,536 is handed out. The checksum runs on, so the next block shows that
+    /// with the same odds, and so does each one after it. Restart points and the trailer have all 32
+    /// bits.
+    Short,
 }
 
 /// How the `image` model predicts a sample.
@@ -123,6 +134,7 @@ names!(Model {
     Runs => "runs",
     Lzw => "lzw",
     Dct => "dct",
+    Template => "template",
 });
 names!(Coder {
     Auto => "auto",
@@ -130,8 +142,9 @@ names!(Coder {
     Adaptive => "adaptive",
     Arithmetic => "arithmetic",
     LocalPath => "local-path",
+    Periodic => "periodic",
 });
-names!(Check { Block => "block", End => "end" });
+names!(Check { Block => "block", End => "end", Short => "short" });
 names!(Predictor {
     Left => "1",
     Above => "2",

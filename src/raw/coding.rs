@@ -16,11 +16,11 @@ pub(crate) struct Coding {
 impl Coding {
     /// `None` is the stored method.
     pub(super) fn parse(method: &Method, stream: &Parameters) -> Result<Option<Self>, Fault> {
-        let spec = Spec::parse(method.model, method.parameters())?;
+        let spec = Spec::parse(method.model, method.parameters(), stream.version)?;
         if *method == Method::STORED {
             return Ok(None);
         }
-        match CoderId::parse(method.coder) {
+        match CoderId::parse(method.coder).filter(|coder| coder.version() <= stream.version) {
             None if method.coder != Method::STORED.coder => {
                 Err(Fault::Unsupported { field: "coder", value: method.coder })
             }
@@ -40,5 +40,10 @@ impl Coding {
     /// Whether a block with a short header leaves out its length, and ends where its bits do.
     pub(super) fn opens_when_short(self) -> bool {
         self.coder.can_be_open() && self.spec.can_be_open()
+    }
+
+    /// Whether only its coder's stop bit shows where a block ends.
+    pub(super) fn needs_stop(self, is_open: bool) -> bool {
+        is_open && !self.spec.ends_itself()
     }
 }

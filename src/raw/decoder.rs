@@ -6,6 +6,7 @@ use super::inbox::Inbox;
 use super::place::{Part, Place};
 use super::recovery::{BrokenStream, Gap, WorkBudget, find_header};
 use super::segment::{Segment, Workspace};
+use super::swelling::Swelling;
 use crate::format::{Frame, MAGIC, Parameters, Stop, Summary};
 use crate::{Damage, Error, Limits};
 
@@ -35,8 +36,7 @@ pub struct Decoder {
     state: State,
     segment: Segment,
     workspace: Workspace,
-    /// The stream's content before the segment.
-    before_segment: Summary,
+    swelling: Swelling,
     /// How much of the last block has not been consumed.
     unconsumed: usize,
     ends_message: bool,
@@ -70,7 +70,7 @@ impl Decoder {
             state: State::Reading(Place::Start),
             segment: Segment::default(),
             workspace: Workspace::default(),
-            before_segment: Summary::default(),
+            swelling: Swelling::default(),
             unconsumed: 0,
             ends_message: false,
             total_out: 0,
@@ -118,6 +118,26 @@ impl Decoder {
         let count = count.min(self.unconsumed);
         self.unconsumed -= count;
         self.total_out += count as u64;
+        if self.unconsumed == 0 && count > 0 {
+            self.rest();
+        }
+    }
+
+    /// Gives back what long blocks took, unless more of them are waiting.
+    #[inline]
+    fn rest(&mut self) {
+        let may_idle =
+            self.inbox.unread().is_empty() || self.ends_message || !self.swelling.is_last_long();
+        if may_idle && self.swelling.pause().is_some() {
+            self.trim();
+        }
+    }
+
+    #[cold]
+    fn trim(&mut self) {
+        self.segment.trim();
+        self.inbox.trim();
+        self.workspace = Workspace::default();
     }
 
     /// Whether the frame that was just decoded ends a message, as marked by
@@ -143,7 +163,7 @@ impl Decoder {
     }
 
     /// Forgets all input and starts anew with the same limits. The memory is kept, so a stream like
-    /// the last one allocates nothing.
+    /// the last one allocates nothing, unless it is a link with long messages.
     pub fn reset(&mut self) {
         self.renew(self.limits.clone(), 0);
     }
@@ -197,6 +217,9 @@ impl Decoder {
             State::Failed(ref error) => return Err(error.clone()),
         };
         let status = status.or_else(|error| self.fail(error))?;
+        if self.total_out > before {
+            self.rest();
+        }
         Ok((status, (self.total_out - before) as usize))
     }
 
@@ -234,10 +257,11 @@ impl Decoder {
                     false => self.unconsumed = content_len,
                 }
                 self.ends_message = block.header.ends_message;
+                self.swelling.note_block(content_len, &stream);
             }
             Part::Frame(Frame::Restart(before), stream) => {
                 self.segment.tally.verify(before).map_err(damaged)?;
-                self.restart(stream, before);
+                self.segment.restart(before, &stream);
             }
             Part::Frame(Frame::Trailer(all), _) => {
                 self.segment.tally.verify(self.segment.tally.mixed(all)).map_err(damaged)?;
@@ -253,13 +277,8 @@ impl Decoder {
     /// Starts decoding a stream, after its content `before`, if the limits allow it.
     fn begin(&mut self, stream: Parameters, before: Summary) -> Result<(), Error> {
         self.limits.admit(&stream, self.inbox.offset())?;
-        self.restart(stream, before);
-        Ok(())
-    }
-
-    fn restart(&mut self, stream: Parameters, before: Summary) {
         self.segment.restart(before, &stream);
-        self.before_segment = before;
+        Ok(())
     }
 
     /// Skips to the next header or restart point, and reports what was lost before it.
@@ -335,9 +354,11 @@ impl Decoder {
                 if self.limits.recover =>
             {
                 let stream = match self.state {
-                    State::Reading(Place::Stream(stream)) => {
-                        Some(BrokenStream::new(stream, self.before_segment, &self.segment.tally))
-                    }
+                    State::Reading(Place::Stream(stream)) => Some(BrokenStream::new(
+                        stream,
+                        self.segment.tally.before(),
+                        &self.segment.tally,
+                    )),
                     _ => None,
                 };
                 Ok(self.enter(State::Searching(Gap::new(offset, stream)), 0))
@@ -370,7 +391,7 @@ impl Decoder {
         self.renew(limits, point.offset);
         self.state = State::Reading(Place::Stream(point.stream));
         self.allowance = self.allowance.saturating_sub(point.content);
-        self.restart(point.stream, point.before);
+        self.segment.restart(point.before, &point.stream);
     }
 
     /// Whether a check has covered all content so far. With `check = end` that is so only between

@@ -3,6 +3,7 @@
 use core::fmt;
 
 use super::encoding::{Block, Cutter, Framer, Segment, Workspace, parameters_for};
+use super::swelling::{Swelling, Trim};
 use crate::format::Summary;
 use crate::model::Content;
 use crate::{Error, Options};
@@ -20,10 +21,15 @@ pub struct Encoder {
     pending: usize,
     cutter: Cutter,
     workspace: Workspace,
+    swelling: Swelling,
     framer: Framer,
     /// How much of the framer's output has been consumed.
     consumed: usize,
+    /// Whether its memory goes once all of it has.
+    drops_output: bool,
     total_in: u64,
+    /// What `total_in` was at the last flush.
+    paused_at: u64,
     total_out: u64,
     /// Why no more content is taken: a failure, or `Error::Finished`.
     closed: Option<Error>,
@@ -54,9 +60,12 @@ impl Encoder {
             pending: 0,
             cutter: Cutter::new(&options),
             workspace: Workspace::default(),
+            swelling: Swelling::default(),
             framer: Framer::new(parameters, options.wants_index()),
             consumed: 0,
+            drops_output: false,
             total_in: 0,
+            paused_at: 0,
             total_out: 0,
             closed: options.validate().err(),
             options,
@@ -85,7 +94,8 @@ impl Encoder {
                 self.cutter.cut(&self.options, input, false).or_else(|error| self.fail(error))?;
             let (data, Segment { window, learnt, framed }) = (&input[..taken], &mut self.segment);
             let content = Content { data, start: 0, origin: window.position() };
-            let block = Block { content, image, is_last: false, is_ending: false };
+            let block = Block { content, image, is_bulk: true, is_last: false, is_ending: false };
+            self.swelling.note_block(taken, &self.framer.parameters);
             learnt.encode(&self.options, block, &mut self.workspace);
             self.framer.block(framed, &self.workspace, data, false);
             window.pass(taken);
@@ -163,6 +173,9 @@ impl Encoder {
         if self.output().is_empty() {
             self.framer.output.clear();
             self.consumed = 0;
+            if core::mem::take(&mut self.drops_output) {
+                self.framer.output.shrink_to_fit();
+            }
         }
     }
 
@@ -177,10 +190,11 @@ impl Encoder {
     }
 
     /// Abandons the stream and starts a new one with the same options. The memory is kept, so a
-    /// stream like the last one allocates nothing.
+    /// stream like the last one allocates nothing, unless it is a link with long messages.
     pub fn reset(&mut self) {
         self.segment.restart(Summary::default(), &self.framer.parameters);
         self.framer.begin_stream();
+        (self.swelling, self.paused_at) = (Swelling::default(), 0);
         self.cutter = Cutter::new(&self.options);
         (self.pending, self.consumed, self.total_in, self.total_out) = (0, 0, 0, 0);
         self.closed = self.options.validate().err();
@@ -250,10 +264,31 @@ impl Encoder {
                 break;
             }
         }
-        if reason == Cut::StreamEnd {
-            self.cutter.end(&self.options).or_else(|error| self.fail(error))?;
+        match reason {
+            Cut::Full => {}
+            Cut::Flush | Cut::MessageEnd => self.pause(),
+            Cut::StreamEnd => self.cutter.end(&self.options).or_else(|error| self.fail(error))?,
         }
         Ok(())
+    }
+
+    /// Gives back what a long message took, since nothing more may come for a long time.
+    fn pause(&mut self) {
+        /// The window keeps room for a message of this length.
+        const USUAL_MESSAGE: usize = 1024;
+        if self.total_in == core::mem::replace(&mut self.paused_at, self.total_in) {
+            return;
+        }
+        let Some(trim) = self.swelling.pause() else { return };
+        self.segment.window.trim(USUAL_MESSAGE);
+        if trim == Trim::BuffersAndTables {
+            self.segment.learnt.trim();
+        }
+        self.workspace = Workspace::default();
+        match self.output().is_empty() {
+            true => self.framer.output.shrink_to_fit(),
+            false => self.drops_output = true,
+        }
     }
 
     /// Cuts a block off the pending content, codes it and frames it.
@@ -266,7 +301,9 @@ impl Encoder {
         self.pending -= len;
 
         let (content, is_all) = (waiting.shortened(len), self.pending == 0);
-        let block = Block { content, image, is_last: is_ending && is_all, is_ending };
+        let is_bulk = reason == Cut::Full;
+        let block = Block { content, image, is_bulk, is_last: is_ending && is_all, is_ending };
+        self.swelling.note_block(len, &self.framer.parameters);
         learnt.encode(&self.options, block, &mut self.workspace);
 
         let block = &mut window.open(len, len)[start..];

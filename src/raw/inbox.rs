@@ -44,6 +44,14 @@ impl Inbox {
         (self.start, self.end, self.offset, self.was_filled) = (0, 0, offset, false);
     }
 
+    /// Keeps no more memory than the unread input and short frames need.
+    pub(crate) fn trim(&mut self) {
+        if self.buffer.len() > FIRST_READ.max(2 * self.unread().len()) {
+            self.buffer = self.unread().to_vec();
+            (self.start, self.end, self.was_filled) = (0, self.buffer.len(), false);
+        }
+    }
+
     /// Room for more input, given that the frame in hand is at least `needed` bytes long. Short
     /// frames are read in batches of up to `batch` bytes. Empty if that much is already here.
     pub(crate) fn space(&mut self, needed: usize, batch: usize) -> &mut [u8] {

@@ -39,6 +39,7 @@ mod place;
 mod recovery;
 mod segment;
 mod spaced;
+mod swelling;
 mod tally;
 mod window;
 

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::payload::{CurrentMethod, Payload};
 use super::tally::{Tally, verify_checksum};
 use super::window::Window;
-use crate::format::{Block, Parameters, Summary};
+use crate::format::{Block, OPEN_BLOCK_LIMIT, Parameters, Summary};
 use crate::model::{BlockToDecode, Room};
 use crate::{Damage, coder, model};
 
@@ -36,6 +36,12 @@ impl Segment {
         memory.restart();
     }
 
+    /// Gives back the memory that only long blocks need.
+    pub(super) fn trim(&mut self) {
+        self.window.trim(OPEN_BLOCK_LIMIT);
+        self.models.trim();
+    }
+
     /// Decodes and verifies a block, into `direct` or else the window, and returns its length.
     pub(super) fn decode(
         &mut self,
@@ -60,16 +66,27 @@ impl Segment {
                 let (models, scratch) = (&mut self.models, &mut workspace.scratch);
                 let mut block = BlockToDecode { models, spec: coding.spec, room, scratch };
                 let contexts = (&mut self.memory, coding.contexts());
-                let (bytes, is_open) = (payload.bytes, payload.len.is_none());
-                match workspace.coders.decode(coding.coder, contexts, bytes, is_open, &mut block)? {
-                    0 => return Err(Damage::Payload),
-                    len => len,
+                let (coder, has_stop) = (coding.coder, coding.needs_stop(payload.len.is_none()));
+                let len = workspace.coders.decode(
+                    coder,
+                    contexts,
+                    payload.bytes,
+                    has_stop,
+                    &mut block,
+                )?;
+                if len == 0 || payload.len.is_some_and(|stated| stated != len) {
+                    return Err(Damage::Payload);
                 }
+                len
             }
         };
         let mut tally = self.tally.clone();
         let computed = tally.add_block(&data[start..start + len], block.header.ends_message);
-        block.check.map_or(Ok(()), |stored| verify_checksum(stored, computed))?;
+        match *block.check {
+            [a, b, c, d] => verify_checksum(u32::from_le_bytes([a, b, c, d]), computed)?,
+            [a, b] => verify_checksum(u16::from_le_bytes([a, b]).into(), computed & 0xFFFF)?,
+            _ => {}
+        }
         self.tally = tally;
         match is_direct {
             true => self.window.pass(len),

@@ -21,6 +21,11 @@ impl Tally {
         Self { before, ..Self::default() }
     }
 
+    /// The content before this segment.
+    pub(crate) fn before(&self) -> Summary {
+        self.before
+    }
+
     /// The content of this segment alone.
     #[cfg(feature = "std")]
     pub(crate) fn segment(&self) -> Summary {

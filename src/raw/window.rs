@@ -66,6 +66,17 @@ impl Window {
         &self.buffer[self.end - len..self.end]
     }
 
+    /// Keeps no more memory than blocks of up to `room` bytes need. No block may be in hand.
+    pub(super) fn trim(&mut self, room: usize) {
+        let (history, size) = (self.history(), self.reach + self.spare() + room);
+        if self.buffer.capacity() > size {
+            self.buffer.copy_within(self.end - history..self.end, 0);
+            self.end = history;
+            self.buffer.truncate(size);
+            self.buffer.shrink_to(size);
+        }
+    }
+
     /// Slides `history` bytes to the front once the spare room is used up, and grows otherwise.
     fn make_room(&mut self, history: usize, kept: usize, len: usize) {
         if self.end >= self.history() + self.spare() {

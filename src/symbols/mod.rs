@@ -21,6 +21,9 @@ pub(crate) const MAX_RAW_BITS: u32 = 30;
 pub(crate) trait Producer {
     fn content_len(&self) -> usize;
 
+    /// Whether the decoder can tell the block's end only from the end of its bits.
+    fn needs_stop(&self) -> bool;
+
     fn produce(&mut self, sink: &mut impl Sink);
 
     /// The symbols without a copy, if they are one for each byte, in one context, and nothing else.

@@ -60,9 +60,9 @@ pub struct Messages<S> {
 }
 
 impl<S: AsyncRead + AsyncWrite + Unpin> Messages<S> {
-    /// A link that sends with [`Options::link`] and receives with the default limits.
+    /// A link that sends with [`Options::messages`] and receives with the default limits.
     pub fn new(inner: S) -> Self {
-        Self::with_options(inner, Options::link())
+        Self::with_options(inner, Options::messages())
     }
 
     /// A link that sends with the given options. The peer's need not be the same.

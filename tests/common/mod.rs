@@ -6,7 +6,7 @@ use huffpipe::{Coder, Model};
 use proptest::test_runner::{Config, RngSeed};
 
 /// Every model and every coder but `auto`.
-pub const MODELS: [Model; 8] = [
+pub const MODELS: [Model; 9] = [
     Model::None,
     Model::Delta,
     Model::Match,
@@ -15,9 +15,10 @@ pub const MODELS: [Model; 8] = [
     Model::Samples,
     Model::Image,
     Model::Dct,
+    Model::Template,
 ];
-pub const CODERS: [Coder; 4] =
-    [Coder::Canonical, Coder::Adaptive, Coder::Arithmetic, Coder::LocalPath];
+pub const CODERS: [Coder; 5] =
+    [Coder::Canonical, Coder::Adaptive, Coder::Arithmetic, Coder::LocalPath, Coder::Periodic];
 
 /// Runs the same `cases` every time.
 pub fn seeded(cases: u32) -> Config {

@@ -105,7 +105,7 @@ impl Settings {
                 "a link takes no -d or FILE; -i FILE sends one, -o FILE receives one",
             ));
         }
-        let options = method.options(preset(&task));
+        let options = method.options(preset(&task, &method));
         method::validate(&options).map_err(|message| usage(&message))?;
         let has_peer = matches!(task, Task::Link(_) | Task::Tunnel(_));
         let options = if has_peer { options.without_index() } else { options };
@@ -142,6 +142,7 @@ fn threads(args: &Args) -> usize {
         _ => wanted,
     };
     let segment = args.method.restart.and_then(|restart| restart.0).unwrap_or(0);
+    let segment = segment.max(args.method.window.unwrap_or(0).saturating_mul(8));
     let share = THREAD_MEMORY.saturating_add(segment.saturating_mul(3));
     // The first share is the main thread's.
     let affordable = (limit / share).saturating_sub(1);
@@ -170,8 +171,12 @@ fn task(args: &Args) -> Task {
 }
 
 /// The options that the method flags start from.
-fn preset(task: &Task) -> Options {
-    if matches!(task, Task::Tunnel(_)) { Options::link() } else { Options::default() }
+fn preset(task: &Task, method: &Method) -> Options {
+    match (task, method.format) {
+        (Task::Tunnel(_), Some(1)) => Options::link(),
+        (Task::Tunnel(_), _) => Options::messages(),
+        _ => Options::default(),
+    }
 }
 
 fn check_tunnel(tunnel: &Tunnel, args: &Args, method: &Method) -> Result<(), &'static str> {

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 
 use tree::Tree;
 
-use super::in_order::InOrder;
+use super::in_order::{InOrder, Outlook};
 use super::{Budget, CoderId, Decode, Encode};
 use crate::Damage;
 use crate::bits::{BitReader, BitWriter};
@@ -38,10 +38,17 @@ impl Encode for Encoder {
     ) -> Option<CoderId> {
         let writer = &mut self.writer;
         let code = |trees: &mut [Tree], items: &[Item]| write(trees, items, writer);
-        self.in_order.attempt(trees, block, (budget, MAX_ITEM_BITS), code).then(|| {
-            self.writer.write_to(out);
-            wanted
-        })
+        self.in_order
+            .attempt(
+                trees,
+                (block, budget),
+                |_, items| Outlook::of(items, MAX_ITEM_BITS, budget),
+                code,
+            )
+            .then(|| {
+                self.writer.write_to(out);
+                wanted
+            })
     }
 }
 
@@ -78,10 +85,10 @@ impl Decode for Decoder {
         _: CoderId,
         trees: &mut [Tree],
         bytes: &[u8],
-        is_open: bool,
+        has_stop: bool,
         block: &mut impl Consumer,
     ) -> Result<usize, Damage> {
-        block.consume(&mut Reader::new(trees, bytes, is_open)?)
+        block.consume(&mut Reader::new(trees, bytes, has_stop)?)
     }
 }
 
@@ -90,17 +97,17 @@ struct Reader<'a> {
     reader: BitReader<'a>,
     /// The position of the stop bit.
     stop: usize,
-    /// Whether the stop bit ends the block, and not a stated length.
-    is_open: bool,
+    /// Whether the stop bit ends the block, and not a stated length or the model.
+    has_stop: bool,
     /// Whether a known symbol came as new.
     saw_bad_escape: bool,
 }
 
 impl<'a> Reader<'a> {
-    fn new(trees: &'a mut [Tree], payload: &'a [u8], is_open: bool) -> Result<Self, Damage> {
+    fn new(trees: &'a mut [Tree], payload: &'a [u8], has_stop: bool) -> Result<Self, Damage> {
         let last = payload.last().and_then(|byte| byte.checked_ilog2()).ok_or(Damage::Payload)?;
         let stop = (payload.len() - 1) * 8 + last as usize;
-        Ok(Self { trees, reader: BitReader::new(payload), stop, is_open, saw_bad_escape: false })
+        Ok(Self { trees, reader: BitReader::new(payload), stop, has_stop, saw_bad_escape: false })
     }
 }
 
@@ -130,7 +137,7 @@ impl Source for Reader<'_> {
 
     #[inline]
     fn ended(&self) -> bool {
-        self.is_open && self.reader.position() >= self.stop
+        self.has_stop && self.reader.position() >= self.stop
     }
 }
 

@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 
 use range::{MAX_TOTAL, RangeDecoder, RangeEncoder};
 
-use super::in_order::InOrder;
+use super::in_order::{InOrder, Outlook};
 use super::{Budget, CoderId, Context, Decode, Encode};
 use crate::Damage;
 use crate::symbols::{Consumer, Item, PIECE_BITS, Producer, Source};
@@ -136,7 +136,14 @@ impl Encode for Encoder {
         out: &mut Vec<u8>,
     ) -> Option<CoderId> {
         let code = |counts: &mut [Counts], items: &[Item]| write(counts, items, out);
-        self.0.attempt(counts, block, (budget, MAX_ITEM_BITS), code).then_some(wanted)
+        self.0
+            .attempt(
+                counts,
+                (block, budget),
+                |_, items| Outlook::of(items, MAX_ITEM_BITS, budget),
+                code,
+            )
+            .then_some(wanted)
     }
 }
 

@@ -11,7 +11,7 @@ use crate::simd;
 const SPAN: usize = 32;
 
 /// Copies `len` bytes to `at` from `offset` bytes earlier, as if one byte at a time.
-pub(super) fn copy_match(
+pub(in crate::model) fn copy_match(
     data: &mut [u8],
     at: usize,
     offset: usize,

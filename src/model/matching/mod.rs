@@ -24,6 +24,7 @@ mod syntax;
 mod tests;
 mod writer;
 
+pub(super) use copy::copy_match;
 pub(crate) use decode::Decoder;
 pub(crate) use encode::Encoder;
 pub(crate) use syntax::Syntax;

@@ -74,8 +74,8 @@ impl BlockCoder<'_> {
         if !out.is_open {
             put_varint(&mut out.payload, len as u64);
         }
-        let mut block =
-            BlockToEncode { models: self.models, spec, content, scratch: &mut out.scratch };
+        let (needs_stop, scratch) = (coding.needs_stop(out.is_open), &mut out.scratch);
+        let mut block = BlockToEncode { models: self.models, spec, content, needs_stop, scratch };
         let contexts = (&mut *self.memory, coding.contexts());
         let coder = budget.bytes.checked_sub(out.payload.len()).and_then(|bytes| {
             let budget = Budget { bytes, ..budget };

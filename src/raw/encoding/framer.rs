@@ -4,7 +4,6 @@ use alloc::vec::Vec;
 
 use super::block::Workspace;
 use super::indexer::Indexer;
-use crate::Check;
 use crate::format::{BlockHeader, Header, MAGIC, MAX_SHORT_PAYLOAD, Method, Parameters, Summary};
 use crate::raw::recovery::find_magic;
 use crate::raw::tally::Tally;
@@ -157,9 +156,7 @@ impl Framer {
         segment.method = method;
         self.output.extend_from_slice(payload);
         let check = segment.tally.add_block(content, ends_message);
-        if self.parameters.check == Check::Block {
-            self.output.extend(check.to_le_bytes());
-        }
+        self.output.extend_from_slice(&check.to_le_bytes()[..self.parameters.check_len()]);
         self.count(self.output.len() - start);
     }
 }

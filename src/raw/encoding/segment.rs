@@ -37,6 +37,8 @@ pub(in crate::raw) struct Block<'a> {
     pub(in crate::raw) content: Content<'a>,
     /// For pixels, their model.
     pub(in crate::raw) image: Option<Spec>,
+    /// Whether it is as long as a block can be, and so most likely no message.
+    pub(in crate::raw) is_bulk: bool,
     /// Whether the stream ends with it.
     pub(in crate::raw) is_last: bool,
     /// Whether the stream has ended, so that learning no longer pays.
@@ -64,6 +66,11 @@ impl Segment {
 }
 
 impl Learnt {
+    /// Gives back the tables that only long blocks need.
+    pub(in crate::raw) fn trim(&mut self) {
+        self.models.trim();
+    }
+
     /// Chooses a method for `block` and codes it. The outcome is left in the workspace.
     pub(in crate::raw) fn encode(
         &mut self,
@@ -72,8 +79,7 @@ impl Learnt {
         workspace: &mut Workspace,
     ) {
         let (Block { content, image, .. }, len) = (block, block.content.block().len());
-        let Choice { coder, spec } =
-            choose(options, &mut self.models, content, image, block.is_last);
+        let Choice { coder, spec } = choose(options, &mut self.models, block);
         let budget = Budget::of(match coder.is_in_order() && !block.is_ending {
             true => len + self.credit.min(PAYLOAD_SLACK),
             false => len.saturating_sub(MIN_SAVING),

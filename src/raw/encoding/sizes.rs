@@ -1,8 +1,10 @@
 //! The window and block size that a set of options gets.
 
-use crate::Options;
-use crate::format::Parameters;
+use crate::format::{OPEN_BLOCK_LIMIT, Parameters};
 use crate::model::{self, Sizes};
+use crate::{Model, Options};
+
+const MIN_BLOCK_LOG: u8 = OPEN_BLOCK_LIMIT.ilog2() as u8;
 
 pub(in crate::raw) fn parameters_for(options: &Options) -> Parameters {
     let (window_log, block_log) = match (options.link, options.level) {
@@ -11,7 +13,15 @@ pub(in crate::raw) fn parameters_for(options: &Options) -> Parameters {
         (false, ..=1) => (18, 17),
         (false, _) => (20, 17),
     };
-    let Sizes { window_log, block_log } =
-        model::sizes(options.model, Sizes { window_log, block_log });
-    Parameters { check: options.check, lossy: options.is_lossy(), window_log, block_log }
+    let mut sizes = model::sizes(options.model, Sizes { window_log, block_log });
+    if let Some(log) = options.window_log().filter(|_| sizes.window_log > 0) {
+        // Tiles need whole rows, whatever the window.
+        if options.model != Model::Dct {
+            sizes.block_log = sizes.block_log.min((log - 1).max(MIN_BLOCK_LOG));
+        }
+        sizes.window_log = log;
+    }
+    let Sizes { window_log, block_log } = sizes;
+    let (version, check, lossy) = (options.version(), options.check, options.is_lossy());
+    Parameters { version, check, lossy, window_log, block_log }
 }

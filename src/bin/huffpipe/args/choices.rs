@@ -7,7 +7,7 @@ use std::str::FromStr;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use huffpipe::{Check, Coder, Model, ParseNameError, Predictor};
 
-use Tuning::{Channels, Level, Width};
+use Tuning::{Channels, Level, Width, Window};
 
 /// One of the library's choices, and what it is for.
 #[derive(Debug)]
@@ -24,36 +24,44 @@ pub struct ModelChoice {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tuning {
     Level,
+    Window,
     Width,
     Channels,
     Predictor,
 }
 
 impl Tuning {
-    pub const ALL: &[Self] = &[Level, Width, Channels, Self::Predictor];
+    pub const ALL: &[Self] = &[Level, Window, Width, Channels, Self::Predictor];
 }
 
 pub const MODELS: &[ModelChoice] = &[
     lossless(Model::Auto, "A lossless model, chosen for each block", Tuning::ALL),
     lossless(Model::None, "The bytes as they are", &[]),
     lossless(Model::Delta, "Each byte minus the one before it", &[]),
-    lossless(Model::Match, "Repeats (LZ77)", &[Level]),
-    lossless(Model::Samples, "16- and 32-bit numbers", &[Channels]),
+    lossless(Model::Match, "Repeats (LZ77)", &[Level, Window]),
+    lossless(Model::Samples, "16- and 32-bit numbers", &[Channels, Window]),
     // It leaves what is no image to `auto`.
     lossless(Model::Image, "8-bit pixels, predicted from their neighbours", Tuning::ALL),
     lossless(Model::Runs, "Run lengths", &[]),
     lossless(Model::Lzw, "Dictionary codes", &[]),
-    lossy(Model::Dct, "Lossy images", &[Width, Channels]),
+    lossless(
+        Model::Template,
+        "Messages, as earlier ones with fields changed (format 2)",
+        &[Level, Window],
+    ),
+    lossy(Model::Dct, "Lossy images", &[Width, Channels, Window]),
 ];
 pub const CODERS: &[Choice<Coder>] = &[
-    Choice(Coder::Auto, "Adaptive for short blocks, canonical for long ones"),
+    Choice(Coder::Auto, "Adaptive or periodic for short blocks, canonical for long ones"),
     Choice(Coder::Canonical, "Huffman codes from a table; the fastest"),
     Choice(Coder::Adaptive, "One-pass Huffman codes, with no table"),
     Choice(Coder::Arithmetic, "A range coder; the smallest output"),
     Choice(Coder::LocalPath, "Huffman codes that leave out a shared prefix"),
+    Choice(Coder::Periodic, "One-pass Huffman codes, faster than adaptive (format 2)"),
 ];
 pub const CHECKS: &[Choice<Check>] = &[
     Choice(Check::Block, "Only verified bytes are ever written"),
+    Choice(Check::Short, "Two bytes a block in place of four (format 2)"),
     Choice(Check::End, "For transports that have their own checks"),
 ];
 pub const PREDICTORS: &[Choice<Predictor>] = &[

@@ -10,6 +10,9 @@ use super::choices::{self, CHECKS, CODERS, MODELS, PREDICTORS, Tuning, parser};
 use super::headings::{IMAGES, LIVE, METHOD};
 use super::values::{self, Restart, with};
 
+/// What a decoder accepts unless it is told otherwise.
+const DEFAULT_MAX_WINDOW: u64 = 8 << 20;
+
 // Each field is `None` or `false` unless its flag was given.
 #[derive(Clone, Debug, PartialEq, Eq, clap::Args)]
 #[group(skip)]
@@ -30,13 +33,20 @@ pub struct Method {
     /// Short for --coder adaptive
     #[arg(short = 'a', overrides_with = "coder", help_heading = METHOD)]
     pub adaptive: bool,
-    /// A checksum after every block, or only at the end [default: block]
+    /// A checksum after every block, half of one, or one only at the end [default: block]
     #[arg(long, value_name = "WHERE", help_heading = METHOD)]
     #[arg(value_parser = parser(CHECKS))]
     pub check: Option<Check>,
     /// Spacing of the restart points that -T, --range and --recover work from [default: 8M]
     #[arg(long, value_name = "SIZE|never", value_parser = values::restart, help_heading = METHOD)]
     pub restart: Option<Restart>,
+    /// How far back a repeat may lie, from 1k to 1G [default: 256k, 1M from -2 on, 32k on links]
+    #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = METHOD)]
+    pub window: Option<u64>,
+    /// With 2, use all that release 1.1 can decode [default: 1, unless a flag needs 2]
+    #[arg(long, value_name = "1|2", help_heading = METHOD)]
+    #[arg(value_parser = value_parser!(u8).range(1..=2))]
+    pub format: Option<u8>,
 
     /// Take the input as headerless rows of this width (PGM and PPM need no flag)
     #[arg(short, long, value_name = "PIXELS", help_heading = IMAGES)]
@@ -59,8 +69,11 @@ pub struct Method {
     pub lossy: Option<u8>,
 
     /// Suit many short messages: little memory at both ends, no restart points
-    #[arg(long, help_heading = LIVE)]
+    #[arg(long, overrides_with = "messages", help_heading = LIVE)]
     pub link: bool,
+    /// As --link, and a third smaller, in format 2 [default for tunnels]
+    #[arg(long, help_heading = LIVE)]
+    pub messages: bool,
 }
 
 impl Method {
@@ -91,6 +104,7 @@ impl Method {
         let heeds = |tuning| choices::of(model).heeds.contains(&tuning);
         Self {
             model: Some(model),
+            window: self.window.filter(|_| heeds(Tuning::Window)),
             level: self.level.filter(|_| heeds(Tuning::Level)),
             width: self.width.filter(|_| heeds(Tuning::Width)),
             channels: self.channels.filter(|_| heeds(Tuning::Channels)),
@@ -99,8 +113,18 @@ impl Method {
         }
     }
 
+    /// What the user should know before these flags are used.
+    pub fn warnings(&self) -> Vec<String> {
+        let is_heeded = self.with_model(self.model.unwrap_or_default()).window.is_some();
+        let window = self.window.filter(|_| is_heeded).map(|bytes| 1u64 << bytes.max(1).ilog2());
+        let large = window
+            .filter(|&bytes| bytes > DEFAULT_MAX_WINDOW)
+            .map(|bytes| format!("decompressing this will need --max-window {}M", bytes >> 20));
+        self.idle_flags().into_iter().chain(large).collect()
+    }
+
     /// A warning for each flag that the model ignores.
-    pub fn idle_flags(&self) -> Vec<String> {
+    fn idle_flags(&self) -> Vec<String> {
         let implied = self.lossy.map(|_| Model::Dct).or(self.width.map(|_| Model::Image));
         let named = self.model.filter(|&model| model != Model::Auto);
         let Some(model) = named.or(implied) else { return Vec::new() };
@@ -116,7 +140,13 @@ impl Method {
 
     /// `preset` holds unless a flag names another.
     pub fn options(&self, preset: Options) -> Options {
-        let mut options = if self.link { Options::link() } else { preset };
+        let mut options = match (self.messages, self.link) {
+            (true, _) => Options::messages(),
+            (false, true) => Options::link(),
+            (false, false) => preset,
+        };
+        options = with(options, self.format, Options::format);
+        options = with(options, self.window, Options::window);
         options = with(options, self.level, Options::level);
         options = with(options, self.model, Options::model);
         options = with(options, self.coder, Options::coder);
@@ -136,6 +166,8 @@ impl Method {
         }
         let flags = [
             flag("--link", self.link.then_some("")),
+            flag("--messages", self.messages.then_some("")),
+            flag("--format ", self.format),
             flag("--model ", self.model),
             flag("--coder ", self.coder),
             flag("-", self.level),
@@ -146,6 +178,7 @@ impl Method {
             flag("--lossy ", self.lossy),
             flag("--check ", self.check),
             flag("--restart ", self.restart),
+            flag("--window ", self.window),
         ];
         flags.into_iter().flatten().collect()
     }

@@ -17,7 +17,7 @@ use crate::settings::{Settings, Task};
 
 pub fn run(settings: &Settings) -> Result<(), Failure> {
     if matches!(settings.task, Task::Compress | Task::Link(_) | Task::Tunnel(_)) {
-        settings.method.idle_flags().into_iter().for_each(|flag| settings.console.warn(flag));
+        settings.method.warnings().into_iter().for_each(|flag| settings.console.warn(flag));
     }
     match &settings.task {
         Task::Compress | Task::Decompress => files::convert_all(settings),

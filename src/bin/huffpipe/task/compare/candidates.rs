@@ -14,19 +14,30 @@ pub struct Candidate {
     pub tolerance: u8,
     /// Whether it is of interest only if the content turns out to be an image.
     pub needs_image: bool,
+    /// Whether each line is flushed as a message.
+    pub is_by_line: bool,
 }
 
 /// The lossless methods, and the lossy one if one is `given`. A given flag holds for all of them.
-pub fn candidates(given: &Method) -> Vec<Candidate> {
+pub fn candidates(given: &Method, is_by_line: bool) -> Vec<Candidate> {
     let exact = given.lossless();
     let lossless_models = MODELS.iter().filter(|model| !model.is_lossy).map(|model| &model.choice);
-    let models = exact.model.map_or(choices::others(lossless_models), |model| vec![model]);
+    let mut models = choices::others(lossless_models);
+    models.retain(|&model| is_by_line || model != Model::Template);
+    let models = exact.model.map_or(models, |model| vec![model]);
     let coders = given.coder.map_or(choices::others(CODERS), |coder| vec![coder]);
     let with_each_coder = |method: Method| {
         coders.iter().map(move |&coder| Method { coder: Some(coder), ..method.clone() })
     };
 
     let mut methods = vec![exact.clone()];
+    if exact.format.is_none() && !exact.messages {
+        methods.push(Method { format: Some(2), ..exact.clone() });
+    }
+    if is_by_line && !exact.link && !exact.messages {
+        methods.push(Method { link: true, ..exact.clone() });
+        methods.push(Method { messages: true, ..exact.clone() });
+    }
     for model in models {
         let method = exact.with_model(model);
         methods.extend(with_each_coder(method.clone()));
@@ -43,7 +54,10 @@ pub fn candidates(given: &Method) -> Vec<Candidate> {
     methods.dedup();
 
     let candidate = |method: &Method| Candidate {
-        flags: method.flags().join(" "),
+        flags: [method.flags(), Vec::from_iter(is_by_line.then(|| "--flush line".into()))]
+            .concat()
+            .join(" "),
+        is_by_line,
         options: method.options(Options::default()),
         tolerance: if method.is_lossy() { method.near.unwrap_or(u8::MAX) } else { 0 },
         needs_image: method.model == Some(Model::Image) && given.model != method.model,

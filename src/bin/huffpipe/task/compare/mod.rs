@@ -14,6 +14,7 @@ use table::Comparison;
 
 use crate::console::failure::{About, Failure};
 use crate::io::input::Input;
+use crate::io::pacing::Flush;
 use crate::settings::Settings;
 use crate::task::progress;
 use crate::task::report::Report;
@@ -22,7 +23,7 @@ use crate::task::report::Report;
 const SAMPLE: u64 = 32 << 20;
 
 pub fn run(settings: &Settings) -> Result<(), Failure> {
-    let candidates = candidates(&settings.method);
+    let candidates = candidates(&settings.method, settings.flush == Some(Flush::Line));
     let mut is_first = true;
     Report::on_each(settings, |path, report| {
         let comparison = compare(path, &candidates, settings)?;

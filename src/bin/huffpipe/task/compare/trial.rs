@@ -3,7 +3,8 @@
 use std::time::{Duration, Instant};
 
 use huffpipe::inspect::{Frames, Kind};
-use huffpipe::{Error, Model};
+use huffpipe::raw::{self, Status};
+use huffpipe::{Error, Limits, Model, Options};
 
 use super::candidates::Candidate;
 
@@ -30,15 +31,21 @@ pub struct Loss {
 
 /// `None` if the candidate does not apply.
 pub fn run(candidate: &Candidate, content: &[u8]) -> Result<Option<Trial>, String> {
-    let Candidate { flags, options, tolerance, needs_image } = candidate;
-    let (stream, encode_time) =
-        timed(|| huffpipe::compress(content, options)).map_err(|error| error.to_string())?;
+    let Candidate { flags, options, tolerance, needs_image, is_by_line } = candidate;
+    let (stream, encode_time) = timed(|| {
+        if *is_by_line {
+            compress_lines(content, options)
+        } else {
+            huffpipe::compress(content, options)
+        }
+    })
+    .map_err(|error| error.to_string())?;
     if *needs_image && !has_image(&stream) {
         return Ok(None);
     }
     let broken = format!("`huffpipe {flags}` does not give the content back, which is a bug");
     let (decoded, decode_time) =
-        timed(|| huffpipe::decompress(&stream)).map_err(|error| format!("{broken}: {error}"))?;
+        timed(|| decompress(&stream)).map_err(|error| format!("{broken}: {error}"))?;
     let loss = Loss::between(content, &decoded);
     if decoded.len() != content.len() || loss.max_error > *tolerance {
         return Err(broken);
@@ -51,6 +58,36 @@ pub fn run(candidate: &Candidate, content: &[u8]) -> Result<Option<Trial>, Strin
         decode_speed: speed(decode_time),
         loss: (*tolerance > 0).then_some(loss),
     }))
+}
+
+fn compress_lines(content: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
+    let (mut encoder, mut stream) = (raw::Encoder::with_options(options.clone()), Vec::new());
+    for mut line in content.split_inclusive(|&byte| byte == b'\n') {
+        while !line.is_empty() {
+            stream.extend_from_slice(encoder.output());
+            encoder.consume(usize::MAX);
+            line = &line[encoder.push(line)?..];
+        }
+        encoder.flush()?;
+    }
+    encoder.finish()?;
+    stream.extend_from_slice(encoder.output());
+    Ok(stream)
+}
+
+/// With any window, since the stream is our own.
+fn decompress(mut stream: &[u8]) -> Result<Vec<u8>, Error> {
+    let mut decoder = raw::Decoder::with_limits(Limits::default().max_window(u64::MAX));
+    let mut content = Vec::new();
+    loop {
+        match decoder.decode()? {
+            Status::Decoded => content.extend_from_slice(decoder.output()),
+            Status::NeedsInput if stream.is_empty() => decoder.close(),
+            Status::NeedsInput => stream = &stream[decoder.push(stream)..],
+            _ => return Ok(content),
+        }
+        decoder.consume(usize::MAX);
+    }
 }
 
 /// The `image` model leaves what is no image to another one.

@@ -1,0 +1,272 @@
+//! One context's counts, and the canonical code that was last built from them.
+//!
+//! Symbols are ranked by count, and codes are given out by rank, so two numbers for each length
+//! describe the whole code and a rebuild fills no table. For the counts a: 5, b: 2, c: 1:
+//!
+//! | Length | Codes | Ranks | The last value that they cover | Code less rank |
+//! | --- | --- | --- | --- | --- |
+//! | 1 | a: 0 | 0 | 0111... | 0 |
+//! | 2 | b: 10 | 1 | 1011... | 1 |
+//! | 3 | c: 110, the escape: 111 | 2, 3 | 1111... | 4 |
+//!
+//! The next code has the first length that covers the next bits.
+
+use alloc::vec::Vec;
+
+use super::lengths::{LENGTHS, MAX_LEAVES, leaves_per_length};
+use crate::coder::Context;
+
+pub(super) const MAX_CODE_BITS: u32 = LENGTHS as u32 - 1;
+/// Counts that add up to this are halved, so that the code follows the traffic and rare symbols go.
+const MEMORY: u32 = 2048;
+/// The most symbols between two rebuilds. Fewer gain under 1%, and cost a rebuild's time.
+const MAX_PERIOD: u32 = 1024;
+/// A period is this and three quarters of the counts' sum, so a young code is rebuilt often.
+const MIN_PERIOD: u32 = 8;
+/// An escape counts as this many symbols towards the next rebuild.
+const ESCAPE_URGENCY: i16 = 5;
+/// With no weight below this share of the total, no code is longer than 15 bits.
+const LEAST_SHARE: u32 = 1024;
+/// Entries are allocated in such steps, since doubling would waste a link's memory.
+const GROWTH: usize = 16;
+
+/// A symbol that has been seen, or the escape. A link holds thousands of these.
+#[derive(Clone, Copy)]
+#[repr(C, packed)]
+struct Entry {
+    /// Its count, above the length of its code. The escape has 0, and a symbol without a code has
+    /// the length 0. A count stays below `MEMORY + MAX_PERIOD + FIXED_BITS`.
+    tally: u16,
+    symbol: u8,
+}
+
+const COUNT_SHIFT: u32 = 4;
+const ONCE: u16 = 1 << COUNT_SHIFT;
+
+#[derive(Default)]
+pub(in crate::coder) struct Code {
+    shape: Shape,
+    /// By rank, and then the symbols that have come after the escape.
+    entries: Vec<Entry>,
+    /// The encoder's way from a symbol to its rank. An entry counts only if it leads back.
+    ranks: Vec<u8>,
+}
+
+#[derive(Clone, Copy)]
+struct Shape {
+    /// For each length, the last 15 bits that begin with a code of that length or less, or -1.
+    last_covered: [i16; LENGTHS],
+    /// For each length, its first code less the rank of that.
+    code_less_rank: [u16; LENGTHS],
+    /// Beyond all ranks if every symbol has a code.
+    escape_rank: u16,
+    escape_length: u8,
+    /// Whether the encoder's `ranks` are those of this code.
+    has_ranks: bool,
+    /// The symbols until the next rebuild, which is due below 0.
+    countdown: i16,
+}
+
+impl Default for Shape {
+    /// The escape alone, which takes no bits.
+    fn default() -> Self {
+        Self {
+            last_covered: [i16::MAX; LENGTHS],
+            code_less_rank: [0; LENGTHS],
+            escape_rank: 0,
+            escape_length: 0,
+            has_ranks: false,
+            countdown: 0,
+        }
+    }
+}
+
+/// How a symbol is written.
+#[derive(Clone, Copy)]
+pub(super) struct Word {
+    pub(super) bits: u32,
+    pub(super) len: u32,
+}
+
+impl Code {
+    #[inline(always)]
+    pub(super) fn is_due(&self) -> bool {
+        self.shape.countdown < 0
+    }
+
+    /// The length and rank of the code that the 15 bits of `next` begin with.
+    #[inline(always)]
+    pub(super) fn find(&self, next: u16) -> (u32, u16) {
+        // The compiler makes vector compares of this, and the bytes that are all ones come first.
+        let falls_short =
+            self.shape.last_covered.map(|last| if last < next as i16 { u8::MAX } else { 0 });
+        let len = u128::from_le_bytes(falls_short).trailing_ones() / u8::BITS % LENGTHS as u32;
+        (len, (next >> (MAX_CODE_BITS - len)) - self.shape.code_less_rank[len as usize])
+    }
+
+    /// Counts the symbol with this rank. `None` is the escape.
+    #[inline(always)]
+    pub(super) fn count(&mut self, rank: u16) -> Option<u8> {
+        let entry =
+            self.entries.get_mut(usize::from(rank)).filter(|_| rank != self.shape.escape_rank)?;
+        entry.tally += ONCE;
+        self.shape.countdown -= 1;
+        Some(entry.symbol)
+    }
+
+    /// Counts a symbol that came after the escape.
+    #[inline(never)]
+    pub(super) fn count_escaped(&mut self, symbol: u8) {
+        self.shape.countdown -= ESCAPE_URGENCY;
+        let mut waiting = self.entries.iter_mut().rev().take_while(|entry| entry.is_waiting());
+        if let Some(entry) = waiting.find(|entry| entry.symbol == symbol) {
+            entry.tally += ONCE;
+            return;
+        }
+        self.make_room(self.entries.len() + 1);
+        self.entries.push(Entry { tally: ONCE, symbol });
+    }
+
+    fn make_room(&mut self, entries: usize) {
+        self.entries
+            .reserve_exact(entries.next_multiple_of(GROWTH).saturating_sub(self.entries.len()));
+    }
+
+    /// The rank of `symbol` and the length of its code, if it has one.
+    #[inline(always)]
+    fn rank(&mut self, symbol: u8) -> Option<(u16, u32)> {
+        if !self.shape.has_ranks {
+            self.find_ranks();
+        }
+        let rank = *self.ranks.get(usize::from(symbol))?;
+        let entry = self.entries.get(usize::from(rank))?;
+        (entry.symbol == symbol && entry.len() > 0).then_some((rank.into(), entry.len()))
+    }
+
+    #[inline(never)]
+    fn find_ranks(&mut self) {
+        let symbols = self.entries.iter().map(|entry| usize::from(entry.symbol) + 1).max();
+        let symbols = symbols.unwrap_or(0).next_multiple_of(GROWTH).max(self.ranks.len());
+        self.ranks.reserve_exact(symbols - self.ranks.len());
+        self.ranks.resize(symbols, 0);
+        for (entry, rank) in
+            self.entries.iter().zip(0..=u8::MAX).filter(|(entry, _)| entry.len() > 0)
+        {
+            self.ranks[usize::from(entry.symbol)] = rank;
+        }
+        self.shape.has_ranks = true;
+    }
+
+    /// The bits that `symbol` takes now.
+    #[inline(always)]
+    pub(super) fn price(&mut self, symbol: u8) -> u32 {
+        self.rank(symbol).map_or(u32::from(self.shape.escape_length) + u8::BITS, |(_, len)| len)
+    }
+
+    /// Counts `symbol`, and returns how it is written.
+    #[inline(always)]
+    pub(super) fn put(&mut self, symbol: u8) -> Word {
+        if let Some((rank, len)) = self.rank(symbol) {
+            self.count(rank);
+            return self.word(rank, len);
+        }
+        self.count_escaped(symbol);
+        let escape = self.word(self.shape.escape_rank, self.shape.escape_length.into());
+        Word { bits: escape.bits << u8::BITS | u32::from(symbol), len: escape.len + u8::BITS }
+    }
+
+    #[inline(always)]
+    fn word(&self, rank: u16, len: u32) -> Word {
+        Word { bits: u32::from(rank + self.shape.code_less_rank[len as usize % LENGTHS]), len }
+    }
+
+    /// Each symbol's count, and the sum of them.
+    pub(super) fn counts(&self) -> ([u16; 256], u32) {
+        let (mut counts, mut total) = ([0; 256], 0);
+        for entry in &self.entries {
+            counts[usize::from(entry.symbol)] += entry.tally >> COUNT_SHIFT;
+            total += u32::from(entry.tally >> COUNT_SHIFT);
+        }
+        (counts, total)
+    }
+
+    /// Builds the code for the counts as they are now.
+    #[inline(never)]
+    pub(super) fn rebuild(&mut self) {
+        /// Keys sort by count, and then by symbol + 1. The escape has 0 there.
+        const KEY_SHIFT: u32 = 9;
+        let (mut counts, total) = self.counts();
+        let halvings = u32::from(total >= MEMORY);
+        let (mut keys, mut leaves, mut rare) = ([0; MAX_LEAVES + 1], 0, 0);
+        for entry in &self.entries {
+            let count =
+                u32::from(core::mem::take(&mut counts[usize::from(entry.symbol)])) >> halvings;
+            keys[leaves] = count << KEY_SHIFT | (u32::from(entry.symbol) + 1);
+            leaves += usize::from(count > 0);
+            rare += u32::from(count == 1);
+        }
+        // Symbols that came once tell how often a new one will.
+        keys[leaves] = (1 + rare / 2) << KEY_SHIFT;
+        let keys = &mut keys[..MAX_LEAVES.min(leaves + 1)];
+        keys.sort_unstable();
+        let least = total / LEAST_SHARE + 1;
+        let per_length = leaves_per_length(keys.iter().map(|key| (key >> KEY_SHIFT).max(least)));
+
+        self.make_room(keys.len());
+        self.entries.clear();
+        self.entries.extend(keys.iter().rev().map(|key| Entry {
+            tally: (key >> KEY_SHIFT << COUNT_SHIFT) as u16,
+            symbol: key.wrapping_sub(1) as u8,
+        }));
+        let period = (MIN_PERIOD + total * 3 / 4).min(MAX_PERIOD);
+        self.shape =
+            Shape { countdown: period as i16 - 1, escape_rank: u16::MAX, ..Shape::default() };
+        let (mut rank, mut code) = (0, 0);
+        for (len, count) in per_length.into_iter().map(usize::from).enumerate() {
+            self.entries[rank..rank + count].iter_mut().for_each(|entry| entry.tally |= len as u16);
+            self.shape.code_less_rank[len] = (code - rank) as u16;
+            (rank, code) = (rank + count, code + count);
+            self.shape.last_covered[len] = (code << (LENGTHS - 1 - len)).wrapping_sub(1) as i16;
+            if rank == keys.len() {
+                break;
+            }
+            code *= 2;
+        }
+        if let Some(rarer) = keys.iter().position(|key| key % (1 << KEY_SHIFT) == 0) {
+            let escape = &mut self.entries[keys.len() - 1 - rarer];
+            self.shape.escape_rank = (keys.len() - 1 - rarer) as u16;
+            (self.shape.escape_length, escape.tally) = (escape.len() as u8, 0);
+        }
+    }
+}
+
+impl Entry {
+    #[inline(always)]
+    fn len(&self) -> u32 {
+        u32::from(self.tally % ONCE)
+    }
+
+    /// Whether it is a symbol without a code.
+    fn is_waiting(&self) -> bool {
+        self.len() == 0 && self.tally != 0
+    }
+}
+
+impl Clone for Code {
+    fn clone(&self) -> Self {
+        Self { shape: self.shape, entries: self.entries.clone(), ranks: self.ranks.clone() }
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        self.shape = source.shape;
+        self.entries.clone_from(&source.entries);
+        self.ranks.clone_from(&source.ranks);
+    }
+}
+
+impl Context for Code {
+    fn restart(&mut self) {
+        self.shape = Shape::default();
+        self.entries.clear();
+    }
+}

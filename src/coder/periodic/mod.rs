@@ -1,0 +1,96 @@
+//! The `periodic` coder: one-pass Huffman coding with no tables, like `adaptive`. But both ends only
+//! count symbols, and rebuild a context's code now and then, so a symbol costs a look-up.
+
+mod code;
+mod lengths;
+mod stream;
+
+use alloc::vec::Vec;
+
+use code::{Code, MAX_CODE_BITS};
+use stream::{FIXED_BITS, Reader, Writer};
+
+use super::in_order::{InOrder, Outlook};
+use super::{Budget, CoderId, Decode, Encode};
+use crate::Damage;
+use crate::symbols::{Consumer, Item, Producer};
+
+/// The longest escape, and the symbol after it.
+const MAX_ITEM_BITS: usize = (MAX_CODE_BITS + u8::BITS) as usize;
+
+#[derive(Default)]
+pub(super) struct Encoder(InOrder<Code>);
+
+impl Encode for Encoder {
+    type Context = Code;
+
+    const VERSION: u8 = 2;
+    const IS_IN_ORDER: bool = true;
+
+    fn encode(
+        &mut self,
+        wanted: CoderId,
+        codes: &mut [Code],
+        block: &mut impl Producer,
+        budget: Budget,
+        out: &mut Vec<u8>,
+    ) -> Option<CoderId> {
+        let stop_bits = u32::from(block.needs_stop());
+        let outlook = |codes: &mut [Code], items: &[Item]| outlook(codes, items, stop_bits, budget);
+        let code = |codes: &mut [Code], items: &[Item]| write(codes, items, stop_bits, out);
+        self.0.attempt(codes, (block, budget), outlook, code).then_some(wanted)
+    }
+}
+
+fn outlook(codes: &mut [Code], items: &[Item], stop_bits: u32, budget: Budget) -> Outlook {
+    if let Outlook::Fits = Outlook::of(items, MAX_ITEM_BITS, budget) {
+        return Outlook::Fits;
+    }
+    let mut bits = stop_bits as usize;
+    for &item in items {
+        bits += match item {
+            Item::Bits { count, .. } => count.into(),
+            Item::Symbol { context, symbol } => codes[usize::from(context)].price(symbol) as usize,
+        };
+        if bits > FIXED_BITS {
+            return Outlook::Open;
+        }
+    }
+    if bits.div_ceil(8) <= budget.bytes { Outlook::Fits } else { Outlook::Overflows }
+}
+
+/// Returns the bytes that the items take.
+fn write(codes: &mut [Code], items: &[Item], stop_bits: u32, out: &mut Vec<u8>) -> usize {
+    let mut writer = Writer::new(codes, out);
+    for &item in items {
+        match item {
+            Item::Bits { value, count } => writer.bits(value.into(), count.into()),
+            Item::Symbol { context, symbol } => writer.symbol(context.into(), symbol),
+        }
+    }
+    writer.bits(stop_bits, stop_bits);
+    writer.finish()
+}
+
+#[derive(Default)]
+pub(super) struct Decoder;
+
+impl Decode for Decoder {
+    type Context = Code;
+
+    const CAN_BE_OPEN: bool = true;
+
+    fn decode(
+        &mut self,
+        _: CoderId,
+        codes: &mut [Code],
+        bytes: &[u8],
+        has_stop: bool,
+        block: &mut impl Consumer,
+    ) -> Result<usize, Damage> {
+        let mut reader = Reader::new(codes, bytes, has_stop)?;
+        let len = block.consume(&mut reader)?;
+        reader.rebuild();
+        Ok(len)
+    }
+}

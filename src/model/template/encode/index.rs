@@ -1,0 +1,90 @@
+//! Finds earlier places that begin with the same bytes.
+
+use alloc::vec::Vec;
+
+use crate::bits::window;
+use crate::model::Content;
+use crate::model::template::HASH_FACTOR;
+
+pub(super) const HASHED_BYTES: usize = 4;
+/// One place in four bytes. Four times as many would save half a percent.
+const BYTES_PER_ROW: usize = 16;
+/// The least history that the index is made for.
+const MIN_REACH: usize = 1 << 12;
+/// Most of a message repeats an earlier one, so only one place in this many is taken in, unless the
+/// search has just stood there.
+const STRIDE: usize = 3;
+const NEAR: usize = 16;
+
+#[derive(Clone, Default)]
+pub(super) struct Index {
+    /// The low 16 bits of four positions in each row, the latest lowest.
+    lows: Vec<u64>,
+    /// Their next 16 bits, once the data is so long that they matter.
+    highs: Vec<u64>,
+    /// The positions in the segment of the data, and up to which it has been taken in.
+    origin: u64,
+    seen: u64,
+}
+
+impl Index {
+    pub(super) fn clear(&mut self) {
+        self.lows.clear();
+        self.highs.clear();
+        self.seen = 0;
+    }
+
+    /// Grows with the content, and then takes it in anew.
+    #[inline]
+    pub(super) fn prepare(&mut self, content: Content<'_>, window: usize) {
+        let len = content.data.len();
+        let rows = (2 * len).next_power_of_two().min(window).max(MIN_REACH) / BYTES_PER_ROW;
+        let needs_highs = len > 1 << u16::BITS;
+        if rows > self.lows.len() || (needs_highs && self.highs.is_empty()) {
+            let rows = rows.max(self.lows.len());
+            self.clear();
+            self.lows.resize(rows, 0);
+            self.highs.resize(if needs_highs { rows } else { 0 }, 0);
+        }
+        (self.origin, self.seen) = (content.origin, self.seen.max(content.origin));
+    }
+
+    /// Takes in the places before `end`.
+    #[inline]
+    pub(super) fn catch_up(&mut self, data: &[u8], end: usize) {
+        let end = end.min((data.len() + 1).saturating_sub(HASHED_BYTES));
+        let (mut at, is_far) = (
+            (self.seen - self.origin) as usize,
+            self.seen + (NEAR as u64) < self.origin + end as u64,
+        );
+        self.seen = self.origin + at.max(end) as u64;
+        while at < end {
+            let (row, position) = (self.row(data, at), self.origin + at as u64);
+            self.lows[row] = self.lows[row] << 16 | position & 0xFFFF;
+            if let Some(highs) = self.highs.get_mut(row) {
+                *highs = *highs << 16 | position >> 16 & 0xFFFF;
+            }
+            at += if is_far { STRIDE } else { 1 };
+        }
+    }
+
+    /// How far back there may be places that begin like `at`. Some lie outside the data.
+    #[inline]
+    pub(super) fn distances(&self, data: &[u8], at: usize) -> [usize; 4] {
+        let (row, position) = (self.row(data, at), (self.origin + at as u64) as u32);
+        let (lows, highs) = (self.lows[row], self.highs.get(row));
+        [0, 16, 32, 48].map(|shift| {
+            let distance = position.wrapping_sub((lows >> shift) as u16 as u32);
+            match highs {
+                Some(highs) => distance.wrapping_sub(((highs >> shift) as u32) << 16) as usize,
+                None => usize::from(distance as u16),
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn row(&self, data: &[u8], at: usize) -> usize {
+        let hash = u32::from_le_bytes(*window(data, at)).wrapping_mul(HASH_FACTOR);
+        ((u64::from(hash) * self.lows.len() as u64) >> 32) as usize
+    }
+}

@@ -1,0 +1,113 @@
+//! The encoder's end. For each sequence, `search` picks a source among those that `likeness` and
+//! `index` offer, by what `estimate` says of them, and `draft` makes the sequence.
+
+mod draft;
+mod estimate;
+mod index;
+mod likeness;
+mod script;
+mod search;
+
+use alloc::vec::Vec;
+
+use draft::Draft;
+use index::Index;
+use likeness::{LongBlocks, Profile, Sample};
+use script::Script;
+use search::{Effort, Search};
+
+use super::memory::{Memory, Message};
+use super::{MARKS_PER_SCALE, MAX_SCALE, Style};
+use crate::model::{Content, State};
+use crate::symbols::Sink;
+
+/// One mark for this many bytes of the window is enough for text, and fits a link's memory.
+const BYTES_PER_MARK: usize = 9;
+/// Binary messages need more than that share of a small window.
+const MIN_SCALE: usize = 3;
+/// How many messages in a row it takes to change between text and binary, which costs a method.
+const CONVICTION: i8 = 4;
+
+#[derive(Clone, Default)]
+pub(crate) struct Encoder {
+    level: u8,
+    window: usize,
+    memory: Memory,
+    /// By the numbers of the kinds.
+    profiles: Vec<Profile>,
+    index: Index,
+    long_blocks: LongBlocks,
+    /// Above 0 while the messages are text, and 0 before the first.
+    textness: i8,
+    /// The block just encoded, which counts only once it is committed.
+    script: Script,
+    pending: (Style, Message, Profile),
+}
+
+impl State for Encoder {
+    fn new(level: u8, window: usize) -> Self {
+        Self { level, window, ..Self::default() }
+    }
+
+    fn commit(&mut self) {
+        let (style, message, profile) = self.pending;
+        let kind = self.memory.add_message(style, message);
+        self.profiles.resize(self.memory.kinds.list.len(), profile);
+        self.profiles[usize::from(kind)] = profile;
+        self.script.journal.clear();
+    }
+
+    fn restart(&mut self) {
+        self.memory.clear();
+        self.profiles.clear();
+        self.index.clear();
+        self.script.journal.clear();
+        (self.long_blocks, self.textness) = (LongBlocks::default(), 0);
+    }
+
+    fn trim(&mut self) {
+        self.script.clear(&mut self.memory.recall);
+        self.script = Script::default();
+        self.memory.trim();
+    }
+}
+
+impl Encoder {
+    /// Whether a long block is much like an earlier one, and so a message and not bulk data.
+    pub(crate) fn has_met_the_like(&mut self, content: Content<'_>) -> bool {
+        self.long_blocks.note(content)
+    }
+
+    pub(super) fn style_for(&mut self, block: &[u8]) -> Style {
+        self.textness = match (likeness::is_text(block), self.textness) {
+            (true, 0..) | (true, -1) => CONVICTION,
+            (false, ..=1) => -CONVICTION,
+            (true, textness) => textness + 1,
+            (false, textness) => textness - 1,
+        };
+        let scale = self.window / BYTES_PER_MARK / MARKS_PER_SCALE;
+        Style { is_text: self.textness > 0, scale: scale.clamp(MIN_SCALE, MAX_SCALE.into()) as u8 }
+    }
+
+    pub(super) fn encode(&mut self, style: Style, content: Content<'_>, sink: &mut impl Sink) {
+        match style.is_text {
+            true => self.parse::<true>(style, content),
+            false => self.parse::<false>(style, content),
+        }
+        self.script.write(style.is_text, content, sink);
+    }
+
+    #[inline(never)]
+    fn parse<const TEXT: bool>(&mut self, style: Style, content: Content<'_>) {
+        self.script.clear(&mut self.memory.recall);
+        self.index.prepare(content, self.window);
+        let mut draft = Draft::<TEXT>::new(style, &mut self.memory, content, &mut self.script);
+        let (sample, effort) = (Sample::of(content.block()), Effort::of(self.level));
+        let cost = Search::new(&mut draft, &mut self.index, (&self.profiles, sample), effort).run();
+
+        let (len, origin, start) = (content.block().len(), content.origin, content.position());
+        let (kind, marks) = (draft.alignments.kin(len), draft.walk.count);
+        self.pending =
+            (style, Message { origin, start, len, kind, marks }, Profile { sample, cost });
+    }
+}

@@ -1,0 +1,139 @@
+//! The `template` model: most messages are an earlier one with a few fields changed. Where `match`
+//! pays for a sequence at each field, this remembers which bytes change, and codes one small symbol for
+//! each of them.
+//!
+//! ```text
+//! t=1041 temp=20.5 ok     literals: a message of a new kind
+//! t=1042 temp=20.5 ok     a copy, a patch for the 2, which leaves a mark, and a copy to the end
+//! t=1043 temp=20.5 ok     a copy up to that mark, a patch, which makes it hot, and a copy
+//! t=1044 temp=20.5 ok     one token, "as the expected kind, to its end", and one symbol, "+1"
+//! ```
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `marks`, `temper`, `kinds`, `memory` | What both ends remember. |
+//! | `syntax`, `alignment` | What a sequence says. |
+//! | `walk`, `site` | How a copy moves over marks, at both ends alike. |
+//! | `encode`, `decode` | The two ends. |
+
+mod alignment;
+mod decode;
+mod encode;
+mod kinds;
+mod marks;
+mod memory;
+mod site;
+mod syntax;
+mod temper;
+mod walk;
+
+use alloc::vec::Vec;
+
+use encode::Encoder;
+use kinds::MAX_KINDS;
+use memory::Memory;
+
+use super::{Content, Decode, Encode, Request, Room, Setup, State};
+use crate::Damage;
+use crate::format::OPEN_BLOCK_LIMIT;
+use crate::symbols::{Sink, Source};
+
+/// 2^32 divided by the golden ratio, which spreads a word's bits over the top of the product.
+const HASH_FACTOR: u32 = 0x9E37_79B1;
+const TEXT_FLAG: u8 = 0x80;
+const MAX_SCALE: u8 = 64;
+const MARKS_PER_SCALE: usize = 256;
+const KINDS_PER_SCALE: usize = 16;
+/// With the most that a list keeps, their number still fits in 16 bits.
+const MAX_MARKS_OF_BLOCK: usize = 1 << 15;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Style {
+    is_text: bool,
+    /// How much both ends remember, from 1 to [`MAX_SCALE`].
+    scale: u8,
+}
+
+impl Style {
+    /// The most marks that are kept from one block to the next.
+    fn marks(self) -> usize {
+        usize::from(self.scale) * MARKS_PER_SCALE
+    }
+
+    /// The most marks that a block with this much room adds.
+    fn marks_of_block(self, room: usize) -> usize {
+        (self.marks() / 4 * room.div_ceil(OPEN_BLOCK_LIMIT)).min(MAX_MARKS_OF_BLOCK)
+    }
+
+    fn kinds(self) -> usize {
+        (usize::from(self.scale) * KINDS_PER_SCALE).min(MAX_KINDS)
+    }
+}
+
+impl Setup for Style {
+    const VERSION: u8 = 2;
+    const CAN_BE_OPEN: bool = true;
+    const ENDS_ITSELF: bool = true;
+
+    fn parse(parameters: &[u8]) -> Option<Self> {
+        let &[byte] = parameters else { return None };
+        let (is_text, scale) = (byte & TEXT_FLAG != 0, byte & !TEXT_FLAG);
+        matches!(scale, 1..=MAX_SCALE).then_some(Self { is_text, scale })
+    }
+
+    fn parameters(self) -> impl AsRef<[u8]> {
+        [(TEXT_FLAG * u8::from(self.is_text)) | self.scale]
+    }
+
+    fn contexts(self) -> usize {
+        syntax::CONTEXTS
+    }
+}
+
+impl Encode for Style {
+    type State = Encoder;
+
+    fn choose(encoder: &mut Encoder, request: Request<'_>) -> Option<Self> {
+        Some(encoder.style_for(request.content.block()))
+    }
+
+    fn encode(
+        self,
+        encoder: &mut Encoder,
+        content: Content<'_>,
+        _: &mut Vec<u8>,
+        sink: &mut impl Sink,
+    ) {
+        encoder.encode(self, content, sink);
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Decoder(Memory);
+
+impl State for Decoder {
+    fn restart(&mut self) {
+        self.0.clear();
+    }
+
+    fn trim(&mut self) {
+        self.0.trim();
+    }
+}
+
+impl Decode for Style {
+    type State = Decoder;
+
+    fn decode(
+        self,
+        Decoder(memory): &mut Decoder,
+        source: &mut impl Source,
+        room: Room<'_>,
+        _: &mut Vec<u8>,
+    ) -> Result<usize, Damage> {
+        match self.is_text {
+            true => decode::decode::<true>(self, memory, source, room),
+            false => decode::decode::<false>(self, memory, source, room),
+        }
+    }
+}

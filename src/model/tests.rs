@@ -41,7 +41,7 @@ fn decode_in(
 }
 
 fn decode(id: u8, parameters: &[u8], script: &[u8], len: usize) -> Result<Vec<u8>, Damage> {
-    decode_in(&Spec::parse(id, parameters).unwrap(), script, std::vec![0; len], 0)
+    decode_in(&Spec::parse(id, parameters, 1).unwrap(), script, std::vec![0; len], 0)
 }
 
 fn any_spec() -> impl Strategy<Value = Spec> {
@@ -56,7 +56,7 @@ fn any_spec() -> impl Strategy<Value = Spec> {
             7 => &[a, b, c, channels, q | 1, 1 + r % 100],
             _ => &[],
         };
-        Spec::parse(id, parameters).unwrap()
+        Spec::parse(id, parameters, 1).unwrap()
     })
 }
 
@@ -81,7 +81,7 @@ proptest! {
     #[test]
     fn parameters_read_back(spec in any_spec()) {
         let method = spec.method(1);
-        prop_assert_eq!(Spec::parse(method.model, method.parameters()), Ok(spec));
+        prop_assert_eq!(Spec::parse(method.model, method.parameters(), 1), Ok(spec));
     }
 }
 
@@ -110,7 +110,7 @@ fn parameters_outside_the_format_are_refused() {
     ];
     for (id, parameters) in refused {
         assert_eq!(
-            Spec::parse(id, parameters),
+            Spec::parse(id, parameters, 1),
             Err(Fault::Damaged(Damage::Frame)),
             "{parameters:?}"
         );

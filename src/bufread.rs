@@ -20,7 +20,9 @@ use core::task::Poll;
 use std::io::{self, BufRead, Read};
 use std::vec::Vec;
 
-use crate::adapter::{Blocking, Loan, append_to_end, copy_output, poll_content, unpoll};
+use crate::adapter::{
+    Blocking, Loan, append_to_end, copy_output, fill_exactly, poll_content, unpoll,
+};
 #[doc(inline)]
 pub use crate::read::Encoder;
 use crate::{Limits, raw};
@@ -118,6 +120,16 @@ impl<R: BufRead> Read for Decoder<R> {
         }
         let direct = self.advance(buf)?;
         Ok(direct + copy_output(&mut self.raw, buf)?)
+    }
+
+    fn read_exact(&mut self, buf: &mut [u8]) -> io::Result<()> {
+        let Self { inner, raw, loan } = self;
+        let filled = fill_exactly(raw, buf, |raw| {
+            inner.consume(loan.end());
+            inner.fill_buf().map(|buffer| loan.lend(buffer, raw))
+        });
+        inner.consume(loan.settle(raw));
+        filled
     }
 
     fn read_to_end(&mut self, buf: &mut Vec<u8>) -> io::Result<usize> {

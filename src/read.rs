@@ -13,7 +13,9 @@
 use std::io::{self, BufRead, ErrorKind, Read};
 use std::vec::Vec;
 
-use crate::adapter::{Blocking, append_to_end, copy_output, poll_content, poll_feed, unpoll};
+use crate::adapter::{
+    Blocking, append_to_end, copy_output, fill_exactly, poll_content, poll_feed, unpoll,
+};
 pub use crate::seek::SeekDecoder;
 use crate::{Limits, Options, raw};
 
@@ -205,6 +207,12 @@ impl<R: Read> Read for Decoder<R> {
         }
         let direct = self.advance(buf)?;
         Ok(direct + copy_output(&mut self.raw, buf)?)
+    }
+
+    fn read_exact(&mut self, buf: &mut [u8]) -> io::Result<()> {
+        fill_exactly(&mut self.raw, buf, |raw| {
+            unpoll(poll_feed(&mut Blocking(&mut self.inner), raw))
+        })
     }
 
     fn read_to_end(&mut self, buf: &mut Vec<u8>) -> io::Result<usize> {

@@ -15,6 +15,6 @@ pub(crate) use blocking::{Blocking, append_to_end, copy_output, unpoll};
 pub(crate) use deferred::{Deferred, Failure};
 pub(crate) use link::{End, Link};
 pub(crate) use peer::{Inlet, Outlet, Pace};
-pub(crate) use receiving::{Loan, poll_content, poll_feed};
+pub(crate) use receiving::{Loan, fill_exactly, poll_content, poll_feed};
 pub(crate) use relay::Relay;
 pub(crate) use sender::Sender;

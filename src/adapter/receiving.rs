@@ -54,6 +54,20 @@ pub(super) fn decode_paced(
     Ok((status, count))
 }
 
+/// `read_exact` for a blocking adapter. It may wait for input while it holds content, which `read`
+/// must not, and so can decode many blocks in place.
+pub(crate) fn fill_exactly(
+    decoder: &mut raw::Decoder,
+    buf: &mut [u8],
+    mut feed: impl FnMut(&mut raw::Decoder) -> io::Result<()>,
+) -> io::Result<()> {
+    let filled = decoder.fill(buf, |decoder| match feed(decoder) {
+        Err(error) if error.kind() == io::ErrorKind::Interrupted => Ok(()),
+        fed => fed,
+    })?;
+    if filled == buf.len() { Ok(()) } else { Err(io::ErrorKind::UnexpectedEof.into()) }
+}
+
 /// The `feed` for a plain reader.
 pub(crate) fn poll_feed(
     inlet: &mut impl Inlet,

@@ -205,13 +205,47 @@ impl Decoder {
     /// As `decode`, but a block that fits `direct` and is needed as no history goes straight there
     /// and counts as consumed. Returns its length too.
     pub(crate) fn decode_into(&mut self, direct: &mut [u8]) -> Result<(Status, usize), Error> {
+        self.decode_after(direct, 0)
+    }
+
+    /// Decodes until `buffer` is full or the input has ended, and returns how much it holds. `feed`
+    /// gives more input, or closes it. Once the buffer holds a window of content it serves as the
+    /// window, so that blocks are neither copied out nor slid.
+    #[cfg(feature = "std")]
+    pub(crate) fn fill<E: From<Error>>(
+        &mut self,
+        buffer: &mut [u8],
+        mut feed: impl FnMut(&mut Self) -> Result<(), E>,
+    ) -> Result<usize, E> {
+        let mut filled = 0;
+        let mut run = || loop {
+            let count = self.output().len().min(buffer.len() - filled);
+            buffer[filled..filled + count].copy_from_slice(&self.output()[..count]);
+            self.consume(count);
+            filled += count;
+            if filled == buffer.len() {
+                return Ok(filled);
+            }
+            match self.decode_after(buffer, filled)? {
+                (Status::Decoded, count) => filled += count,
+                (Status::NeedsInput, _) => feed(self)?,
+                (Status::Ended, _) => return Ok(filled),
+            }
+        };
+        let result = run();
+        self.segment.window.recall(&buffer[..filled]);
+        result
+    }
+
+    /// As `decode_into`, where the first `filled` bytes of `direct` are the latest content.
+    fn decode_after(&mut self, direct: &mut [u8], filled: usize) -> Result<(Status, usize), Error> {
         if self.unconsumed > 0 {
             return Ok((Status::Decoded, 0));
         }
         self.ends_message = false;
         let before = self.total_out;
         let status = match self.state {
-            State::Reading(place) => self.read(place, direct),
+            State::Reading(place) => self.read(place, direct, filled),
             State::Searching(gap) => self.search(gap),
             State::Ended => Ok(Status::Ended),
             State::Failed(ref error) => return Err(error.clone()),
@@ -223,7 +257,7 @@ impl Decoder {
         Ok((status, (self.total_out - before) as usize))
     }
 
-    fn read(&mut self, place: Place, direct: &mut [u8]) -> Result<Status, Error> {
+    fn read(&mut self, place: Place, direct: &mut [u8], filled: usize) -> Result<Status, Error> {
         let offset = self.inbox.offset();
         let damaged = |cause| Error::Damaged { offset, cause };
         let (part, len) = match place.parse(self.inbox.unread(), self.limits.zero_padding) {
@@ -242,7 +276,7 @@ impl Decoder {
                 if stated.is_some_and(|len| len as u64 > self.allowance) {
                     return Err(over_limit);
                 }
-                let direct = direct.get_mut(..payload.room()).filter(|_| stream.window() == 0);
+                let direct = self.segment.place_in(direct, filled, payload.room());
                 let is_direct = direct.is_some();
                 let decoded = self
                     .segment

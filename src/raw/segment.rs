@@ -42,6 +42,25 @@ impl Segment {
         self.models.trim();
     }
 
+    /// The part of a caller's `buffer` with the history of a block and `room` for it, if it has both.
+    /// Its first `filled` bytes are the latest content. Otherwise the window is made ready.
+    pub(super) fn place_in<'a>(
+        &mut self,
+        buffer: &'a mut [u8],
+        filled: usize,
+        room: usize,
+    ) -> Option<&'a mut [u8]> {
+        let history = self.window.full_history();
+        // A lone block that is needed as history would only be copied the other way.
+        let is_worth_it = filled > 0 || !self.window.has_reach();
+        let own = self.tally.segment_length().min(filled as u64);
+        if is_worth_it && history as u64 <= own && room <= buffer.len() - filled {
+            return Some(&mut buffer[filled - history..filled + room]);
+        }
+        self.window.recall(&buffer[..filled]);
+        None
+    }
+
     /// Decodes and verifies a block, into `direct` or else the window, and returns its length.
     pub(super) fn decode(
         &mut self,

@@ -11,17 +11,23 @@ pub(super) struct Window {
     reach: usize,
     /// How much finished content there has been.
     position: u64,
+    /// How much of the latest content was kept elsewhere, up to the reach.
+    absent: usize,
 }
 
 impl Window {
     /// Forgets all content.
     pub(super) fn restart(&mut self, reach: usize) {
-        (self.end, self.reach, self.position) = (0, reach, 0);
+        (self.end, self.reach, self.position, self.absent) = (0, reach, 0, 0);
     }
 
     /// The position of the next block in its segment.
     pub(super) fn position(&self) -> u64 {
         self.position
+    }
+
+    pub(super) fn has_reach(&self) -> bool {
+        self.reach > 0
     }
 
     /// How many bytes of history precede the next block.
@@ -53,12 +59,31 @@ impl Window {
     /// Turns the first `len` bytes of the block into history.
     pub(super) fn advance(&mut self, len: usize) {
         self.end += len;
-        self.pass(len);
+        self.position += len as u64;
     }
 
-    /// Counts a block that was kept elsewhere, which only a window without reach allows.
+    /// Counts a block that was kept elsewhere. It must be [recalled](Self::recall) before the next
+    /// `open`.
     pub(super) fn pass(&mut self, len: usize) {
         self.position += len as u64;
+        self.absent = (self.absent + len).min(self.reach);
+    }
+
+    /// The history, with the part that was kept elsewhere.
+    pub(super) fn full_history(&self) -> usize {
+        (self.history() + self.absent).min(self.reach)
+    }
+
+    /// Copies in the history that was kept elsewhere, from the end of `content`.
+    #[inline]
+    pub(super) fn recall(&mut self, content: &[u8]) {
+        let absent = core::mem::take(&mut self.absent).min(content.len());
+        if absent > 0 {
+            let data = self.open_stored(absent);
+            let start = data.len() - absent;
+            data[start..].copy_from_slice(&content[content.len() - absent..]);
+            self.end += absent;
+        }
     }
 
     /// The last `len` bytes that were advanced over, until the next `open`.

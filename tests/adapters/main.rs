@@ -16,6 +16,7 @@ mod subjects;
 mod closing;
 mod codec;
 mod ending;
+mod exact;
 mod executors;
 mod fairness;
 mod faults;

@@ -73,17 +73,22 @@ impl BitWriter {
     }
 
     pub(crate) fn append(&mut self, other: &Self) {
-        let (words, rest) = other.bytes.as_chunks::<8>();
-        self.bytes.reserve(other.bytes.len() + 16);
-        let (start, shift) = (self.bytes.len(), self.count);
+        self.put_bytes(&other.bytes);
+        self.put(other.pending, other.count);
+    }
+
+    pub(crate) fn put_bytes(&mut self, bytes: &[u8]) {
+        let (words, rest) = bytes.as_chunks::<8>();
+        self.bytes.reserve(bytes.len() + 16);
+        let (start, shift, mut pending) = (self.bytes.len(), self.count, self.pending);
         self.bytes.resize(start + words.len() * 8, 0);
         for (to, from) in self.bytes[start..].as_chunks_mut::<8>().0.iter_mut().zip(words) {
             let word = u64::from_le_bytes(*from);
-            *to = (self.pending | word << shift).to_le_bytes();
-            self.pending = word >> 1 >> (63 - shift);
+            *to = (pending | word << shift).to_le_bytes();
+            pending = word >> 1 >> (63 - shift);
         }
+        self.pending = pending;
         rest.iter().for_each(|&byte| self.put(byte.into(), 8));
-        self.put(other.pending, other.count);
     }
 
     /// Appends the padded string to `out`.

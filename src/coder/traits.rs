@@ -58,10 +58,12 @@ pub(crate) struct Budget {
     pub(crate) bytes: usize,
     /// With more of them, the coder need not even try.
     pub(crate) symbols: usize,
+    /// Whether the options left the coder open, so that a faster sibling may stand in.
+    pub(crate) is_any_coder: bool,
 }
 
 impl Budget {
     pub(crate) fn of(bytes: usize) -> Self {
-        Self { bytes, symbols: usize::MAX }
+        Self { bytes, symbols: usize::MAX, is_any_coder: false }
     }
 }

@@ -13,19 +13,19 @@ use crate::{Coder, Model, Options, compress, decompress};
 
 /// Each case's name and the checksum of its streams.
 const PINS: &str = "
-    f0d7641f level 1
-    692fd064 level 2
-    58d858d6 level 6
-    e315f51e link
-    202a61b0 model none
-    12a4ec9b model delta
-    c304f49c model match
-    bba2d490 model samples
-    f92a7eed model runs
-    68f0eb96 model lzw
-    e35db9bf coder adaptive
-    ecaca0dd coder arithmetic
-    fb6b4104 coder local-path
+    0516dd2d level 1
+    f2087823 level 2
+    59427bce level 6
+    80b74189 link
+    20497aa0 model none
+    409544c2 model delta
+    2f6b8431 model match
+    196ebb40 model samples
+    5560f0c9 model runs
+    1461c0ea model lzw
+    1d5a46ed coder adaptive
+    65f89186 coder arithmetic
+    7f6a9d55 coder local-path
     ba9b4c10 near 2
     69103e0b lossy 50
 ";

@@ -1,9 +1,9 @@
 //! What `auto` chooses.
 
-use huffpipe::{Model, Options};
+use huffpipe::{Coder, Model, Options};
 
 use crate::common::{Rng, log, noise, pixels, pnm, signal, skewed};
-use crate::{CODERS, lossless, models_of, with_model};
+use crate::{CODERS, lossless, methods_of, models_of, with_model};
 
 const BLOCK: usize = 128 << 10;
 
@@ -72,6 +72,25 @@ fn noise_grows_by_a_ten_thousandth_at_most() {
 fn repeated_noise_is_found() {
     let content = noise(1, BLOCK + 12_345).repeat(8);
     assert!(lossless(&content, &Options::default()).len() < content.len() / 4);
+}
+
+#[test]
+fn noise_between_matches_is_left_plain_unless_a_coder_is_named() {
+    let packets = (0..200).flat_map(|seed| [log(1, 100), noise(seed, 1200)]);
+    let content = packets.collect::<Vec<_>>().concat();
+    for (named, used) in [(Coder::Auto, Coder::LocalPath), (Coder::Canonical, Coder::Canonical)] {
+        let stream = lossless(&content, &Options::default().coder(named));
+        assert!(stream.len() < content.len() - content.len() / 16);
+        assert!(methods_of(&stream).eq([Some((Model::Match, used)); 2]), "{named}");
+    }
+}
+
+#[test]
+fn from_level_3_on_no_block_keeps_a_model_that_match_would_beat() {
+    // The second block repeats the first, and shrinks just as much with `samples`.
+    let content = signal(1, BLOCK).repeat(2);
+    let models = models_of(&lossless(&content, &Options::default().level(3)));
+    assert_eq!(models, [Some(Model::Samples), Some(Model::Match)]);
 }
 
 #[test]

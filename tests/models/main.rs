@@ -54,13 +54,16 @@ fn in_pieces<'a>(
     stream
 }
 
-/// The model of each block; `None` for a stored one.
-fn models_of(stream: &[u8]) -> Vec<Option<Model>> {
-    let models = Frames::new(stream).filter_map(|frame| match frame.unwrap().kind {
-        Kind::Block { method, .. } => Some(method.map(|(model, _)| model)),
+/// The method of each block; `None` for a stored one.
+fn methods_of(stream: &[u8]) -> impl Iterator<Item = Option<(Model, Coder)>> {
+    Frames::new(stream).filter_map(|frame| match frame.unwrap().kind {
+        Kind::Block { method, .. } => Some(method),
         _ => None,
-    });
-    models.collect()
+    })
+}
+
+fn models_of(stream: &[u8]) -> Vec<Option<Model>> {
+    methods_of(stream).map(|method| method.map(|(model, _)| model)).collect()
 }
 
 fn largest_error(a: &[u8], b: &[u8]) -> u8 {

@@ -16,6 +16,10 @@ use crate::symbols::{Lanes, Producer};
 /// Prefixes must save more bits than two changes of method can cost, so that `local-path` never
 /// loses to `canonical`.
 const MIN_PREFIX_SAVING: usize = 2 * 18 * 8;
+/// A code for noise takes longer than all else in a block, so it must save one part in this many.
+const PLAIN_SIZE_PARTS: usize = 128;
+/// In a shorter lane, that time matters less than the change of method. No block of a link is this long.
+const MIN_PLAIN: usize = 20 << 10;
 
 #[derive(Default)]
 pub(crate) struct Encoder {
@@ -36,7 +40,7 @@ impl Encode for Encoder {
         budget: Budget,
         out: &mut Vec<u8>,
     ) -> Option<CoderId> {
-        let sizes = (block.content_len(), budget.bytes);
+        let sizes = (block.content_len(), budget);
         self.lanes.start(tables.len());
         if let Some(lane) = block.only_lane() {
             return self.writer.write(wanted, tables, (&[lane], &self.lanes.raw), sizes, out);
@@ -55,6 +59,8 @@ struct Writer {
     scratch: Scratch,
     bits: BitWriter,
     plans: Vec<Plan>,
+    /// The new table of each lane, as it is written.
+    headers: Vec<BitWriter>,
 }
 
 /// How one lane will be written.
@@ -75,15 +81,15 @@ enum Mode {
 }
 
 impl Writer {
-    /// Appends the payload for a block of `content_len` bytes to `out`, if it takes at most `budget`
-    /// bytes, and returns its coder: `canonical`, unless `local-path` is wanted and pays. Otherwise
+    /// Appends the payload for a block of `content_len` bytes to `out`, if it keeps to the `budget`,
+    /// and returns its coder: `canonical`, unless `local-path` is allowed and pays. Otherwise
     /// the tables stay as they were, as the decoder's will.
     fn write(
         &mut self,
         wanted: CoderId,
         tables: &mut [Table],
         (lanes, raw): (&[impl AsRef<[u8]>], &BitWriter),
-        (content_len, budget): (usize, usize),
+        (content_len, budget): (usize, Budget),
         out: &mut Vec<u8>,
     ) -> Option<CoderId> {
         let lanes = || lanes.iter().map(AsRef::as_ref);
@@ -91,13 +97,17 @@ impl Writer {
             return None;
         }
         self.plans.clear();
-        self.plans.extend(
-            lanes().zip(&*tables).map(|(lane, table)| Plan::new(lane, table, &mut self.bits)),
-        );
-        let saving =
-            if wanted == CoderId::LocalPath { self.choose_prefixes(lanes(), tables) } else { None };
+        self.headers.resize_with(self.headers.len().max(tables.len()), BitWriter::default);
+        for ((lane, table), header) in lanes().zip(&*tables).zip(&mut self.headers) {
+            self.plans.push(Plan::new(lane, table, header));
+        }
+        let saving = match wanted {
+            CoderId::LocalPath => self.choose_prefixes(lanes(), tables),
+            _ if budget.is_any_coder => self.choose_plain_lanes(lanes()).then_some(0),
+            _ => None,
+        };
         let estimate = self.plans.iter().map(|plan| plan.bits).sum::<usize>() + raw.len();
-        if estimate.saturating_sub(saving.unwrap_or(0)) / 8 > budget {
+        if estimate.saturating_sub(saving.unwrap_or(0)) / 8 > budget.bytes {
             return None;
         }
 
@@ -106,8 +116,9 @@ impl Writer {
         out.extend([0; WORD_COUNT_BYTES]);
         self.bits.clear();
         lanes().for_each(|lane| self.bits.put_gamma(lane.len() as u32 + 1));
-        for ((plan, lane), table) in self.plans.iter().zip(lanes()).zip(&*tables) {
-            plan.write_mode(&mut self.bits);
+        let plans = self.plans.iter().zip(&self.headers);
+        for (((plan, header), lane), table) in plans.zip(lanes()).zip(&*tables) {
+            plan.write_mode(header, &mut self.bits);
             let Some(code) = plan.code(table) else { continue };
             if saving.is_some() {
                 self.bits.put(plan.prefix.into(), PREFIX_BITS);
@@ -121,7 +132,7 @@ impl Writer {
         out[start..][..WORD_COUNT_BYTES].copy_from_slice(&words.to_le_bytes()[..WORD_COUNT_BYTES]);
         self.bits.append(raw);
         self.bits.write_to(out);
-        if out.len() - start > budget {
+        if out.len() - start > budget.bytes {
             return None;
         }
 
@@ -131,6 +142,24 @@ impl Writer {
             }
         }
         Some(if saving.is_some() { CoderId::LocalPath } else { CoderId::Canonical })
+    }
+
+    /// Leaves long lanes that hardly shrink as [plain](local_path::PLAIN_PREFIX) bytes. False if there
+    /// are none.
+    fn choose_plain_lanes<'a>(&mut self, lanes: impl Iterator<Item = &'a [u8]>) -> bool {
+        let mut has_any = false;
+        for (plan, lane) in self.plans.iter_mut().zip(lanes) {
+            let bits = 8 * lane.len();
+            if lane.len() >= MIN_PLAIN && plan.bits > bits - bits / PLAIN_SIZE_PARTS {
+                *plan = Plan {
+                    mode: Mode::Flat(Code::new(&FLAT)),
+                    bits,
+                    prefix: local_path::PLAIN_PREFIX,
+                };
+                has_any = true;
+            }
+        }
+        has_any
     }
 
     /// Gives each lane its best prefix. Returns the bits saved, if that is worth it.
@@ -152,8 +181,9 @@ impl Writer {
 }
 
 impl Plan {
-    /// The cheapest way to write `lane`, given the last `table` of its context.
-    fn new(lane: &[u8], table: &Table, spare_bits: &mut BitWriter) -> Self {
+    /// The cheapest way to write `lane`, given the last `table` of its context. A new table is
+    /// left in `header`.
+    fn new(lane: &[u8], table: &Table, header: &mut BitWriter) -> Self {
         let plan = |mode, bits| Self { mode, bits, prefix: 0 };
         let Some(&first) = lane.first() else { return plan(Mode::Empty, 0) };
         if lane[1..] == lane[..lane.len() - 1] {
@@ -162,10 +192,10 @@ impl Plan {
         let counts = histogram::estimate(lane);
         let cost = |lengths| huffman::cost(&counts, lengths).unwrap_or(usize::MAX);
         let lengths = huffman::code_lengths(&counts);
-        spare_bits.clear();
-        header::write(&lengths, spare_bits);
+        header.clear();
+        header::write(&lengths, header);
 
-        let new = cost(&lengths) + spare_bits.len();
+        let new = cost(&lengths) + header.len();
         let reused = table.code().map_or(usize::MAX, |code| cost(&code.lengths));
         let flat = cost(&FLAT);
         if reused <= new.min(flat) {
@@ -185,7 +215,7 @@ impl Plan {
         }
     }
 
-    fn write_mode(&self, bits: &mut BitWriter) {
+    fn write_mode(&self, header: &BitWriter, bits: &mut BitWriter) {
         match &self.mode {
             Mode::Empty => {}
             Mode::Lone(symbol) => {
@@ -193,9 +223,9 @@ impl Plan {
             }
             Mode::Flat(_) => bits.put(MODE_FLAT, MODE_BITS),
             Mode::Reuse => bits.put(MODE_REUSE, MODE_BITS),
-            Mode::New(code) => {
+            Mode::New(_) => {
                 bits.put(MODE_NEW, MODE_BITS);
-                header::write(&code.lengths, bits);
+                bits.append(header);
             }
         }
     }

@@ -3,12 +3,16 @@
 
 use super::code::{Lengths, MAX_LENGTH};
 use crate::Damage;
-use crate::bits::{BitReader, BitWriter, gamma};
+use crate::bits::{BitReader, BitWriter, MAX_BITS, gamma};
 
 /// What the first length is a difference from.
 const FIRST_GUESS: u8 = 8;
 /// A complete code's share of the code space, in codes of the greatest length.
 const FULL: u32 = 1 << MAX_LENGTH;
+/// One for each symbol and two for each run, of which all but the first follow an absent symbol.
+const MAX_FIELDS: usize = 256 + 256 / 2 + 2;
+/// The most bits that are read for one length.
+const MAX_STEP_BITS: u32 = 2 * MAX_LENGTH as u32 + 2;
 
 pub(super) fn write(lengths: &Lengths, writer: &mut BitWriter) {
     let (mut symbols, mut used) = ([0u8; 256], 0);
@@ -27,23 +31,31 @@ pub(super) fn write(lengths: &Lengths, writer: &mut BitWriter) {
     let shift = u32::from(unary_bits(1) + used < unary_bits(0));
     writer.put(shift.into(), 1);
 
-    // Only the first gap can be empty, so only it is written as one more than it is.
-    let (mut steps, mut end) = (steps.iter(), u32::MAX);
-    let (mut values, mut widths, mut count) = ([0; 2 * 256 + 1], [0; 2 * 256 + 1], 0);
-    let mut push = |(value, width): (u64, u32)| {
-        (values[count], widths[count]) = (value as u32, width);
-        count += 1;
-    };
-    for run in symbols.chunk_by(|a, b| b - a == 1) {
-        push(gamma(u32::from(run[0]).wrapping_sub(end)));
-        push(gamma(run.len() as u32));
-        end = u32::from(run[0]) + run.len() as u32;
-        for &step in steps.by_ref().take(run.len()) {
-            let (high, low) = (u32::from(step) >> shift, u32::from(step) & shift);
-            push((u64::from(low << 1 | 1) << high, high + 1 + shift));
-        }
+    // Each run has two fields before its steps. They are filled in afterwards, since a loop for each
+    // run would end where no processor expects it.
+    let (mut values, mut widths) = ([0; MAX_FIELDS], [0; MAX_FIELDS]);
+    let (mut firsts, mut runs, mut next) = ([0u16; 256 / 2 + 1], 0, u32::MAX);
+    for (index, (&symbol, &step)) in symbols.iter().zip(&steps).enumerate() {
+        firsts[runs] = index as u16;
+        runs += usize::from(u32::from(symbol) != next);
+        next = u32::from(symbol) + 1;
+        let (high, low) = (u32::from(step) >> shift, u32::from(step) & shift);
+        values[index + 2 * runs] = (low << 1 | 1) << high;
+        widths[index + 2 * runs] = high + 1 + shift;
     }
-    writer.put_all(&values[..count], &widths);
+    firsts[runs] = used as u16;
+    // Only the first gap can be empty, so only it is written as one more than it is.
+    let mut end = u32::MAX;
+    for (run, bounds) in firsts[..=runs].windows(2).enumerate() {
+        let (first, len) = (usize::from(bounds[0]), u32::from(bounds[1] - bounds[0]));
+        let start = u32::from(symbols[first]);
+        for (field, number) in (first + 2 * run..).zip([start.wrapping_sub(end), len]) {
+            let (value, width) = gamma(number);
+            (values[field], widths[field]) = (value as u32, width);
+        }
+        end = start + len;
+    }
+    writer.put_all(&values[..used + 2 * runs], &widths);
 }
 
 pub(super) fn read(reader: &mut BitReader<'_>) -> Result<Lengths, Damage> {
@@ -54,11 +66,16 @@ pub(super) fn read(reader: &mut BitReader<'_>) -> Result<Lengths, Damage> {
         let mut run_length = || reader.get_gamma().map_err(|_| Damage::IncompleteTable);
         let start = end + run_length()? as usize - usize::from(end == 0);
         end = start + run_length()? as usize;
+        // Reading from the stream for each length would take twice as long as shifting a word.
+        let (mut word, mut used) = (reader.peek(), 0);
         for slot in lengths.get_mut(start..end).ok_or(Damage::IncompleteTable)? {
-            let word = reader.peek();
+            if used > MAX_BITS - MAX_STEP_BITS {
+                reader.skip(core::mem::take(&mut used));
+                word = reader.peek();
+            }
             let high = word.trailing_zeros().min(2 * MAX_LENGTH as u32);
             let step = (high << shift | (word >> high >> 1) as u32 & shift) as i32;
-            reader.skip(high + 1 + shift);
+            (word, used) = (word >> (high + 1 + shift), used + high + 1 + shift);
             length += step >> 1 ^ -(step & 1);
             if !(1..=MAX_LENGTH as i32).contains(&length) {
                 return Err(Damage::CodeLength);
@@ -66,6 +83,7 @@ pub(super) fn read(reader: &mut BitReader<'_>) -> Result<Lengths, Damage> {
             *slot = length as u8;
             filled += FULL >> length;
         }
+        reader.skip(used);
     }
     if filled > FULL { Err(Damage::OverfullTable) } else { Ok(lengths) }
 }

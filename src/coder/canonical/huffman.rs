@@ -6,7 +6,7 @@ use super::regroup::regroup;
 /// The encoder's limit. Longer codes would save almost nothing, and deepen the tree.
 const LIMIT: usize = 12;
 /// From this many symbols on, a faster code saves more time than it takes to find.
-const MIN_REGROUPED: u32 = 48 << 10;
+const MIN_REGROUPED: u32 = 2 << 10;
 
 /// The lengths of a Huffman code for `counts`, limited to [`LIMIT`] and regrouped if they are many. At
 /// least two counts must be above 0, and all below 2^24.

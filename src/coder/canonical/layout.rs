@@ -91,8 +91,8 @@ pub(super) fn read(
     scratch: &mut Scratch,
     lane: &mut [u8],
 ) -> Result<(), Damage> {
-    // Each group may round a length up to a chunk, and a kernel reads up to a chunk too many.
-    let (children, spare) = scratch.pair(lane.len() + (code.group_count() + 2) * CHUNK);
+    // Each group may round a length up to a chunk, and a kernel reads up to two chunks too many.
+    let (children, spare) = scratch.pair(lane.len() + (code.group_count() + 3) * CHUNK);
     dispatch!(simd::level(), simd => {
         let mut merger = Merger { simd, code, words, tails, unfetched: lane.as_ptr_range() };
         match code.root().shape() {
@@ -176,9 +176,14 @@ impl<'w, S: Simd> Merger<'_, 'w, '_, S> {
         let to_fetch = if self.unfetched.is_empty() { out.as_ptr() } else { self.unfetched.start };
         self.unfetched.start = self.unfetched.start.wrapping_add(out.len());
         match fork.lone_left {
-            Some(symbol) => {
-                kernels::merge::<S, true>(self.simd, bitmap, &[symbol; CHUNK], right, out, to_fetch)
-            }
+            Some(symbol) => kernels::merge::<S, true>(
+                self.simd,
+                bitmap,
+                &[symbol; 2 * CHUNK],
+                right,
+                out,
+                to_fetch,
+            ),
             None => kernels::merge::<S, false>(self.simd, bitmap, children, right, out, to_fetch),
         }
     }

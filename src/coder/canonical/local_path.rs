@@ -3,8 +3,21 @@
 //! After a code longer than the prefix comes a flag, unless the lane ends. Flag 1 says that the next
 //! code starts with the same prefix, which is then left out.
 
+use fearless_simd::dispatch;
+
+use super::FLAT;
 use super::code::{Lengths, MAX_LENGTH, sort_by_length};
+use super::kernels;
 use crate::bits::{BitReader, BitWriter};
+use crate::simd;
+
+/// With the flat code, no flag follows a code from this prefix on. The lane is then its plain bytes,
+/// each with its bits in reverse order, which is as near to storing it as the format comes.
+pub(super) const PLAIN_PREFIX: u32 = 8;
+
+fn is_plain(lengths: &Lengths, prefix: u32) -> bool {
+    prefix >= PLAIN_PREFIX && *lengths == FLAT
+}
 
 /// Each symbol's canonical code, by length and then by value, with its first bit lowest.
 fn codes(lengths: &Lengths) -> [u16; 256] {
@@ -38,6 +51,9 @@ pub(super) fn best_prefix(lengths: &Lengths, lane: &[u8]) -> (u32, usize) {
 }
 
 pub(super) fn write(lengths: &Lengths, prefix: u32, lane: &[u8], writer: &mut BitWriter) {
+    if is_plain(lengths, prefix) {
+        return write_plain(lane, writer);
+    }
     let codes = codes(lengths);
     let mut last_path = None;
     for &symbol in lane {
@@ -56,6 +72,7 @@ pub(super) fn write(lengths: &Lengths, prefix: u32, lane: &[u8], writer: &mut Bi
 }
 
 pub(super) fn read(lengths: &Lengths, prefix: u32, reader: &mut BitReader<'_>, lane: &mut [u8]) {
+    let lane = if is_plain(lengths, prefix) { read_plain(reader, lane) } else { lane };
     let (per_length, sorted) = sort_by_length(lengths);
     // Taken as 16-bit fractions, the codes of each length fill one interval, and the intervals follow
     // each other. `ends` are their ends, and `firsts` the places of their first symbols in `sorted`.
@@ -81,12 +98,57 @@ pub(super) fn read(lengths: &Lengths, prefix: u32, reader: &mut BitReader<'_>, l
     }
 }
 
+fn write_plain(lane: &[u8], writer: &mut BitWriter) {
+    let mut reversed = [0; 2048];
+    for piece in lane.chunks(reversed.len()) {
+        let done =
+            dispatch!(simd::level(), simd => kernels::reverse_bits(simd, piece, 0, &mut reversed));
+        piece[done..]
+            .iter()
+            .zip(&mut reversed[done..])
+            .for_each(|(from, to)| *to = from.reverse_bits());
+        writer.put_bytes(&reversed[..piece.len()]);
+    }
+}
+
+/// Reads most of a plain lane, and returns the rest.
+fn read_plain<'a>(reader: &mut BitReader<'_>, lane: &'a mut [u8]) -> &'a mut [u8] {
+    let (bytes, shift) = (reader.bytes_left(), reader.position() as u32 % 8);
+    let done = dispatch!(simd::level(), simd => kernels::reverse_bits(simd, bytes, shift, lane));
+    reader.skip(8 * done as u32);
+    &mut lane[done..]
+}
+
 #[cfg(test)]
 mod tests {
     use std::string::String;
     use std::vec::Vec;
 
     use super::*;
+    use crate::testing::{content, on_every_level};
+
+    #[test]
+    fn a_plain_lane_is_its_codes_at_every_alignment() {
+        for (lead, len) in (0..8).flat_map(|lead| [5, 64, 65, 5000].map(|len| (lead, len))) {
+            let lane = content::random(len);
+            let written = |write: &dyn Fn(&mut BitWriter)| {
+                let (mut writer, mut bytes) = (BitWriter::default(), Vec::new());
+                writer.put(0, lead);
+                write(&mut writer);
+                writer.write_to(&mut bytes);
+                bytes
+            };
+            let code_of = |&symbol: &u8| codes(&FLAT)[usize::from(symbol)].into();
+            let bytes = written(&|writer| lane.iter().for_each(|it| writer.put(code_of(it), 8)));
+            on_every_level(|| {
+                assert_eq!(written(&|writer| write(&FLAT, PLAIN_PREFIX, &lane, writer)), bytes);
+                let (mut reader, mut decoded) = (BitReader::new(&bytes), std::vec![0; len]);
+                reader.skip(lead);
+                read(&FLAT, PLAIN_PREFIX, &mut reader, &mut decoded);
+                assert_eq!((&decoded, reader.finish()), (&lane, Ok(())));
+            });
+        }
+    }
 
     #[test]
     fn the_published_example_takes_83_bits() {

@@ -17,14 +17,16 @@ use super::code::{MAX_LENGTH, MAX_WIDTH};
 type PerLength = [usize; MAX_LENGTH + 1];
 
 /// One fork fewer for every symbol may cost one part in this many of the size. A lower number gives
-/// faster and larger lanes; at this one they grow by about 0.2%.
-const SIZE_PARTS_PER_FORK: u64 = 70;
+/// faster and larger lanes; at this one they grow by about 0.3%.
+const SIZE_PARTS_PER_FORK: u64 = 45;
 /// How often all trades are tried. A further round would seldom find one.
 const ROUNDS: usize = 2;
 /// How many codes a trade shortens; below 0, lengthens. Larger trades are reached in steps.
 const TRADED_COUNTS: [isize; 8] = [1, -1, 2, -2, 3, -3, 4, -4];
 /// How many bits apart the lengths in a trade may be. Each bit doubles the codes that pay for it.
 const MAX_TRADE_GAP: usize = 2;
+/// The lengths that one trade can touch.
+const SPAN: usize = MAX_TRADE_GAP + 2;
 /// Widths are kept in these parts of a bit.
 const UNIT: u64 = 16;
 
@@ -46,55 +48,54 @@ static MEAN_WIDTHS: [u8; 257] = {
 /// Changes the number of codes of each length, up to `limit`, while that pays. The code stays
 /// complete. `sums[n]` is the count of the `n` most frequent symbols together.
 pub(super) fn regroup(per_length: &mut PerLength, limit: usize, sums: &[u32; 257]) {
-    let (bits, _) = bits_and_forks(per_length, sums);
     let total = u64::from(sums[per_length.iter().sum::<usize>()]);
-    let cost = |per_length: &PerLength| {
-        let (own_bits, forks) = bits_and_forks(per_length, sums);
-        own_bits * SIZE_PARTS_PER_FORK * UNIT + forks * (bits * UNIT / total) / UNIT
-    };
-    let mut best = cost(per_length);
+    let (bits, _) = bits_and_forks(per_length, 0, sums);
+    let (bit_cost, fork_cost) = (SIZE_PARTS_PER_FORK * UNIT * UNIT, bits * UNIT / total);
     for _round in 0..ROUNDS {
-        let before = best;
+        let (before, mut shorter) = (*per_length, 0);
         for short in 1..limit - 2 {
-            for long in (short + 1..limit).take(MAX_TRADE_GAP) {
+            // A trade changes neither the codes outside these lengths, nor how many are inside.
+            let Some(counts) = per_length[short..].first_chunk_mut::<SPAN>() else { break };
+            let cost = |counts: &[usize; SPAN]| {
+                let (bits, forks) = bits_and_forks(counts, short, &sums[shorter..]);
+                bits * bit_cost + forks * fork_cost
+            };
+            let mut best = cost(counts);
+            for gap in (1..limit - short).take(MAX_TRADE_GAP) {
                 for count in TRADED_COUNTS {
-                    if let Some(trial) = traded(per_length, short, long, count)
+                    if let Some(trial) = traded(counts, gap, count)
                         && let trial_cost = cost(&trial)
                         && trial_cost < best
                     {
-                        (*per_length, best) = (trial, trial_cost);
+                        (*counts, best) = (trial, trial_cost);
                     }
                 }
             }
+            shorter += per_length[short];
         }
-        if best == before {
+        if *per_length == before {
             break;
         }
     }
 }
 
-/// Shortens `count` codes to length `short`, and pays by lengthening codes of length `long`. A
-/// negative count does the reverse.
+/// Shortens `count` codes to the first length of `counts`, and pays by lengthening codes that are
+/// `gap` bits longer than that. A negative count does the reverse.
 #[inline(always)]
-fn traded(per_length: &PerLength, short: usize, long: usize, count: isize) -> Option<PerLength> {
-    let paid = count << (long - short);
-    let shared = if long == short + 1 { count } else { 0 };
-    let changes =
-        [(short, count), (short + 1, shared - count), (long, -paid - shared), (long + 1, paid)];
-    for (length, change) in changes {
-        per_length[length].checked_add_signed(change)?;
+fn traded(counts: &[usize; SPAN], gap: usize, count: isize) -> Option<[usize; SPAN]> {
+    let (mut trial, paid) = (counts.map(|count| count as isize), count << gap);
+    for (length, change) in [(0, count), (1, -count), (gap, -paid), (gap + 1, paid)] {
+        trial[length] += change;
     }
-    let mut trial = *per_length;
-    for (length, change) in changes {
-        trial[length] = trial[length].wrapping_add_signed(change);
-    }
-    Some(trial)
+    trial.iter().all(|&count| count >= 0).then(|| trial.map(|count| count as usize))
 }
 
-/// The bits that all symbols take, and the forks that they pass, in [`UNIT`]s.
-fn bits_and_forks(per_length: &PerLength, sums: &[u32; 257]) -> (u64, u64) {
+/// The bits that symbols take, and the forks that they pass in [`UNIT`]s, given the `counts` of their
+/// codes from the length `shortest` on.
+#[inline(always)]
+fn bits_and_forks(counts: &[usize], shortest: usize, sums: &[u32]) -> (u64, u64) {
     let (mut first, mut bits, mut plain) = (0, 0, 0);
-    for (length, &count) in (0..).zip(per_length) {
+    for (length, &count) in (shortest as u64..).zip(counts) {
         let weight = u64::from(sums[first + count] - sums[first]);
         bits += weight * length;
         plain += weight * u64::from(MEAN_WIDTHS[count]);

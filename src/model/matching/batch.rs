@@ -80,11 +80,12 @@ impl<'a> Sequences<'a> {
             (self.take)(&self.batch);
             self.batch.begin(0);
         }
-        let batch = &mut self.batch;
-        batch.literals[batch.count] = (start - self.anchor) as u32;
-        batch.lens[batch.count] = len as u32;
-        batch.offsets[RECENT_COUNT + batch.count] = offset as u32;
-        batch.count += 1;
+        let (batch, anchor) = (&mut self.batch, self.anchor);
+        let index = batch.count % BATCH;
+        batch.literals[index] = (start - anchor) as u32;
+        batch.lens[index] = len as u32;
+        batch.offsets[RECENT_COUNT + index] = offset as u32;
+        batch.count = index + 1;
         self.anchor = start + len;
     }
 

@@ -41,6 +41,8 @@ pub(super) struct Chains<P> {
     heads: Vec<P>,
     /// For each of the latest positions, the one before it with the same hash.
     links: Vec<P>,
+    head_mask: usize,
+    link_mask: usize,
     max_heads: usize,
     max_links: usize,
     progress: Progress,
@@ -70,6 +72,7 @@ impl<P: Position> Chains<P> {
         if heads > self.heads.len() || links > self.links.len() {
             grow(&mut self.heads, heads);
             grow(&mut self.links, links);
+            (self.head_mask, self.link_mask) = (heads - 1, links - 1);
         }
     }
 
@@ -78,11 +81,12 @@ impl<P: Position> Chains<P> {
     pub(super) fn index_up_to(&mut self, data: &[u8], end: usize) {
         let pending =
             data.get(self.next..data.len().min(end + HASHED_BYTES - 1)).unwrap_or_default();
-        let (mut position, link_mask) = (self.origin.wrapping_add(self.next), self.links.len() - 1);
+        let Self { head_mask, link_mask, .. } = *self;
+        let (heads, links) = (&mut self.heads[..=head_mask], &mut self.links[..=link_mask]);
+        let mut position = self.origin.wrapping_add(self.next);
         for bytes in pending.windows(HASHED_BYTES) {
-            let hash = self.hash(bytes);
-            self.links[position & link_mask] = self.heads[hash];
-            self.heads[hash] = P::truncate(position);
+            let head = &mut heads[hash(bytes) & head_mask];
+            links[position & link_mask] = core::mem::replace(head, P::truncate(position));
             position = position.wrapping_add(1);
         }
         self.next = self.next.max(end);
@@ -96,22 +100,23 @@ impl<P: Position> Chains<P> {
     /// The offsets of earlier places that may match at `at`, nearest first, and none beyond `at`.
     #[inline(always)]
     pub(super) fn offsets(&self, data: &[u8], at: usize) -> impl Iterator<Item = usize> {
-        let (position, link_mask) = (self.origin.wrapping_add(at), self.links.len() - 1);
-        let mut next = self.heads[self.hash(&data[at..at + HASHED_BYTES])].distance_from(position);
+        let position = self.origin.wrapping_add(at);
+        let head = self.heads[hash(&data[at..at + HASHED_BYTES]) & self.head_mask];
+        let mut next = head.distance_from(position);
         let mut last = 0;
         core::iter::from_fn(move || {
             if next <= last || next > at {
                 return None;
             }
             last = next;
-            next = self.links[position.wrapping_sub(last) & link_mask].distance_from(position);
+            next = self.links[position.wrapping_sub(last) & self.link_mask].distance_from(position);
             Some(last)
         })
     }
+}
 
-    #[inline(always)]
-    fn hash(&self, bytes: &[u8]) -> usize {
-        let word = u32::from_le_bytes(bytes.as_chunks().0[0]);
-        word.wrapping_mul(0x9E37_79B1).rotate_right(14) as usize & (self.heads.len() - 1)
-    }
+#[inline(always)]
+fn hash(bytes: &[u8]) -> usize {
+    let word = u32::from_le_bytes(bytes.as_chunks().0[0]);
+    word.wrapping_mul(0x9E37_79B1).rotate_right(14) as usize
 }

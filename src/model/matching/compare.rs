@@ -37,13 +37,15 @@ pub(super) fn equal_bytes<S: Simd>(simd: S, a: &[u8; SPAN], b: &[u8; SPAN]) -> u
 /// As [`common_len`], with no branch on the lengths of most matches.
 #[inline(always)]
 pub(super) fn len_ahead<S: Simd>(simd: S, data: &[u8], earlier: usize, later: usize) -> usize {
-    let mut len = 0;
-    while later + len + SPAN <= data.len() {
-        let equal = equal_bytes(simd, window(data, earlier + len), window(data, later + len));
+    let (mut a, mut b, mut len) = (&data[earlier..], &data[later..], 0);
+    while let (Some((span, rest)), Some((other, other_rest))) =
+        (a.split_first_chunk(), b.split_first_chunk())
+    {
+        let equal = equal_bytes(simd, span, other);
         if equal != u32::MAX {
             return len + equal.trailing_ones() as usize;
         }
-        len += SPAN;
+        (a, b, len) = (rest, other_rest, len + SPAN);
     }
     len + common_len(data, earlier + len, later + len)
 }

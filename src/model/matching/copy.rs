@@ -9,6 +9,8 @@ use crate::simd;
 
 /// The bytes that are copied at once.
 const SPAN: usize = 32;
+/// From this many literals on, a call to copy them takes less time than a loop over spans.
+const LONG_RUN: usize = 256;
 
 /// Copies `len` bytes to `at` from `offset` bytes earlier, as if one byte at a time.
 pub(in crate::model) fn copy_match(
@@ -66,22 +68,34 @@ fn copy_in_spans<S: Simd>(
 ) -> (usize, usize) {
     // Narrow numbers tell the compiler that no sum overflows, which saves it most bounds checks.
     let (mut index, mut literals, mut place) = (first, *lane, at as u32);
-    while index < batch.count.min(BATCH) {
+    let count = batch.count.min(BATCH);
+    while index < count {
         let (run, len, offset) = batch.sequence(index);
         let (at, middle) = (place as usize, place as usize + run);
         let from = middle.wrapping_sub(offset);
         if middle + len + SPAN > data.len() || run + SPAN > literals.len() || from >= middle {
             break;
         }
-        in_spans(run, |done| *window_mut::<SPAN>(data, at + done) = *window(literals, done));
-        literals = &literals[run..];
-        if offset >= len.min(SPAN) {
-            in_spans(len, |done| {
-                *window_mut::<SPAN>(data, middle + done) = *window(data, from + done)
-            });
+        if (run | len) < SPAN && offset >= len {
+            *window_mut::<SPAN>(data, at) = *window(literals, 0);
+            *window_mut::<SPAN>(data, middle) = *window(data, from);
         } else {
-            repeat_period(simd, offset, &mut data[from..middle + len + SPAN]);
+            if run < LONG_RUN {
+                in_spans(run, |done| {
+                    *window_mut::<SPAN>(data, at + done) = *window(literals, done)
+                });
+            } else {
+                data[at..middle].copy_from_slice(&literals[..run]);
+            }
+            if offset >= len.min(SPAN) {
+                in_spans(len, |done| {
+                    *window_mut::<SPAN>(data, middle + done) = *window(data, from + done)
+                });
+            } else {
+                repeat_period(simd, offset, &mut data[from..middle + len + SPAN]);
+            }
         }
+        literals = &literals[run..];
         (index, place) = (index + 1, (middle + len) as u32);
     }
     *lane = literals;

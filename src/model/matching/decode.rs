@@ -34,7 +34,10 @@ impl Decoder {
                 return Err(Damage::Overrun);
             }
             match syntax {
-                Syntax::Bulk => (at..end).for_each(|at| data[at] = source.symbol(LITERALS)),
+                Syntax::Bulk if source.symbols(LITERALS, &mut data[at..end]) < end - at => {
+                    return Err(Damage::Symbol);
+                }
+                Syntax::Bulk => {}
                 Syntax::Message => {
                     (at..end).for_each(|at| data[at] = source.symbol(literal_context(data, at)))
                 }

@@ -13,8 +13,9 @@ use fearless_simd::{dispatch, prelude::*};
 
 use super::super::Content;
 use super::batch::Sequences;
-use super::compare::{len_ahead, word_at};
+use super::compare::{len_ahead, len_behind, word_at};
 use super::index::{Job, MULTIPLIER, Progress, grow};
+use crate::bits::window;
 use crate::simd;
 
 /// The bytes read at each step: a word at each of two places.
@@ -113,13 +114,13 @@ impl<'a, const HAS_LONG: bool> Index<'a, HAS_LONG> {
             self.enter(at, word_at(data, at));
         }
         let repeats = |at: usize, offset: usize, word: u64| {
-            let earlier = data.get(at.wrapping_sub(offset)..).and_then(<[u8]>::first_chunk);
-            earlier == Some(&(word as u32).to_le_bytes())
+            offset <= at && *window(data, at - offset) == (word as u32).to_le_bytes()
         };
 
         // The last two offsets that differ.
         let (mut at, mut first, mut second) = (anchor, out.recent_offset(0), out.recent_offset(1));
-        while at + LOOKAHEAD <= data.len() {
+        let Some(last) = data.len().checked_sub(LOOKAHEAD) else { return };
+        while at <= last {
             let word = word_at(data, at);
             let [here, long_here] = self.enter(at, word);
             let [next, long_next] =
@@ -147,13 +148,19 @@ impl<'a, const HAS_LONG: bool> Index<'a, HAS_LONG> {
                 at += 2;
                 continue;
             }
-            let (begin, len) = out.extend_back::<8>(data, (start, ahead, offset), MIN_LEN);
+            // Taking a match back gains 0.6%, for 3% more time.
+            let (begin, len) = if HAS_LONG {
+                out.extend_back::<8>(data, (start, ahead, offset), MIN_LEN)
+            } else {
+                let behind = len_behind(data, start - offset, start).min(start - anchor);
+                (start - behind, ahead + behind)
+            };
             out.push(begin, len, offset);
             if offset != first {
                 (first, second) = (offset, first);
             }
             (at, anchor) = (start + ahead, start + ahead);
-            if at + 8 <= data.len() {
+            if at <= last {
                 self.enter(start + 2, word_at(data, start + 2));
                 self.enter(at - 2, word_at(data, at - 2));
             }

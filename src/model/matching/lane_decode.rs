@@ -82,10 +82,12 @@ fn read_offsets<S: Simd>(simd: S, symbols: &[u8], raw: &mut BitReader<'_>, batch
     // Only cutting out the words is serial; the loop after it compiles to vector code.
     let (count, mut symbols, mut words) = (symbols.len(), padded::<BATCH>(symbols), [0; BATCH]);
     let widths = symbols.map(|symbol| offset_range(symbol).1 as u8);
-    for (word, &width) in words.iter_mut().zip(&widths).take(count) {
-        *word = (u64::from_le_bytes(*window(&bytes, position / 8 % RAW_BYTES)) >> (position % 8))
-            as u32;
-        position += usize::from(width);
+    // Two offsets have at most 56 raw bits, which one read provides.
+    let pairs = words.as_chunks_mut().0.iter_mut().zip(widths.as_chunks().0);
+    for (pair, &[low, high]) in pairs.take(count.div_ceil(2)) {
+        let word = u64::from_le_bytes(*window(&bytes, position / 8 % RAW_BYTES)) >> (position % 8);
+        *pair = [word as u32, (word >> (low % 64)) as u32];
+        position += usize::from(low) + usize::from(high);
     }
     raw.skip((position - first) as u32);
     for index in 0..BATCH {

@@ -90,7 +90,7 @@ impl Contest {
             Some(_) => Some(match_for(coder)),
         };
         if let Some(spec) = second {
-            let budget = Budget::of((size - 1).min(len - MIN_SAVING));
+            let budget = Budget { bytes: (size - 1).min(len - MIN_SAVING), ..entry.budget };
             block.attempt(Coding { spec, coder }, budget, rival);
             if rival.coding.is_some() {
                 coded.copy_from(rival);

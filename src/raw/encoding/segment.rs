@@ -4,12 +4,12 @@ use super::block::{BlockCoder, MIN_SAVING, Workspace};
 use super::choice::{Choice, choose};
 use super::contest::{Contest, Entry};
 use super::framer::Framed;
-use crate::Options;
 use crate::coder::{self, Budget};
 use crate::format::{PAYLOAD_SLACK, Parameters, Summary};
 use crate::model::{self, Content, Spec};
 use crate::raw::coding::Coding;
 use crate::raw::window::Window;
+use crate::{Coder, Options};
 
 /// A coder that works in order learns only from blocks that it codes, and a new one makes them grow.
 /// This many bytes of growth are put up with, and earned back by savings.
@@ -84,6 +84,7 @@ impl Learnt {
             true => len + self.credit.min(PAYLOAD_SLACK),
             false => len.saturating_sub(MIN_SAVING),
         });
+        let budget = Budget { is_any_coder: options.coder == Coder::Auto, ..budget };
 
         let Workspace { coded, rival, before, coders } = workspace;
         let mut block =

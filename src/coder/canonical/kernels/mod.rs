@@ -3,7 +3,9 @@
 
 mod lookup;
 mod merge;
+mod nibbles;
 mod planes;
+mod reverse;
 mod shifts;
 mod sort;
 mod split;
@@ -17,6 +19,7 @@ use crate::bits::{window, window_mut};
 pub(super) use lookup::{count_missed, translate};
 pub(super) use merge::{Bitmap, count_ones, merge};
 pub(super) use planes::{Planes, pack, unpack};
+pub(super) use reverse::reverse_bits;
 pub(super) use sort::sort;
 pub(super) use split::split;
 
@@ -46,7 +49,12 @@ fn shuffles<S: Simd>(simd: S) -> Shuffles {
         (None, None) => return Shuffles::None,
         _ => {}
     }
-    if level.is_fallback() { Shuffles::None } else { Shuffles::Narrow }
+    // The narrow kernels take neighbouring bytes for little-endian numbers.
+    if level.is_fallback() || cfg!(target_endian = "big") {
+        Shuffles::None
+    } else {
+        Shuffles::Narrow
+    }
 }
 
 /// How many of the low `count` bits of `word` are set.

@@ -1,6 +1,6 @@
 //! Encoding a fork: ranks from the threshold up go right and set their bit; the others go left.
 
-use fearless_simd::{prelude::*, u8x16, u8x64, u64x2};
+use fearless_simd::{prelude::*, u8x16, u8x64};
 
 use super::shifts::{ONES, split_8};
 use super::{CHUNK, Shuffles, Word, shuffles, window, window_mut};
@@ -20,7 +20,7 @@ pub(crate) fn split<S: Simd, const KEEP_LEFT: bool>(
 ) -> (u64, usize) {
     simd.vectorize(
         #[inline(always)]
-        || {
+        move || {
             let (mut at, mut ones) = (0, 0);
             for slot in words {
                 let word = split_chunk::<S, KEEP_LEFT>(
@@ -74,15 +74,18 @@ fn split_chunk<S: Simd, const KEEP_LEFT: bool>(
             }
         }
         Shuffles::Narrow => {
-            for at in [0, 8, 16, 24, 32, 40, 48, 56] {
+            let bytes = word.to_le_bytes();
+            for at in [0, 16, 32, 48] {
                 let ones_before = super::ones_before(word, at);
-                let sixteen = u8x16::load_array_ref(simd, window(chunk.as_array(), at & !8));
-                let indices = &INDICES.0[at / 8 % 2][usize::from((word >> at) as u8)];
-                let sorted: u64x2<S> =
-                    sixteen.swizzle_dyn(u8x16::load_array_ref(simd, indices)).bitcast();
-                *window_mut(right, ones_before) = sorted[0].to_ne_bytes();
+                let (low, high) = (bytes[at / 8], bytes[at / 8 + 1]);
+                let inner = window(&INDICES.inner[usize::from(high)], low.count_zeros() as usize);
+                let indices = u8x16::load_array_ref(simd, &INDICES.outer[usize::from(low)])
+                    | u8x16::load_array_ref(simd, inner);
+                let sorted =
+                    u8x16::load_array_ref(simd, window(chunk.as_array(), at)).swizzle_dyn(indices);
+                sorted.store_array(window_mut(right, ones_before));
                 if KEEP_LEFT {
-                    *window_mut(left, at - ones_before) = sorted[1].to_ne_bytes();
+                    sorted.reverse().store_array(window_mut(left, at - ones_before));
                 }
             }
         }
@@ -101,21 +104,26 @@ fn split_chunk<S: Simd, const KEEP_LEFT: bool>(
     word
 }
 
-#[repr(align(16))]
-struct Indices([[[u8; 16]; 256]; 2]);
+/// One shuffle sorts sixteen ranks: the right ones from the front, and the left ones from the back.
+/// Those of the bitmap's first byte then lie at the two ends, and those of its second in between.
+#[repr(align(32))]
+struct Indices {
+    /// For the first byte, with eight zeros in between.
+    outer: [[u8; 16]; 256],
+    /// For the second, after eight zeros. Reading from the right place moves them into that gap.
+    inner: [[u8; 32]; 256],
+}
 
-/// For each half of a vector and each byte of a bitmap: the indices of the set bits, and from the
-/// ninth place on those of the clear bits.
 static INDICES: Indices = {
-    let mut tables = [[[0; 16]; 256]; 2];
+    let mut indices = Indices { outer: [[0; 16]; 256], inner: [[0; 32]; 256] };
     let mut entry = 0;
     while entry < 256 * 8 {
         let (byte, at) = (entry / 8, entry % 8);
         let ones_before = (byte & ((1 << at) - 1usize)).count_ones() as usize;
-        let place = if byte >> at & 1 == 1 { ones_before } else { 8 + at - ones_before };
-        tables[0][byte][place] = at as u8;
-        tables[1][byte][place] = at as u8 + 8;
+        let (is_right, from_back) = (byte >> at & 1 == 1, 15 - (at - ones_before));
+        indices.outer[byte][if is_right { ones_before } else { from_back }] = at as u8;
+        indices.inner[byte][if is_right { 8 + ones_before } else { from_back }] = at as u8 + 8;
         entry += 1;
     }
-    Indices(tables)
+    indices
 };

@@ -9,7 +9,7 @@ use super::*;
 use crate::simd::level;
 use crate::testing::{noise, on_every_level};
 
-const LENGTHS: [usize; 7] = [1, 15, 63, 64, 65, 128, 1000];
+const LENGTHS: [usize; 8] = [1, 15, 63, 64, 65, 128, 200, 1000];
 
 fn bytes(seed: u64, len: usize) -> Vec<u8> {
     noise(seed, len).map(|word| word as u8).collect()
@@ -27,7 +27,7 @@ fn naive_bitmap(bits: impl Iterator<Item = bool>) -> (Vec<Word>, u64) {
 }
 
 fn padded(bytes: &[u8], len: usize) -> Vec<u8> {
-    bytes.iter().copied().chain(core::iter::repeat(0xEE)).take(len + CHUNK).collect()
+    bytes.iter().copied().chain(core::iter::repeat(0xEE)).take(len + 2 * CHUNK).collect()
 }
 
 #[test]
@@ -53,7 +53,7 @@ fn split_and_merge_are_a_stable_partition_and_its_inverse() {
             assert_eq!(dispatch!(level(), simd => count_ones(simd, bitmap)), right.len());
             dispatch!(level(), simd => merge::<_, false>(simd, bitmap, &padded(&left, len), &spare, &mut out, core::ptr::null()));
             assert_eq!(out, ranks);
-            dispatch!(level(), simd => merge::<_, true>(simd, bitmap, &[1; CHUNK], &spare, &mut out, core::ptr::null()));
+            dispatch!(level(), simd => merge::<_, true>(simd, bitmap, &[1; 2 * CHUNK], &spare, &mut out, core::ptr::null()));
             assert!(
                 out.iter()
                     .zip(&ranks)

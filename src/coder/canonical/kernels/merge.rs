@@ -4,7 +4,7 @@ use fearless_simd::{mask8x64, prelude::*, u8x64};
 
 use super::nibbles::merge_words;
 use super::shifts::{ONES, merge_8};
-use super::{CHUNK, Chunk, Shuffles, Word, fill_last_chunk, shuffles, window, window_mut};
+use super::{CHUNK, Chunk, Shuffles, Word, fill_last_chunk, shuffles, window};
 
 const PAIR: usize = 2 * CHUNK;
 

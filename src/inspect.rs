@@ -48,6 +48,8 @@ pub enum Kind {
         window: u64,
         /// The most bytes of content in one block.
         block_limit: u64,
+        /// The [id](crate::Dictionary::id) of the dictionary that decoding needs.
+        dictionary: Option<u32>,
     },
     /// Content.
     #[non_exhaustive]
@@ -189,6 +191,7 @@ impl Segment {
                     lossy: stream.lossy,
                     window: stream.window() as u64,
                     block_limit: stream.block_limit() as u64,
+                    dictionary: stream.dictionary,
                 }
             }
             Part::Frame(format::Frame::Block(ref block), ref stream) => {

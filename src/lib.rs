@@ -35,6 +35,7 @@ extern crate std;
 mod adapter;
 mod bits;
 mod coder;
+mod dictionary;
 #[cfg(feature = "std")]
 mod duplex;
 mod error;
@@ -67,6 +68,7 @@ pub mod tokio;
 #[cfg(feature = "std")]
 pub mod write;
 
+pub use dictionary::Dictionary;
 #[cfg(feature = "std")]
 pub use duplex::Duplex;
 pub use error::{Damage, Error};

@@ -1,7 +1,9 @@
 //! What a decoder is told to accept.
 
+use alloc::vec::Vec;
+
 use crate::format::Parameters;
-use crate::{Check, Error};
+use crate::{Check, Dictionary, Error};
 
 /// What a decoder accepts, and where it stops.
 ///
@@ -27,6 +29,7 @@ pub struct Limits {
     pub(crate) single_stream: bool,
     pub(crate) zero_padding: bool,
     pub(crate) recover: bool,
+    dictionaries: Vec<Dictionary>,
 }
 
 impl Default for Limits {
@@ -39,6 +42,7 @@ impl Default for Limits {
             single_stream: false,
             zero_padding: false,
             recover: false,
+            dictionaries: Vec::new(),
         }
     }
 }
@@ -77,11 +81,26 @@ impl Limits {
         Self { recover, ..self }
     }
 
+    /// Adds a dictionary that streams may use. Each stream's header picks one by its id, or none;
+    /// any other id is [`Error::MissingDictionary`].
+    pub fn dictionary(mut self, dictionary: Dictionary) -> Self {
+        self.dictionaries.push(dictionary);
+        self
+    }
+
+    /// The dictionary that a stream names, if it is here.
+    pub(crate) fn dictionary_of(&self, stream: &Parameters) -> Option<&Dictionary> {
+        stream.dictionary.and_then(|id| self.dictionaries.iter().find(|known| known.id() == id))
+    }
+
     /// Checks what the header or restart point at `offset` says of its stream.
     pub(crate) fn admit(&self, stream: &Parameters, offset: u64) -> Result<(), Error> {
         let needed = stream.window().max(stream.block_limit()) as u64;
         if needed > self.max_window {
             return Err(Error::WindowLimit { offset, needed, limit: self.max_window });
+        }
+        if let Some(id) = stream.dictionary.filter(|_| self.dictionary_of(stream).is_none()) {
+            return Err(Error::MissingDictionary { offset, id });
         }
         if self.recover && stream.check == Check::End {
             return Err(Error::Unverifiable { offset });

@@ -57,6 +57,10 @@ macro_rules! coders {
                 $(self.$module.restart();)+
             }
 
+            pub(crate) fn start_from(&mut self, warm: &Self) {
+                $(self.$module.start_from(&warm.$module);)+
+            }
+
             /// Takes over what `coder` has learnt about some contexts in `other`.
             pub(crate) fn copy_from(&mut self, other: &mut Self, coder: CoderId, which: Contexts) {
                 match coder {

@@ -29,6 +29,14 @@ impl<T: Context> PerContext<T> {
         &mut states[..count]
     }
 
+    /// Becomes like `warm`, and keeps its allocations.
+    pub(super) fn start_from(&mut self, warm: &Self) {
+        self.restart();
+        for (states, model) in warm.0.iter().zip(0..) {
+            self.of(Contexts { model, count: states.len() }).clone_from_slice(states);
+        }
+    }
+
     pub(super) fn restart(&mut self) {
         self.0.iter_mut().flatten().for_each(T::restart);
     }

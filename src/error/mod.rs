@@ -95,6 +95,20 @@ pub enum Error {
         /// Where its header or restart point begins.
         offset: u64,
     },
+    /// The stream needs a dictionary that is not among the [`Limits`](crate::Limits::dictionary).
+    #[non_exhaustive]
+    MissingDictionary {
+        /// Where its header or restart point begins.
+        offset: u64,
+        /// The [id](crate::Dictionary::id) of that dictionary.
+        id: u32,
+    },
+    /// What was given as a dictionary is none that this version can load.
+    #[non_exhaustive]
+    BadDictionary {
+        /// Why, such as `"it is cut short"`.
+        cause: &'static str,
+    },
     /// An image mode was given something else than an image that it can take.
     #[non_exhaustive]
     NotAnImage {
@@ -223,6 +237,10 @@ impl fmt::Display for Error {
                 f,
                 "stream at offset {offset} has no block checks, so recovery cannot verify it"
             ),
+            Self::MissingDictionary { offset, id } => {
+                write!(f, "stream at offset {offset} needs the dictionary with id {id:08x}")
+            }
+            Self::BadDictionary { cause } => write!(f, "cannot load the dictionary: {cause}"),
             Self::NotAnImage { offset, found } => write!(
                 f,
                 "input at offset {offset} is {found}, not binary 8-bit PGM or PPM: convert it \

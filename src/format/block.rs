@@ -66,6 +66,7 @@ pub(crate) struct BlockHeader {
 }
 
 impl BlockHeader {
+    #[inline(always)]
     pub(super) fn parse(cursor: &mut Cursor<'_>, block_limit: usize) -> Result<Self, Stop> {
         let method = (cursor.peek()? == TAG_METHOD).then(|| Method::parse(cursor)).transpose()?;
         let tag = cursor.byte()?;

@@ -30,6 +30,7 @@ pub(crate) enum Frame<'a> {
 
 impl<'a> Frame<'a> {
     /// Parses a frame from the front of `input`, and gives its length too.
+    #[inline]
     pub(crate) fn parse(input: &'a [u8], stream: &Parameters) -> Result<(Self, usize), Stop> {
         let mut cursor = Cursor::new(input);
         let frame = match cursor.peek()? {

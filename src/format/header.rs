@@ -14,6 +14,7 @@ pub(crate) const LATEST_VERSION: u8 = 2;
 
 const FLAG_CHECK_END: u8 = 0x01;
 const FLAG_LOSSY: u8 = 0x02;
+const FLAG_DICTIONARY: u8 = 0x04;
 const FLAG_CHECK_SHORT: u8 = 0x08;
 const FLAG_CHECK_BLOCK: u8 = 0x10;
 const FLAG_RESTART: u8 = 0x80;
@@ -30,6 +31,8 @@ pub(crate) struct Parameters {
     /// 0 means no window.
     pub(crate) window_log: u8,
     pub(crate) block_log: u8,
+    /// The id of the dictionary that each segment starts from.
+    pub(crate) dictionary: Option<u32>,
 }
 
 impl Parameters {
@@ -81,7 +84,7 @@ impl Header {
         };
         let version = known("format version", &|version| matches!(version, 1..=LATEST_VERSION))?;
         let check_of = |flags: u8| {
-            let others = FLAG_LOSSY | FLAG_RESTART;
+            let others = FLAG_LOSSY | FLAG_RESTART | if version > 1 { FLAG_DICTIONARY } else { 0 };
             let checks = [Check::Block, Check::End, Check::Short];
             checks.into_iter().find(|&check| check_flag(version, check) == Some(flags & !others))
         };
@@ -92,6 +95,7 @@ impl Header {
             lossy: flags & FLAG_LOSSY != 0,
             window_log: known("window size", &|log| log == 0 || WINDOW_LOGS.contains(&log))?,
             block_log: known("block size", &|log| BLOCK_LOGS.contains(&log))?,
+            dictionary: (flags & FLAG_DICTIONARY != 0).then(|| cursor.u32()).transpose()?,
         };
         let restart = match flags & FLAG_RESTART {
             0 => None,
@@ -103,14 +107,17 @@ impl Header {
     }
 
     pub(crate) fn write(&self, out: &mut Vec<u8>) {
-        let Parameters { version, check, lossy, window_log, block_log } = self.parameters;
+        let Parameters { version, check, lossy, window_log, block_log, dictionary } =
+            self.parameters;
         let flag = |flag, is_set: bool| flag * u8::from(is_set);
         let flags = check_flag(version, check).unwrap_or_default()
             | flag(FLAG_LOSSY, lossy)
+            | flag(FLAG_DICTIONARY, dictionary.is_some())
             | flag(FLAG_RESTART, self.restart.is_some());
         let start = out.len();
         out.extend(MAGIC);
         out.extend([version, flags, window_log, block_log]);
+        out.extend(dictionary.into_iter().flat_map(u32::to_le_bytes));
         if let Some(before) = self.restart {
             out.extend(before.length.to_le_bytes());
             out.extend(before.crc.to_le_bytes());

@@ -99,6 +99,17 @@ macro_rules! models {
                 Self { $($field: State::new(level, window),)+ }
             }
 
+            /// As `decoders` are after a dictionary that ends with `history` and the model `last`.
+            pub(crate) fn warm(
+                decoders: &Decoders,
+                (history, window): (Content<'_>, usize),
+                last: Option<Spec>,
+            ) -> Self {
+                let (mut warm, last) = (Self::new(1, window), last.map(Spec::id));
+                $(<$setup>::warm_up(&mut warm.$field, &decoders.$field, history, last == Some($id));)+
+                warm
+            }
+
             pub(crate) fn choose(&mut self, model: Model, request: Request<'_>) -> Option<Spec> {
                 match model {
                     Model::Auto => None,
@@ -124,6 +135,10 @@ macro_rules! models {
 
             pub(crate) fn restart(&mut self) {
                 $(self.$field.restart();)+
+            }
+
+            pub(crate) fn start_from(&mut self, warm: &Self) {
+                $(self.$field.start_from(&warm.$field);)+
             }
 
             pub(crate) fn trim(&mut self) {
@@ -166,6 +181,10 @@ macro_rules! models {
 
             pub(crate) fn restart(&mut self) {
                 $(self.$field.restart();)+
+            }
+
+            pub(crate) fn start_from(&mut self, warm: &Self) {
+                $(self.$field.start_from(&warm.$field);)+
             }
 
             pub(crate) fn trim(&mut self) {

@@ -49,6 +49,18 @@ pub(crate) trait Encode: Setup {
         sink: &mut impl Sink,
     );
 
+    /// Brings a new encoder to where a decoder is after a dictionary. The block of `history` is empty.
+    /// `will_search` says that the model is the one most likely to go on.
+    fn warm_up(
+        _state: &mut <Self as Encode>::State,
+        _decoder: &<Self as Decode>::State,
+        _history: Content<'_>,
+        _will_search: bool,
+    ) where
+        Self: Decode,
+    {
+    }
+
     /// For a model that has one symbol for each byte and nothing else: those symbols.
     fn only_lane<'a>(self, _block: &'a [u8], _scratch: &'a mut Vec<u8>) -> Option<&'a [u8]> {
         None
@@ -99,6 +111,12 @@ pub(crate) trait State: Clone + Default {
 
     /// Becomes as new in all that it does, and keeps its allocations.
     fn restart(&mut self);
+
+    /// Becomes as a dictionary has left `warm`, and keeps its allocations. Most models take nothing
+    /// from one.
+    fn start_from(&mut self, _warm: &Self) {
+        self.restart();
+    }
 
     /// Gives back the memory that only long blocks need. The decoder's view must not change.
     fn trim(&mut self) {}

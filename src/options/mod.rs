@@ -6,7 +6,7 @@ pub use names::{Check, Coder, Model, ParseNameError, Predictor};
 
 use crate::coder::CoderId;
 use crate::format::{LATEST_VERSION, WINDOW_LOGS};
-use crate::{Error, model};
+use crate::{Dictionary, Error, model};
 
 /// The widest image, in pixels.
 pub(crate) const MAX_WIDTH: u32 = 0x00FF_FFFF;
@@ -44,6 +44,7 @@ pub struct Options {
     pub(crate) messages: bool,
     format: Option<u8>,
     pub(crate) window: Option<u64>,
+    pub(crate) dictionary: Option<Dictionary>,
     pub(crate) restart: Option<u64>,
     has_chosen_restart: bool,
     omits_index: bool,
@@ -66,6 +67,7 @@ impl Default for Options {
             messages: false,
             format: None,
             window: None,
+            dictionary: None,
             restart: Some(DEFAULT_RESTART),
             has_chosen_restart: false,
             omits_index: false,
@@ -104,6 +106,12 @@ impl Options {
     /// [`Limits::max_window`](crate::Limits::max_window). Models that never look back ignore it.
     pub fn window(self, bytes: u64) -> Self {
         Self { window: Some(bytes), ..self }
+    }
+
+    /// Starts every segment from `dictionary`, in format 2. The decoder needs it too, in its
+    /// [`Limits`](crate::Limits::dictionary).
+    pub fn dictionary(self, dictionary: Dictionary) -> Self {
+        Self { dictionary: Some(dictionary), ..self }
     }
 
     /// Sets the model. Whichever it is, a block that would grow by more than 16 bytes is stored.
@@ -211,8 +219,22 @@ impl Options {
             (model::version(self.model) > 1, "2 for this model"),
             (coder > 1, "2 for this coder"),
             (self.check == Check::Short, "2 for the short check"),
+            (self.dictionary.is_some(), "2 for a dictionary"),
         ];
         needs.into_iter().find_map(|(is_named, need)| is_named.then_some(need))
+    }
+
+    /// The same in format 2 and without a dictionary, if one can be trained for them.
+    pub(crate) fn for_training(&self) -> Result<Self, Error> {
+        let options = self.clone().resolved();
+        options.validate()?;
+        let (name, value, expected) = match options {
+            Self { format: Some(1), .. } => ("format", 1, "2 for a dictionary"),
+            Self { quality: Some(quality), .. } => ("lossy", quality, "no dictionary"),
+            Self { near: near @ 1.., .. } => ("near", near, "no dictionary"),
+            _ => return Ok(Self { dictionary: None, ..options }.format(2)),
+        };
+        Err(Error::InvalidOption { name, value: value.into(), expected })
     }
 
     /// Whether the model is one for pixels alone.

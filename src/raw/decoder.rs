@@ -148,6 +148,7 @@ impl Decoder {
 
     /// Input that was taken and not decoded. Once a [single stream](Limits::single_stream) has
     /// ended, these are the bytes after its trailer.
+    #[inline]
     pub fn unread(&self) -> &[u8] {
         self.inbox.unread()
     }
@@ -165,7 +166,13 @@ impl Decoder {
     /// Forgets all input and starts anew with the same limits. The memory is kept, so a stream like
     /// the last one allocates nothing, unless it is a link with long messages.
     pub fn reset(&mut self) {
-        self.renew(self.limits.clone(), 0);
+        let limits = core::mem::take(&mut self.limits);
+        self.renew(limits, 0);
+    }
+
+    /// What the last segment has left behind.
+    pub(crate) fn into_warmth(self) -> super::Warmth {
+        self.segment.into_warmth()
     }
 
     /// Becomes a new decoder whose input begins at `offset`, with the memory of this one.
@@ -295,7 +302,7 @@ impl Decoder {
             }
             Part::Frame(Frame::Restart(before), stream) => {
                 self.segment.tally.verify(before).map_err(damaged)?;
-                self.segment.restart(before, &stream);
+                self.segment.restart(before, &stream, self.limits.dictionary_of(&stream));
             }
             Part::Frame(Frame::Trailer(all), _) => {
                 self.segment.tally.verify(self.segment.tally.mixed(all)).map_err(damaged)?;
@@ -311,7 +318,7 @@ impl Decoder {
     /// Starts decoding a stream, after its content `before`, if the limits allow it.
     fn begin(&mut self, stream: Parameters, before: Summary) -> Result<(), Error> {
         self.limits.admit(&stream, self.inbox.offset())?;
-        self.segment.restart(before, &stream);
+        self.segment.restart(before, &stream, self.limits.dictionary_of(&stream));
         Ok(())
     }
 
@@ -425,7 +432,7 @@ impl Decoder {
         self.renew(limits, point.offset);
         self.state = State::Reading(Place::Stream(point.stream));
         self.allowance = self.allowance.saturating_sub(point.content);
-        self.segment.restart(point.before, &point.stream);
+        self.segment.restart(point.before, &point.stream, self.limits.dictionary_of(&point.stream));
     }
 
     /// Whether a check has covered all content so far. With `check = end` that is so only between

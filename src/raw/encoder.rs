@@ -192,7 +192,7 @@ impl Encoder {
     /// Abandons the stream and starts a new one with the same options. The memory is kept, so a
     /// stream like the last one allocates nothing, unless it is a link with long messages.
     pub fn reset(&mut self) {
-        self.segment.restart(Summary::default(), &self.framer.parameters);
+        self.segment.restart(Summary::default(), &self.framer.parameters, &self.options);
         self.framer.begin_stream();
         (self.swelling, self.paused_at) = (Swelling::default(), 0);
         self.cutter = Cutter::new(&self.options);
@@ -251,7 +251,7 @@ impl Encoder {
         if self.segment_left() == 0 {
             let before = self.segment.framed.tally.summary();
             self.framer.restart(before);
-            self.segment.restart(before, &self.framer.parameters);
+            self.segment.restart(before, &self.framer.parameters, &self.options);
         }
     }
 
@@ -274,13 +274,11 @@ impl Encoder {
 
     /// Gives back what a long message took, since nothing more may come for a long time.
     fn pause(&mut self) {
-        /// The window keeps room for a message of this length.
-        const USUAL_MESSAGE: usize = 1024;
         if self.total_in == core::mem::replace(&mut self.paused_at, self.total_in) {
             return;
         }
         let Some(trim) = self.swelling.pause() else { return };
-        self.segment.window.trim(USUAL_MESSAGE);
+        self.segment.window.trim(self.framer.parameters.window() / 8);
         if trim == Trim::BuffersAndTables {
             self.segment.learnt.trim();
         }
@@ -324,7 +322,11 @@ impl Encoder {
         let mut encoder = Self::with_options(start.options.clone());
         encoder.cutter = start.cutter;
         encoder.framer.begin_within_stream();
-        encoder.segment.restart(Summary { length: start.offset, crc: 0 }, &start.parameters());
+        encoder.segment.restart(
+            Summary { length: start.offset, crc: 0 },
+            &start.parameters(),
+            &start.options,
+        );
         encoder
     }
 

@@ -41,10 +41,12 @@ mod segment;
 mod spaced;
 mod swelling;
 mod tally;
+mod warmth;
 mod window;
 
 pub use decoder::{Decoder, Status};
 pub use encoder::Encoder;
+pub(crate) use {encoding::parameters_for, warmth::Warmth};
 
 #[cfg(feature = "std")]
 pub(crate) use {

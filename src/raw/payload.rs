@@ -28,8 +28,12 @@ impl Payload<'_> {
 pub(crate) struct CurrentMethod(Option<Coding>);
 
 impl CurrentMethod {
+    pub(super) fn coding(&self) -> Option<Coding> {
+        self.0
+    }
+
     /// Reads a block's method and content length.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn open<'a>(
         &mut self,
         block: &Block<'a>,

@@ -4,10 +4,11 @@ use alloc::vec::Vec;
 
 use super::payload::{CurrentMethod, Payload};
 use super::tally::{Tally, verify_checksum};
+use super::warmth::Warmth;
 use super::window::Window;
 use crate::format::{Block, OPEN_BLOCK_LIMIT, Parameters, Summary};
 use crate::model::{BlockToDecode, Room};
-use crate::{Damage, coder, model};
+use crate::{Damage, Dictionary, coder, model};
 
 /// Everything in a decoder that a restart point resets.
 #[derive(Clone, Default)]
@@ -28,12 +29,34 @@ pub(super) struct Workspace {
 
 impl Segment {
     /// Begins the segment that follows the content `before`, and keeps all allocations.
-    pub(super) fn restart(&mut self, before: Summary, stream: &Parameters) {
+    pub(super) fn restart(
+        &mut self,
+        before: Summary,
+        stream: &Parameters,
+        dictionary: Option<&Dictionary>,
+    ) {
         let Self { tally, window, method, models, memory } = self;
         (*tally, *method) = (Tally::after(before), CurrentMethod::default());
-        window.restart(stream.window());
-        models.restart();
-        memory.restart();
+        if let Some(warmth) = dictionary.map(Dictionary::warmth) {
+            window.start_from(
+                stream.window(),
+                (&warmth.history, warmth.position),
+                OPEN_BLOCK_LIMIT,
+            );
+            models.start_from(&warmth.decoders);
+            memory.start_from(&warmth.memory);
+        } else {
+            window.restart(stream.window());
+            models.restart();
+            memory.restart();
+        }
+    }
+
+    /// What its blocks have left behind.
+    pub(super) fn into_warmth(self) -> Warmth {
+        let Self { window, method, models, memory, .. } = self;
+        let history = (window.last(window.history()), window.position(), window.reach());
+        Warmth::new(history, (models, method.coding().map(|coding| coding.spec)), memory)
     }
 
     /// Gives back the memory that only long blocks need.

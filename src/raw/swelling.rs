@@ -1,16 +1,17 @@
 //! When a link gives back the memory that a long message took. Streams with larger windows keep it.
 
-use crate::format::Parameters;
+use crate::format::{OPEN_BLOCK_LIMIT, Parameters};
 
-/// A block is long from this share of the window on.
+/// A block is long from this share of the window on, which is 4 KiB on a link.
 const WINDOW_SHARE: usize = 8;
-const MIN_LONG: usize = 512;
-const MAX_LONG: usize = 4096;
+/// The `template` model keeps more, and leaves less room for buffers.
+const WINDOW_SHARE_IN_FORMAT_2: usize = 32;
+const MIN_LONG: usize = 256;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Swelling {
-    /// Whether a long block has come since the last pause.
-    is_fresh: bool,
+    /// The longest block since the last pause, if it was long.
+    longest: usize,
     is_last_long: bool,
     /// The pauses in a row that long blocks came before.
     run: u8,
@@ -27,9 +28,13 @@ pub(super) enum Trim {
 impl Swelling {
     #[inline]
     pub(super) fn note_block(&mut self, len: usize, stream: &Parameters) {
-        let long = (stream.window() / WINDOW_SHARE).clamp(MIN_LONG, MAX_LONG);
-        self.is_last_long = len >= long && stream.is_small();
-        self.is_fresh |= self.is_last_long;
+        self.is_last_long = len >= MIN_LONG && stream.is_small() && {
+            let share = if stream.version > 1 { WINDOW_SHARE_IN_FORMAT_2 } else { WINDOW_SHARE };
+            len >= OPEN_BLOCK_LIMIT || (stream.window() > 0 && len >= stream.window() / share)
+        };
+        if self.is_last_long {
+            self.longest = self.longest.max(len);
+        }
     }
 
     #[inline]
@@ -40,9 +45,11 @@ impl Swelling {
     /// Notes that the stream may now be idle for a long time.
     #[inline]
     pub(super) fn pause(&mut self) -> Option<Trim> {
-        let run = if core::mem::take(&mut self.is_fresh) { self.run.saturating_add(1) } else { 0 };
+        let longest = core::mem::take(&mut self.longest);
+        let run = if longest > 0 { self.run.saturating_add(1) } else { 0 };
         match (core::mem::replace(&mut self.run, run), run) {
-            (_, 2..) => Some(Trim::Buffers),
+            // Shorter blocks take too little time to pay for new buffers.
+            (_, 2..) => (longest >= OPEN_BLOCK_LIMIT).then_some(Trim::Buffers),
             (_, 1) | (2.., 0) => Some(Trim::BuffersAndTables),
             (_, 0) => None,
         }

@@ -21,6 +21,25 @@ impl Window {
         (self.end, self.reach, self.position, self.absent) = (0, reach, 0, 0);
     }
 
+    /// Begins anew with the end of content that is `position` bytes long, and with room for a block.
+    pub(super) fn start_from(
+        &mut self,
+        reach: usize,
+        (content, position): (&[u8], u64),
+        room: usize,
+    ) {
+        self.restart(reach);
+        let history = &content[content.len().saturating_sub(reach)..];
+        self.buffer.clear();
+        self.buffer.reserve_exact(history.len() + self.spare().min(history.len() / 16) + room);
+        self.buffer.extend_from_slice(history);
+        (self.end, self.position) = (history.len(), position);
+    }
+
+    pub(super) fn reach(&self) -> usize {
+        self.reach
+    }
+
     /// The position of the next block in its segment.
     pub(super) fn position(&self) -> u64 {
         self.position

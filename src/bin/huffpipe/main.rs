@@ -39,7 +39,10 @@ fn main() -> ExitCode {
             return ExitCode::from(WRONG_USAGE);
         }
     };
-    exit_code(settings.console.conclude(task::run(&settings)))
+    let console = settings.console;
+    exit_code(
+        console.conclude(settings.load_dictionaries().and_then(|settings| task::run(&settings))),
+    )
 }
 
 fn exit_code(succeeded: bool) -> ExitCode {

@@ -7,13 +7,15 @@ use std::path::PathBuf;
 use clap::FromArgMatches;
 use clap::error::ErrorKind;
 use clap_complete::Shell;
-use huffpipe::{Limits, Options};
+use huffpipe::{Dictionary, Limits, Options};
 
 use crate::args::method::{self, Method};
 use crate::args::values::with;
 use crate::args::{self, Args};
 use crate::console::Console;
+use crate::console::failure::Failure;
 use crate::console::names::STANDARD;
+use crate::io::dictionary;
 use crate::io::pacing::Flush;
 use crate::system;
 
@@ -27,6 +29,7 @@ pub enum Task {
     Test,
     List,
     Compare,
+    Train,
     Link(Endpoint),
     Tunnel(Tunnel),
     Completions(Shell),
@@ -71,6 +74,9 @@ pub struct Settings {
     /// 0 means all cores.
     pub threads: usize,
     pub limits: Limits,
+    pub dictionaries: Vec<PathBuf>,
+    /// The first of them, once they have been loaded into `limits` and `options`.
+    pub dictionary: Option<Dictionary>,
     pub recovers: bool,
     /// The part of each input's content that is wanted, if not all.
     pub range: Option<Range<u64>>,
@@ -105,6 +111,7 @@ impl Settings {
                 "a link takes no -d or FILE; -i FILE sends one, -o FILE receives one",
             ));
         }
+        check_dictionaries(&task, &args, &method).map_err(usage)?;
         let options = method.options(preset(&task, &method));
         method::validate(&options).map_err(|message| usage(&message))?;
         let has_peer = matches!(task, Task::Link(_) | Task::Tunnel(_));
@@ -113,6 +120,8 @@ impl Settings {
             limits: limits(&args, &task),
             task,
             destination: destination(&args)?,
+            dictionaries: args.dictionaries.clone(),
+            dictionary: None,
             recursive: args.recursive,
             force: args.force,
             remove_source: args.rm,
@@ -129,6 +138,17 @@ impl Settings {
                 false => args.files,
             },
         })
+    }
+
+    /// Reads the dictionaries that the flags name.
+    pub fn load_dictionaries(mut self) -> Result<Self, Failure> {
+        for path in &self.dictionaries {
+            let dictionary = dictionary::load(path)?;
+            self.dictionary.get_or_insert_with(|| dictionary.clone());
+            self.limits = self.limits.dictionary(dictionary);
+        }
+        self.options = with(self.options, self.dictionary.clone(), Options::dictionary);
+        Ok(self)
     }
 }
 
@@ -163,6 +183,7 @@ fn task(args: &Args) -> Task {
         Args { listen: Some(address), .. } => Task::Link(Endpoint::Listen(address.clone())),
         Args { connect: Some(address), .. } => Task::Link(Endpoint::Connect(address.clone())),
         Args { compare: true, .. } => Task::Compare,
+        Args { train: true, .. } => Task::Train,
         Args { list: true, .. } => Task::List,
         Args { test: true, .. } => Task::Test,
         Args { decompress: true, .. } => Task::Decompress,
@@ -192,10 +213,27 @@ fn check_tunnel(tunnel: &Tunnel, args: &Args, method: &Method) -> Result<(), &'s
     }
 }
 
+fn check_dictionaries(task: &Task, args: &Args, method: &Method) -> Result<(), &'static str> {
+    let encodes = !matches!(task, Task::Decompress | Task::Test | Task::List);
+    if args.recursive && args.output.is_some() && !args.train {
+        Err("-o takes one input, so it cannot go with -r")
+    } else if args.train && args.output.is_none() && !args.stdout {
+        Err("--train needs -o DICT")
+    } else if args.train && method.is_lossy() {
+        Err("--train takes no lossy flag")
+    } else if encodes && method.format == Some(1) && (args.train || !args.dictionaries.is_empty()) {
+        Err("a dictionary needs --format 2")
+    } else if matches!(task, Task::Compress | Task::Compare) && args.dictionaries.len() > 1 {
+        Err("compressing takes one dictionary")
+    } else {
+        Ok(())
+    }
+}
+
 fn destination(args: &Args) -> Result<Destination, clap::Error> {
     match &args.output {
         Some(path) if path.as_os_str() == STANDARD => Ok(Destination::Stdout),
-        Some(_) if args.files.len() > 1 => Err(usage(
+        Some(_) if args.files.len() > 1 && !args.train => Err(usage(
             "-o takes one input; join several with -c, or keep them apart with `tar -I huffpipe`",
         )),
         Some(path) => Ok(Destination::Named(path.clone())),

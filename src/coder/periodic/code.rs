@@ -3,13 +3,14 @@
 //! Symbols are ranked by count, and codes are given out by rank, so two numbers for each length
 //! describe the whole code and a rebuild fills no table. For the counts a: 5, b: 2, c: 1:
 //!
-//! | Length | Codes | Ranks | The last value that they cover | Code less rank |
+//! | Length | Codes | Ranks | Left uncovered | Code less rank |
 //! | --- | --- | --- | --- | --- |
-//! | 1 | a: 0 | 0 | 0111... | 0 |
-//! | 2 | b: 10 | 1 | 1011... | 1 |
-//! | 3 | c: 110, the escape: 111 | 2, 3 | 1111... | 4 |
+//! | 0 | | | all | |
+//! | 1 | a: 0 | 0 | the upper half | 0 |
+//! | 2 | b: 10 | 1 | the top quarter | 1 |
+//! | 3 | c: 110, the escape: 111 | 2, 3 | nothing | 4 |
 //!
-//! The next code has the first length that covers the next bits.
+//! The length of the next code is the number of rows that leave the next bits uncovered.
 
 use alloc::vec::Vec;
 
@@ -52,10 +53,12 @@ pub(in crate::coder) struct Code {
     ranks: Vec<u8>,
 }
 
-#[derive(Clone, Copy)]
+/// The default is the escape alone, which takes no bits.
+#[derive(Clone, Copy, Default)]
 struct Shape {
-    /// For each length, the last 15 bits that begin with a code of that length or less, or -1.
-    last_covered: [i16; LENGTHS],
+    /// For each length, how many values of 15 bits begin with no code of that length or less. Each
+    /// word has four of these numbers.
+    uncovered: [u64; LENGTHS / 4],
     /// For each length, its first code less the rank of that.
     code_less_rank: [u16; LENGTHS],
     /// Beyond all ranks if every symbol has a code.
@@ -65,20 +68,6 @@ struct Shape {
     has_ranks: bool,
     /// The symbols until the next rebuild, which is due below 0.
     countdown: i16,
-}
-
-impl Default for Shape {
-    /// The escape alone, which takes no bits.
-    fn default() -> Self {
-        Self {
-            last_covered: [i16::MAX; LENGTHS],
-            code_less_rank: [0; LENGTHS],
-            escape_rank: 0,
-            escape_length: 0,
-            has_ranks: false,
-            countdown: 0,
-        }
-    }
 }
 
 /// How a symbol is written.
@@ -97,10 +86,13 @@ impl Code {
     /// The length and rank of the code that the 15 bits of `next` begin with.
     #[inline(always)]
     pub(super) fn find(&self, next: u16) -> (u32, u16) {
-        // The compiler makes vector compares of this, and the bytes that are all ones come first.
-        let falls_short =
-            self.shape.last_covered.map(|last| if last < next as i16 { u8::MAX } else { 0 });
-        let len = u128::from_le_bytes(falls_short).trailing_ones() / u8::BITS % LENGTHS as u32;
+        const ONES: u64 = 0x0001_0001_0001_0001;
+        // A sum reaches bit 15 where `next` is uncovered, and the product adds those bits up.
+        let carries = self
+            .shape
+            .uncovered
+            .map(|four| (four + ONES * u64::from(next)) >> MAX_CODE_BITS & ONES);
+        let len = (carries.iter().sum::<u64>().wrapping_mul(ONES) >> 48) as u32 % LENGTHS as u32;
         (len, (next >> (MAX_CODE_BITS - len)) - self.shape.code_less_rank[len as usize])
     }
 
@@ -157,10 +149,18 @@ impl Code {
         self.shape.has_ranks = true;
     }
 
-    /// The bits that `symbol` takes now.
+    /// The bits that `symbol` takes now, and how much nearer it brings the next rebuild.
     #[inline(always)]
-    pub(super) fn price(&mut self, symbol: u8) -> u32 {
-        self.rank(symbol).map_or(u32::from(self.shape.escape_length) + u8::BITS, |(_, len)| len)
+    pub(super) fn price(&mut self, symbol: u8) -> (usize, i32) {
+        let escaped =
+            (usize::from(self.shape.escape_length) + u8::BITS as usize, ESCAPE_URGENCY.into());
+        self.rank(symbol).map_or(escaped, |(_, len)| (len as usize, 1))
+    }
+
+    /// Whether a rebuild is due once it has come this much nearer.
+    #[inline(always)]
+    pub(super) fn is_due_after(&self, nearer: i32) -> bool {
+        i32::from(self.shape.countdown) < nearer
     }
 
     /// Counts `symbol`, and returns how it is written.
@@ -181,7 +181,7 @@ impl Code {
     }
 
     /// Each symbol's count, and the sum of them.
-    pub(super) fn counts(&self) -> ([u16; 256], u32) {
+    fn counts(&self) -> ([u16; 256], u32) {
         let (mut counts, mut total) = ([0; 256], 0);
         for entry in &self.entries {
             counts[usize::from(entry.symbol)] += entry.tally >> COUNT_SHIFT;
@@ -226,7 +226,8 @@ impl Code {
             self.entries[rank..rank + count].iter_mut().for_each(|entry| entry.tally |= len as u16);
             self.shape.code_less_rank[len] = (code - rank) as u16;
             (rank, code) = (rank + count, code + count);
-            self.shape.last_covered[len] = (code << (LENGTHS - 1 - len)).wrapping_sub(1) as i16;
+            let uncovered = ((1 << len) - code) << (LENGTHS - 1 - len);
+            self.shape.uncovered[len / 4] |= (uncovered as u64) << (len % 4 * 16);
             if rank == keys.len() {
                 break;
             }
@@ -259,8 +260,10 @@ impl Clone for Code {
 
     fn clone_from(&mut self, source: &Self) {
         self.shape = source.shape;
-        self.entries.clone_from(&source.entries);
-        self.ranks.clone_from(&source.ranks);
+        self.entries.clear();
+        self.make_room(source.entries.len());
+        self.entries.extend_from_slice(&source.entries);
+        self.shape.has_ranks = false;
     }
 }
 

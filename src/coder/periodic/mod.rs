@@ -13,7 +13,7 @@ use stream::{FIXED_BITS, Reader, Writer};
 use super::in_order::{InOrder, Outlook};
 use super::{Budget, CoderId, Decode, Encode};
 use crate::Damage;
-use crate::symbols::{Consumer, Item, Producer};
+use crate::symbols::{Consumer, Item, MAX_CONTEXTS, Producer};
 
 /// The longest escape, and the symbol after it.
 const MAX_ITEM_BITS: usize = (MAX_CODE_BITS + u8::BITS) as usize;
@@ -42,21 +42,31 @@ impl Encode for Encoder {
     }
 }
 
+/// Prices the items by the codes as they are, which spares nearly all blocks a backup.
 fn outlook(codes: &mut [Code], items: &[Item], stop_bits: u32, budget: Budget) -> Outlook {
     if let Outlook::Fits = Outlook::of(items, MAX_ITEM_BITS, budget) {
         return Outlook::Fits;
     }
-    let mut bits = stop_bits as usize;
+    // The most that rebuilds within the block can add, and how near each context is to one.
+    let (mut bits, mut doubt, mut urgencies) = (stop_bits as usize, 0, [0; MAX_CONTEXTS]);
     for &item in items {
-        bits += match item {
-            Item::Bits { count, .. } => count.into(),
-            Item::Symbol { context, symbol } => codes[usize::from(context)].price(symbol) as usize,
-        };
-        if bits > FIXED_BITS {
-            return Outlook::Open;
+        match item {
+            Item::Bits { count, .. } => bits += usize::from(count),
+            Item::Symbol { context, symbol } => {
+                let (code, urgency) =
+                    (&mut codes[usize::from(context)], &mut urgencies[usize::from(context)]);
+                let (price, nearer) = code.price(symbol);
+                doubt += if code.is_due_after(*urgency) { MAX_ITEM_BITS - price } else { 0 };
+                (bits, *urgency) = (bits + price, *urgency + nearer);
+            }
         }
     }
-    if bits.div_ceil(8) <= budget.bytes { Outlook::Fits } else { Outlook::Overflows }
+    let doubt = if bits > FIXED_BITS { doubt } else { 0 };
+    match doubt {
+        _ if (bits + doubt).div_ceil(8) <= budget.bytes => Outlook::Fits,
+        0 => Outlook::Overflows,
+        _ => Outlook::Open,
+    }
 }
 
 /// Returns the bytes that the items take.

@@ -64,6 +64,13 @@ impl<P: Position> Chains<P> {
         self.progress = Progress::default();
     }
 
+    /// Takes over the entries of chains whose limits are no greater.
+    pub(super) fn start_from(&mut self, warm: &Self) {
+        self.heads.clone_from(&warm.heads);
+        self.links.clone_from(&warm.links);
+        self.progress = warm.progress;
+    }
+
     pub(super) fn prepare(&mut self, job: Job<'_>) {
         self.next = self.progress.advance(job, HASHED_BYTES).start;
         self.origin = job.content.origin as usize;

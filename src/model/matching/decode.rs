@@ -15,6 +15,10 @@ impl State for Decoder {
     fn restart(&mut self) {
         self.recent = Recent::default();
     }
+
+    fn start_from(&mut self, warm: &Self) {
+        self.recent = warm.recent;
+    }
 }
 
 impl Decoder {

@@ -9,7 +9,7 @@ use super::rows::Rows;
 use super::syntax::{Recent, Syntax};
 use super::writer::SequenceWriter;
 use super::{fast, lazy, message, priced};
-use crate::symbols::Sink;
+use crate::symbols::{Queue, Sink};
 
 /// Shorter blocks are messages, and get the same parse at every level.
 const MIN_BULK_BLOCK: usize = 4096;
@@ -64,6 +64,17 @@ impl State for Encoder {
         self.priced.restart();
     }
 
+    fn start_from(&mut self, warm: &Self) {
+        self.restart();
+        self.recent = warm.recent;
+        if (self.window <= LINK_WINDOW) == (warm.window <= LINK_WINDOW)
+            && warm.window <= self.window
+        {
+            self.near.start_from(&warm.near);
+            self.far.start_from(&warm.far);
+        }
+    }
+
     /// In a larger window than a link's the tables stay, as no block could make up for their loss.
     fn trim(&mut self) {
         if self.window <= LINK_WINDOW {
@@ -75,6 +86,13 @@ impl State for Encoder {
 }
 
 impl Encoder {
+    pub(super) fn warm_up(&mut self, recent: Recent, history: Option<Content<'_>>) {
+        self.recent = recent;
+        if let Some(history) = history {
+            self.encode(Syntax::Message, history, &mut Queue::default());
+        }
+    }
+
     pub(super) fn encode(&mut self, syntax: Syntax, content: Content<'_>, sink: &mut impl Sink) {
         let mut writer = SequenceWriter::new(syntax, content, self.recent, sink);
         let job = Job { content, has_preface: *self.has_preface.get_or_insert(content.start > 0) };

@@ -42,6 +42,10 @@ impl Encode for Syntax {
         Some(Self::for_coder(request.is_in_order))
     }
 
+    fn warm_up(encoder: &mut Encoder, decoder: &Decoder, history: Content<'_>, will_search: bool) {
+        encoder.warm_up(decoder.recent, will_search.then_some(history));
+    }
+
     fn encode(
         self,
         encoder: &mut Encoder,

@@ -45,24 +45,30 @@ impl Alignments {
         kinds: &Kinds,
         (position, at): (u64, usize),
     ) -> Result<usize, Damage> {
-        let [current, other] = self.0;
-        let (turned, fault) = match start {
-            Start::Same => ([current, other], Damage::Kind),
-            Start::Other => ([other, current], Damage::Kind),
+        let [current, other] = &mut self.0;
+        let fault = match start {
+            Start::Same => Damage::Kind,
+            Start::Other => {
+                core::mem::swap(current, other);
+                Damage::Kind
+            }
             Start::Shift(bytes) => {
-                let distance = current.distance.wrapping_add_signed(-isize::from(bytes));
-                ([Alignment { distance, ..current }, other], Damage::Shift)
+                current.distance = current.distance.wrapping_add_signed(-isize::from(bytes));
+                Damage::Shift
             }
             Start::Kind(name) => {
-                ([Alignment::with_kind(kinds, kinds.named(name), position), current], Damage::Kind)
+                (*other, *current) =
+                    (*current, Alignment::with_kind(kinds, kinds.named(name), position));
+                Damage::Kind
             }
             Start::Offset(offset) => {
-                let new = Alignment { distance: offset as usize, kind: NO_KIND, taken: 0, mark: 0 };
-                ([new, current], Damage::MatchOffset)
+                *other = *current;
+                *current =
+                    Alignment { distance: offset as usize, kind: NO_KIND, taken: 0, mark: 0 };
+                Damage::MatchOffset
             }
         };
-        self.0 = turned;
-        at.checked_sub(turned[0].distance).filter(|&source| source < at).ok_or(fault)
+        at.checked_sub(current.distance).filter(|&source| source < at).ok_or(fault)
     }
 
     /// Notes that the current one gave `len` bytes, and has come to `cursor`.

@@ -127,9 +127,11 @@ impl Marks {
     #[inline]
     pub(super) fn rebase(&mut self, position: u64) -> usize {
         let base = (position - position % STRETCH as u64).saturating_sub(STRETCH as u64);
-        if base == self.base {
-            return 0;
-        }
+        if base == self.base { 0 } else { self.count_from(base) }
+    }
+
+    #[cold]
+    fn count_from(&mut self, base: u64) -> usize {
         let shift = (base - self.base).min(3 * STRETCH as u64) as usize;
         let dropped = self.list().partition_point(|&mark| mark <= Mark::end(shift));
         self.remove(0..dropped);
@@ -143,10 +145,14 @@ impl Marks {
     pub(super) fn reserve(&mut self, count: usize, usual: usize) {
         let needed = self.len + count;
         if needed > self.slots.len() {
-            let len = (2 * self.slots.len()).min(usual).max(needed);
-            self.slots.reserve_exact(len - self.slots.len());
-            self.slots.resize(len, Mark::default());
+            self.grow((2 * self.slots.len()).min(usual).max(needed));
         }
+    }
+
+    #[cold]
+    fn grow(&mut self, slots: usize) {
+        self.slots.reserve_exact(slots - self.slots.len());
+        self.slots.resize(slots, Mark::default());
     }
 
     pub(super) fn remove(&mut self, range: Range<usize>) {

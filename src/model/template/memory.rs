@@ -40,10 +40,26 @@ impl Memory {
         self.recall.clear();
     }
 
+    /// Becomes like `warm`, and keeps its allocations.
+    pub(super) fn start_from(&mut self, warm: &Self) {
+        self.marks.len = 0;
+        self.marks.reserve(warm.usual_slots.max(warm.marks.len), 0);
+        self.marks.slots[..warm.marks.len].copy_from_slice(warm.marks.list());
+        (self.marks.len, self.marks.base) = (warm.marks.len, warm.marks.base);
+        self.kinds.list.clear();
+        self.kinds.list.reserve_exact(warm.kinds.list.capacity());
+        self.kinds.list.extend_from_slice(&warm.kinds.list);
+        (self.kinds.recent, self.kinds.hand) = (warm.kinds.recent, warm.kinds.hand);
+        self.recall.clone_from(&warm.recall);
+        self.usual_slots = warm.usual_slots;
+    }
+
     /// Gets ready for a block at `position` with `room` bytes, and returns how many marks it may add.
-    #[inline]
+    #[inline(always)]
     pub(super) fn prepare(&mut self, style: Style, position: u64, room: usize) -> usize {
-        self.recall.resize(RECALL_SLOTS, 0);
+        if self.recall.is_empty() {
+            self.recall.resize(RECALL_SLOTS, 0);
+        }
         let dropped = self.marks.rebase(position);
         if dropped > 0 {
             self.note_dropped(dropped);
@@ -55,7 +71,7 @@ impl Memory {
     }
 
     /// Takes in the marks that `message` has left, and returns its kind.
-    #[inline]
+    #[inline(always)]
     pub(super) fn add_message(&mut self, style: Style, message: Message) -> u8 {
         let Self { marks, kinds, .. } = self;
         let number = kinds.add(message.kind, style.kinds());

@@ -97,6 +97,15 @@ impl Encode for Style {
         Some(encoder.style_for(request.content.block()))
     }
 
+    fn warm_up(
+        encoder: &mut Encoder,
+        Decoder(memory): &Decoder,
+        history: Content<'_>,
+        will_search: bool,
+    ) {
+        encoder.warm_up(memory, history, will_search);
+    }
+
     fn encode(
         self,
         encoder: &mut Encoder,
@@ -114,6 +123,10 @@ pub(crate) struct Decoder(Memory);
 impl State for Decoder {
     fn restart(&mut self) {
         self.0.clear();
+    }
+
+    fn start_from(&mut self, warm: &Self) {
+        self.0.start_from(&warm.0);
     }
 
     fn trim(&mut self) {

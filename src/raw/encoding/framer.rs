@@ -141,7 +141,7 @@ impl Framer {
 
     fn write(&mut self, segment: &mut Framed, frame: Frame<'_>) {
         /// The longest restart point, block header, check and trailer together.
-        const FRAMING: usize = 24 + 23 + 4 + 15;
+        const FRAMING: usize = 28 + 23 + 4 + 15;
         let Frame { method, payload, may_be_short, content, ends_message } = frame;
         self.output.reserve(payload.len() + FRAMING);
         self.before_block();

@@ -24,4 +24,4 @@ pub(super) use images::Cutter;
 pub(super) use segment::{Block, Segment};
 #[cfg(feature = "std")]
 pub(crate) use segment_start::SegmentStart;
-pub(super) use sizes::parameters_for;
+pub(crate) use sizes::parameters_for;

@@ -5,11 +5,11 @@ use super::choice::{Choice, choose};
 use super::contest::{Contest, Entry};
 use super::framer::Framed;
 use crate::coder::{self, Budget};
-use crate::format::{PAYLOAD_SLACK, Parameters, Summary};
+use crate::format::{OPEN_BLOCK_LIMIT, PAYLOAD_SLACK, Parameters, Summary};
 use crate::model::{self, Content, Spec};
 use crate::raw::coding::Coding;
 use crate::raw::window::Window;
-use crate::{Coder, Options};
+use crate::{Coder, Dictionary, Options};
 
 /// A coder that works in order learns only from blocks that it codes, and a new one makes them grow.
 /// This many bytes of growth are put up with, and earned back by savings.
@@ -51,16 +51,28 @@ impl Segment {
         let (memory, contest) = Default::default();
         let learnt = Learnt { models, memory, contest, credit: 0 };
         let mut segment = Self { window: Window::default(), learnt, framed: Framed::default() };
-        segment.restart(Summary::default(), stream);
+        segment.restart(Summary::default(), stream, options);
         segment
     }
 
     /// Begins the segment that follows the content `before`, and keeps all allocations.
-    pub(in crate::raw) fn restart(&mut self, before: Summary, stream: &Parameters) {
+    pub(in crate::raw) fn restart(
+        &mut self,
+        before: Summary,
+        stream: &Parameters,
+        options: &Options,
+    ) {
         let Self { window, learnt: Learnt { models, memory, contest, credit }, framed } = self;
-        window.restart(stream.window());
-        models.restart();
-        memory.restart();
+        if let Some(warmth) = options.dictionary.as_ref().map(Dictionary::warmth) {
+            let room = (stream.window() / 16).min(OPEN_BLOCK_LIMIT);
+            window.start_from(stream.window(), (&warmth.history, warmth.position), room);
+            models.start_from(&warmth.encoders);
+            memory.start_from(&warmth.memory);
+        } else {
+            window.restart(stream.window());
+            models.restart();
+            memory.restart();
+        }
         (*contest, *credit, *framed) = (Contest::default(), MAX_CREDIT, Framed::after(before));
     }
 }

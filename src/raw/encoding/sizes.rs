@@ -2,11 +2,11 @@
 
 use crate::format::{OPEN_BLOCK_LIMIT, Parameters};
 use crate::model::{self, Sizes};
-use crate::{Model, Options};
+use crate::{Dictionary, Model, Options};
 
 const MIN_BLOCK_LOG: u8 = OPEN_BLOCK_LIMIT.ilog2() as u8;
 
-pub(in crate::raw) fn parameters_for(options: &Options) -> Parameters {
+pub(crate) fn parameters_for(options: &Options) -> Parameters {
     let (window_log, block_log) = match (options.link, options.level) {
         (true, _) => (15, 14),
         // At this size a window and its spare room stay in a 1 MiB cache.
@@ -23,5 +23,6 @@ pub(in crate::raw) fn parameters_for(options: &Options) -> Parameters {
     }
     let Sizes { window_log, block_log } = sizes;
     let (version, check, lossy) = (options.version(), options.check, options.is_lossy());
-    Parameters { version, check, lossy, window_log, block_log }
+    let dictionary = options.dictionary.as_ref().map(Dictionary::id);
+    Parameters { version, check, lossy, window_log, block_log, dictionary }
 }

@@ -1,6 +1,7 @@
 //! Measures links message by message: each is sent, flushed and decoded before the next. A speed ratio
 //! above 1 and a size ratio below 1 beat the peer.
 
+mod dictionaries;
 mod ends;
 mod race;
 
@@ -22,6 +23,8 @@ other, each line is a message.
   large PATH...    what a link holds after one more message, of 1 MiB
   coders PATH...   periodic against adaptive, with model none
   pieces PATH...   bulk data, flushed every 1 KiB to 1 MiB
+  trained PATH...  dictionaries against zstd's
+  starts PATH...   the time to start from one, and restart points with it
   extremes         tiny replies and random bytes";
 
 fn main() -> ExitCode {
@@ -33,6 +36,8 @@ fn main() -> ExitCode {
         Some("large") => large,
         Some("coders") => coders,
         Some("pieces") => pieces,
+        Some("trained") => dictionaries::measure,
+        Some("starts") => dictionaries::starts,
         Some("extremes") => |_| extremes(),
         _ => {
             eprintln!("{USAGE}");

@@ -61,6 +61,10 @@ pub struct Args {
     /// Try every useful method on each FILE, and print a table
     #[arg(long, groups = ["task", "report"], conflicts_with = "decompress", help_heading = TASKS)]
     pub compare: bool,
+    /// Make a dictionary from samples: each FILE, or with --flush line each line. It will hold pieces
+    /// of them
+    #[arg(long, group = "task", conflicts_with_all = ["decompress", "rm", "dictionaries"], help_heading = TASKS)]
+    pub train: bool,
     /// Print the result of -l or --compare as JSON
     #[arg(long, requires = "report", help_heading = TASKS)]
     pub json: bool,
@@ -70,7 +74,7 @@ pub struct Args {
     pub stdout: bool,
     /// Write to FILE, even with -c
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
-    #[arg(conflicts_with = "recursive", help_heading = FILES)]
+    #[arg(help_heading = FILES)]
     pub output: Option<PathBuf>,
     /// Read FILE in place of stdin
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
@@ -91,6 +95,11 @@ pub struct Args {
 
     #[command(flatten)]
     pub method: Method,
+    /// Start from a dictionary that --train has made (format 2). Decoding takes several, and a link
+    /// sends with the first
+    #[arg(short = 'D', long = "dictionary", value_name = "DICT", value_hint = ValueHint::FilePath)]
+    #[arg(help_heading = headings::METHOD)]
+    pub dictionaries: Vec<PathBuf>,
 
     /// The longest that a byte may wait, in milliseconds [default: 100 for pipes and terminals, 0
     /// for sockets and links, never for files]
@@ -104,7 +113,7 @@ pub struct Args {
     /// The same, but connect to a peer that listens. With --listen, a tunnel: compress each
     /// connection that comes in and pass it on to here, or with -d decompress it
     #[arg(long, value_name = "[HOST:]PORT", value_parser = values::address)]
-    #[arg(conflicts_with_all = ["test", "list", "compare"], help_heading = LIVE)]
+    #[arg(conflicts_with_all = ["test", "list", "compare", "train"], help_heading = LIVE)]
     pub connect: Option<String>,
 
     /// With -d or -t: only these bytes of the content, to stdout unless -o is given. END is excluded,

@@ -41,6 +41,13 @@ impl Console {
         }
     }
 
+    /// A result, printed unless `-q` is given.
+    pub fn note(self, message: impl Display) {
+        if !self.quiet {
+            line(message);
+        }
+    }
+
     /// Printed if `-v` is given.
     pub fn detail(self, message: impl Display) {
         if self.verbose {

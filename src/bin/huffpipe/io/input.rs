@@ -188,7 +188,7 @@ impl Input {
         }
         let Some(error) = Error::from_io(error) else { return Failure::io(&self.name, error) };
         let hint = match error {
-            Error::NotHuffpipe { offset: 0, .. } => {
+            Error::NotHuffpipe { offset: 0..4, .. } => {
                 sniff::guess(&self.head).map(|guess| format!("it seems to be {guess}"))
             }
             Error::NotHuffpipe { offset, .. } if *offset >= SHORTEST_STREAM => {
@@ -203,6 +203,7 @@ impl Input {
             }
             Error::Truncated { offset: 0, .. } => Some("the input is empty".into()),
             Error::Truncated { .. } | Error::Damaged { .. } => Some(self.rescue().into()),
+            Error::MissingDictionary { .. } => Some("name its file with -D".into()),
             Error::WindowLimit { needed, .. } => Some(format!("--max-window {needed} allows it")),
             _ => None,
         };

@@ -1,6 +1,7 @@
 //! Where bytes come from and where they go. Nothing here knows the flags or the task.
 
 pub mod activity;
+pub mod dictionary;
 pub mod file;
 pub mod input;
 pub mod net;

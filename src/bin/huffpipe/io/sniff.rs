@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-const SIGNATURES: [(&[u8], &str); 11] = [
+const SIGNATURES: [(&[u8], &str); 12] = [
+    (b"\xF8HFD", "a huffpipe dictionary (give it to -D)"),
     (b"\x1F\x8B", "gzip data (try `gzip -d`)"),
     (b"\x1F\x9D", "Unix compress data (try `gzip -d`)"),
     (b"\x28\xB5\x2F\xFD", "zstd data (try `zstd -d`)"),

@@ -37,9 +37,14 @@ impl Batch {
     }
 
     pub fn protection(&self, settings: &Settings) -> Protection {
-        let inputs: HashSet<_> =
-            self.0.iter().flatten().filter_map(|path| identity(path)).collect();
+        let paths = self.0.iter().flatten().chain(&settings.dictionaries);
+        let inputs: HashSet<_> = paths.filter_map(|path| identity(path)).collect();
         Protection { inputs, overwrite: settings.force, console: settings.console }
+    }
+
+    /// For work that needs all of them.
+    pub fn into_paths(self) -> Result<Vec<PathBuf>, Failure> {
+        self.0.into_iter().collect()
     }
 
     /// Reports each failure as it happens.
@@ -58,7 +63,7 @@ impl Batch {
 
 /// The regular files below `folder` that suit the task. Symlinks are not followed.
 fn walk(folder: &Path, task: &Task) -> impl Iterator<Item = Result<PathBuf, Failure>> {
-    let wants_compressed = !matches!(task, Task::Compress | Task::Compare);
+    let wants_compressed = !matches!(task, Task::Compress | Task::Compare | Task::Train);
     WalkDir::new(folder).sort_by_file_name().into_iter().filter_map(move |entry| match entry {
         Ok(entry) => {
             let suits = names::is_compressed(entry.path()) == wants_compressed;

@@ -8,6 +8,7 @@ mod list;
 mod manual;
 mod progress;
 mod report;
+mod train;
 mod transfer;
 mod tunnel;
 
@@ -24,6 +25,7 @@ pub fn run(settings: &Settings) -> Result<(), Failure> {
         Task::Test => files::test_all(settings),
         Task::List => list::run(settings),
         Task::Compare => compare::run(settings),
+        Task::Train => train::run(settings),
         Task::Link(endpoint) => link::run(endpoint, settings),
         Task::Tunnel(ends) => tunnel::run(ends, settings),
         Task::Completions(shell) => output::print(manual::completions(*shell)),

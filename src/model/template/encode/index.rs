@@ -34,6 +34,13 @@ impl Index {
         self.seen = 0;
     }
 
+    /// Becomes like `warm`, and keeps its allocations.
+    pub(super) fn start_from(&mut self, warm: &Self) {
+        self.lows.clone_from(&warm.lows);
+        self.highs.clone_from(&warm.highs);
+        self.seen = warm.seen;
+    }
+
     /// Grows with the content, and then takes it in anew.
     #[inline]
     pub(super) fn prepare(&mut self, content: Content<'_>, window: usize) {

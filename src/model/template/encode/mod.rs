@@ -18,13 +18,14 @@ use search::{Effort, Search};
 
 use super::memory::{Memory, Message};
 use super::{MARKS_PER_SCALE, MAX_SCALE, Style};
+use crate::format::OPEN_BLOCK_LIMIT;
 use crate::model::{Content, State};
 use crate::symbols::Sink;
 
 /// One mark for this many bytes of the window is enough for text, and fits a link's memory.
-const BYTES_PER_MARK: usize = 9;
+const BYTES_PER_MARK: usize = 11;
 /// Binary messages need more than that share of a small window.
-const MIN_SCALE: usize = 3;
+const MIN_SCALE: usize = 2;
 /// How many messages in a row it takes to change between text and binary, which costs a method.
 const CONVICTION: i8 = 4;
 
@@ -65,6 +66,17 @@ impl State for Encoder {
         (self.long_blocks, self.textness) = (LongBlocks::default(), 0);
     }
 
+    fn start_from(&mut self, warm: &Self) {
+        self.restart();
+        self.memory.start_from(&warm.memory);
+        self.profiles.reserve_exact(warm.memory.kinds.list.capacity());
+        self.profiles.extend_from_slice(&warm.profiles);
+        self.long_blocks = warm.long_blocks;
+        if warm.window <= self.window {
+            self.index.start_from(&warm.index);
+        }
+    }
+
     fn trim(&mut self) {
         self.script.clear(&mut self.memory.recall);
         self.script = Script::default();
@@ -73,6 +85,35 @@ impl State for Encoder {
 }
 
 impl Encoder {
+    pub(super) fn warm_up(&mut self, memory: &Memory, history: Content<'_>, will_search: bool) {
+        self.memory.start_from(memory);
+        let mut by_age = Vec::new();
+        for kind in &memory.kinds.list {
+            let last =
+                kind.marks.checked_sub(1).map(|others| usize::from(kind.first_mark + others));
+            let end = last.and_then(|last| memory.marks.list().get(last));
+            let range = kind.start.checked_sub(history.origin).zip(end).map(|(start, end)| {
+                start as usize
+                    ..(memory.marks.base + end.position() as u64 - history.origin) as usize
+            });
+            let sample = Sample::of(range.clone().map_or(&[], |range| &history.data[range]));
+            self.profiles.push(Profile { sample, cost: 0 });
+            by_age.extend(range.filter(|range| range.len() >= OPEN_BLOCK_LIMIT));
+        }
+        by_age.sort_unstable_by_key(|range| range.start);
+        for range in by_age {
+            self.long_blocks.note(Content {
+                data: &history.data[..range.end],
+                start: range.start,
+                ..history
+            });
+        }
+        if will_search {
+            self.index.prepare(history, self.window);
+            self.index.catch_up(history.data, history.start);
+        }
+    }
+
     /// Whether a long block is much like an earlier one, and so a message and not bulk data.
     pub(crate) fn has_met_the_like(&mut self, content: Content<'_>) -> bool {
         self.long_blocks.note(content)

@@ -11,6 +11,7 @@ use indicatif::HumanBytes;
 
 use candidates::{Candidate, candidates};
 use table::Comparison;
+pub use trial::compress_lines;
 
 use crate::console::failure::{About, Failure};
 use crate::io::input::Input;
@@ -61,7 +62,10 @@ fn compare(
 
     let mut trials = Vec::new();
     for candidate in progress::steps(candidates, &name, settings.console) {
-        trials.extend(trial::run(candidate, &content).map_err(|cause| Failure::new(&name, cause))?);
+        trials.extend(
+            trial::run(candidate, &content, settings.dictionary.as_ref())
+                .map_err(|cause| Failure::new(&name, cause))?,
+        );
     }
     trials.sort_by_key(|trial| trial.size);
     Ok(Comparison { name, size: content.len(), is_partial, entropy: entropy(&content), trials })

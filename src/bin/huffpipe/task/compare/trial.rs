@@ -4,9 +4,10 @@ use std::time::{Duration, Instant};
 
 use huffpipe::inspect::{Frames, Kind};
 use huffpipe::raw::{self, Status};
-use huffpipe::{Error, Limits, Model, Options};
+use huffpipe::{Dictionary, Error, Limits, Model, Options};
 
 use super::candidates::Candidate;
+use crate::args::values::with;
 
 /// Quick work is repeated for this long, and its best time counts.
 const TIMING: Duration = Duration::from_millis(10);
@@ -30,8 +31,16 @@ pub struct Loss {
 }
 
 /// `None` if the candidate does not apply.
-pub fn run(candidate: &Candidate, content: &[u8]) -> Result<Option<Trial>, String> {
+pub fn run(
+    candidate: &Candidate,
+    content: &[u8],
+    dictionary: Option<&Dictionary>,
+) -> Result<Option<Trial>, String> {
     let Candidate { flags, options, tolerance, needs_image, is_by_line } = candidate;
+    let options = &with(options.clone(), dictionary.cloned(), Options::dictionary);
+    // Any window will do, since the stream is our own.
+    let limits =
+        with(Limits::default().max_window(u64::MAX), dictionary.cloned(), Limits::dictionary);
     let (stream, encode_time) = timed(|| {
         if *is_by_line {
             compress_lines(content, options)
@@ -45,7 +54,7 @@ pub fn run(candidate: &Candidate, content: &[u8]) -> Result<Option<Trial>, Strin
     }
     let broken = format!("`huffpipe {flags}` does not give the content back, which is a bug");
     let (decoded, decode_time) =
-        timed(|| decompress(&stream)).map_err(|error| format!("{broken}: {error}"))?;
+        timed(|| decompress(&stream, &limits)).map_err(|error| format!("{broken}: {error}"))?;
     let loss = Loss::between(content, &decoded);
     if decoded.len() != content.len() || loss.max_error > *tolerance {
         return Err(broken);
@@ -60,7 +69,7 @@ pub fn run(candidate: &Candidate, content: &[u8]) -> Result<Option<Trial>, Strin
     }))
 }
 
-fn compress_lines(content: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
+pub fn compress_lines(content: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
     let (mut encoder, mut stream) = (raw::Encoder::with_options(options.clone()), Vec::new());
     for mut line in content.split_inclusive(|&byte| byte == b'\n') {
         while !line.is_empty() {
@@ -75,9 +84,8 @@ fn compress_lines(content: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
     Ok(stream)
 }
 
-/// With any window, since the stream is our own.
-fn decompress(mut stream: &[u8]) -> Result<Vec<u8>, Error> {
-    let mut decoder = raw::Decoder::with_limits(Limits::default().max_window(u64::MAX));
+fn decompress(mut stream: &[u8], limits: &Limits) -> Result<Vec<u8>, Error> {
+    let mut decoder = raw::Decoder::with_limits(limits.clone());
     let mut content = Vec::new();
     loop {
         match decoder.decode()? {

@@ -23,8 +23,9 @@ pub fn row(frame: &Frame) -> String {
         _ => String::new(),
     };
     let details = match frame.kind {
-        Kind::Header { version, check, lossy, window, block_limit, .. } => format!(
-            "version {version}, check {check}, window {window}, block limit {block_limit}{}",
+        Kind::Header { version, check, lossy, window, block_limit, dictionary, .. } => format!(
+            "version {version}, check {check}, window {window}, block limit {block_limit}{}{}",
+            dictionary.map_or(String::new(), |id| format!(", dictionary {id:08x}")),
             if lossy { ", lossy" } else { "" }
         ),
         Kind::Block { method, ends_message, .. } => {
@@ -45,13 +46,15 @@ pub fn fields(frame: &Frame) -> Vec<Field> {
         ("size", frame.size.into()),
     ];
     match frame.kind {
-        Kind::Header { version, check, lossy, window, block_limit, .. } => fields.extend([
-            ("version", version.into()),
-            ("check", check.to_string().into()),
-            ("lossy", lossy.into()),
-            ("window", window.into()),
-            ("block_limit", block_limit.into()),
-        ]),
+        Kind::Header { version, check, lossy, window, block_limit, dictionary, .. } => fields
+            .extend([
+                ("dictionary", dictionary.map(|id| format!("{id:08x}")).into()),
+                ("version", version.into()),
+                ("check", check.to_string().into()),
+                ("lossy", lossy.into()),
+                ("window", window.into()),
+                ("block_limit", block_limit.into()),
+            ]),
         Kind::Block { content_length, method, ends_message, .. } => fields.extend([
             ("content", content_length.into()),
             ("method", method_name(method).into()),

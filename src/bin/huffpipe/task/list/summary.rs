@@ -16,13 +16,15 @@ pub struct Summary {
     is_lossy: bool,
     checks: BTreeSet<String>,
     methods: BTreeSet<String>,
+    dictionaries: BTreeSet<String>,
 }
 
 impl Summary {
     pub fn add(&mut self, frame: &Frame) {
         self.compressed += frame.size;
         match frame.kind {
-            Kind::Header { check, lossy, .. } => {
+            Kind::Header { check, lossy, dictionary, .. } => {
+                self.dictionaries.extend(dictionary.map(|id| format!("{id:08x}")));
                 self.streams += 1;
                 self.is_lossy |= lossy;
                 self.checks.insert(check.to_string());
@@ -44,6 +46,7 @@ impl Summary {
         self.is_lossy |= other.is_lossy;
         self.checks.extend(other.checks.iter().cloned());
         self.methods.extend(other.methods.iter().cloned());
+        self.dictionaries.extend(other.dictionaries.iter().cloned());
     }
 
     pub fn heading() -> String {
@@ -52,7 +55,8 @@ impl Summary {
 
     /// No column but the name is empty or holds a space, so `awk` can take rows apart.
     pub fn row(&self, name: &str) -> String {
-        let methods = Vec::from_iter(self.methods.iter().map(String::as_str)).join(",");
+        let dictionaries = self.dictionaries.iter().map(|id| format!("dictionary:{id}"));
+        let methods = Vec::from_iter(self.methods.iter().cloned().chain(dictionaries)).join(",");
         columns([
             &self.compressed.to_string(),
             &self.content.to_string(),
@@ -64,7 +68,7 @@ impl Summary {
         ])
     }
 
-    pub fn fields(&self) -> [Field; 8] {
+    pub fn fields(&self) -> [Field; 9] {
         [
             ("compressed", self.compressed.into()),
             ("content", self.content.into()),
@@ -72,6 +76,7 @@ impl Summary {
             ("check", self.check().into()),
             ("lossy", self.is_lossy.into()),
             ("methods", self.methods.iter().map(String::as_str).collect()),
+            ("dictionaries", self.dictionaries.iter().map(String::as_str).collect()),
             ("streams", self.streams.into()),
             ("blocks", self.blocks.into()),
         ]

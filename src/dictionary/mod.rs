@@ -1,0 +1,110 @@
+//! Dictionaries. One is stored as a short stream of samples, and stands for the state that decoding
+//! this stream leaves behind. So it can hold no state that a stream could not reach.
+
+mod cover;
+mod file;
+mod pool;
+mod train;
+
+#[cfg(not(target_has_atomic = "ptr"))]
+use alloc::rc::Rc as Shared;
+#[cfg(target_has_atomic = "ptr")]
+use alloc::sync::Arc as Shared;
+use alloc::vec::Vec;
+use core::fmt;
+
+use crate::raw::Warmth;
+use crate::{Error, Options};
+
+/// What both ends know before a stream begins, so that short streams start warm.
+///
+/// A dictionary **holds pieces of its samples**, which anyone who has it can read. Clones share it,
+/// and one serves any number of links and threads.
+///
+/// ```
+/// use huffpipe::{Dictionary, Limits, Options};
+/// use huffpipe::raw::{Decoder, Status};
+///
+/// let reading = |n: u32| format!(r#"{{"sensor":"boiler room","celsius":{},"ok":true}}"#, 40 + n % 9);
+/// let trained = Dictionary::train((0..100).map(reading), &Options::messages())?;
+///
+/// let dictionary = Dictionary::from_bytes(&trained.to_bytes())?;
+/// let options = Options::messages().dictionary(dictionary.clone());
+/// let stream = huffpipe::compress(reading(7).as_bytes(), &options)?;
+/// assert!(stream.len() < reading(7).len());
+///
+/// let mut decoder = Decoder::with_limits(Limits::default().dictionary(dictionary));
+/// decoder.push(&stream);
+/// while decoder.decode()? == Status::Decoded && decoder.output().is_empty() {}
+/// assert_eq!(decoder.output(), reading(7).as_bytes());
+/// # Ok::<(), huffpipe::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Dictionary(Shared<Loaded>);
+
+struct Loaded {
+    bytes: Vec<u8>,
+    id: u32,
+    warmth: Warmth,
+}
+
+impl Dictionary {
+    /// Learns from `samples`, each a message or a small file, for streams with these `options`.
+    ///
+    /// Give messages in the order in which they were sent. Any number will do, from one up: training
+    /// keeps about a megabyte of them, and the same samples always give the same dictionary.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidOption`] if the options are invalid, lossy or for format 1, or if the samples
+    /// hold no byte.
+    pub fn train<S: AsRef<[u8]>>(
+        samples: impl IntoIterator<Item = S>,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let mut training = train::Training::new(options)?;
+        samples.into_iter().for_each(|sample| training.add(sample.as_ref()));
+        Self::from_bytes(&file::wrap(&training.finish()?))
+    }
+
+    /// Loads what [`to_bytes`](Self::to_bytes) gave, in this release or an earlier one.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::BadDictionary`] if the bytes are foreign, cut, damaged, above 1 MiB or from a newer
+    /// release.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        let (id, warmth) = file::load(bytes).map_err(|cause| Error::BadDictionary { cause })?;
+        Ok(Self(Shared::new(Loaded { bytes: bytes.to_vec(), id, warmth })))
+    }
+
+    /// The dictionary as a file.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        self.0.bytes.clone()
+    }
+
+    /// The number by which streams name it: the checksum of its file.
+    pub fn id(&self) -> u32 {
+        self.0.id
+    }
+
+    pub(crate) fn warmth(&self) -> &Warmth {
+        &self.0.warmth
+    }
+}
+
+impl PartialEq for Dictionary {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.bytes == other.0.bytes
+    }
+}
+
+impl Eq for Dictionary {}
+
+impl fmt::Debug for Dictionary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Dictionary")
+            .field("id", &format_args!("{:08x}", self.id()))
+            .finish_non_exhaustive()
+    }
+}

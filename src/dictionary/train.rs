@@ -1,0 +1,89 @@
+//! Chooses the samples of a dictionary and their order, and codes them as its stream:
+//!
+//! | Part | Teaches |
+//! | --- | --- |
+//! | Samples as they came, beyond the window | The coders' counts, and which bytes change. |
+//! | Picked samples | Common content that the latest ones lack. |
+//! | The latest samples | The present values, and which kind follows which. |
+
+use alloc::vec::Vec;
+
+use super::cover;
+use super::pool::Pool;
+use crate::raw::{Encoder, parameters_for};
+use crate::{Check, Error, Options};
+
+/// Each segment copies the history, so more of it would slow short streams down.
+const MAX_HISTORY: usize = 64 << 10;
+/// Counts have settled after this much, and more only makes the file larger.
+const LESSON_BYTES: usize = 128 << 10;
+/// A longer sample is no message or small file, and is cut into pieces that are like one.
+const MAX_SAMPLE: usize = 32 << 10;
+const PIECE: usize = 2 << 10;
+
+pub(super) struct Training {
+    /// Those of the dictionary's own stream.
+    options: Options,
+    history: usize,
+    max_sample: usize,
+    pool: Pool,
+}
+
+impl Training {
+    pub(super) fn new(options: &Options) -> Result<Self, Error> {
+        let options = options.for_training()?;
+        let history = parameters_for(&options).window().min(MAX_HISTORY);
+        let options = options.check(Check::End).restart(None);
+        let options = options.window(history.max(1 << 10) as u64);
+        let max_sample = parameters_for(&options).block_limit().min(MAX_SAMPLE);
+        Ok(Self { options, history, max_sample, pool: Pool::default() })
+    }
+
+    pub(super) fn add(&mut self, sample: &[u8]) {
+        let piece = if sample.len() > self.max_sample { PIECE } else { self.max_sample };
+        sample.chunks(piece).for_each(|piece| self.pool.add(piece));
+    }
+
+    /// The dictionary's stream.
+    pub(super) fn finish(self) -> Result<Vec<u8>, Error> {
+        let samples = self.pool.samples();
+        if samples.is_empty() {
+            return Err(Error::InvalidOption {
+                name: "samples",
+                value: 0,
+                expected: "at least one byte",
+            });
+        }
+        let (earlier, latest) = split_tail(&samples, self.history / 2);
+        let room = self.history.saturating_sub(latest.iter().map(|sample| sample.len()).sum());
+        let picked = cover::pick(&samples, latest, room);
+        let lesson = split_tail(earlier, LESSON_BYTES).1;
+
+        let (mut encoder, mut stream) = (Encoder::with_options(self.options), Vec::new());
+        for mut sample in lesson.iter().chain(&picked).chain(latest).copied() {
+            while !sample.is_empty() {
+                sample = &sample[encoder.push(sample)?..];
+                encoder.flush()?;
+                stream.extend_from_slice(encoder.output());
+                encoder.consume(usize::MAX);
+            }
+        }
+        encoder.finish()?;
+        stream.extend_from_slice(encoder.output());
+        Ok(stream)
+    }
+}
+
+/// Splits off as many of the last samples as fit in `bytes`.
+fn split_tail<'a, 'b>(
+    samples: &'a [&'b [u8]],
+    mut bytes: usize,
+) -> (&'a [&'b [u8]], &'a [&'b [u8]]) {
+    let mut start = samples.len();
+    while let Some(left) =
+        start.checked_sub(1).and_then(|last| bytes.checked_sub(samples[last].len()))
+    {
+        (start, bytes) = (start - 1, left);
+    }
+    samples.split_at(start)
+}

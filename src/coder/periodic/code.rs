@@ -24,8 +24,9 @@ const MEMORY: u32 = 2048;
 const MAX_PERIOD: u32 = 1024;
 /// A period is this and three quarters of the counts' sum, so a young code is rebuilt often.
 const MIN_PERIOD: u32 = 8;
-/// An escape counts as this many symbols towards the next rebuild.
-const ESCAPE_URGENCY: i16 = 5;
+/// Each escape of a period counts as this many more symbols towards its end than the one before, so
+/// a new symbol that has become common soon gets a code.
+const ESCAPE_URGENCY: i32 = 4;
 /// With no weight below this share of the total, no code is longer than 15 bits.
 const LEAST_SHARE: u32 = 1024;
 /// Entries are allocated in such steps, since doubling would waste a link's memory.
@@ -67,7 +68,9 @@ struct Shape {
     /// Whether the encoder's `ranks` are those of this code.
     has_ranks: bool,
     /// The symbols until the next rebuild, which is due below 0.
-    countdown: i16,
+    countdown: i32,
+    /// The escapes since the last.
+    escapes: u16,
 }
 
 /// How a symbol is written.
@@ -109,7 +112,8 @@ impl Code {
     /// Counts a symbol that came after the escape.
     #[inline(never)]
     pub(super) fn count_escaped(&mut self, symbol: u8) {
-        self.shape.countdown -= ESCAPE_URGENCY;
+        self.shape.escapes += 1;
+        self.shape.countdown -= 1 + ESCAPE_URGENCY * i32::from(self.shape.escapes);
         let mut waiting = self.entries.iter_mut().rev().take_while(|entry| entry.is_waiting());
         if let Some(entry) = waiting.find(|entry| entry.symbol == symbol) {
             entry.tally += ONCE;
@@ -149,18 +153,19 @@ impl Code {
         self.shape.has_ranks = true;
     }
 
-    /// The bits that `symbol` takes now, and how much nearer it brings the next rebuild.
+    /// The bits that `symbol` takes now, and whether it needs the escape.
     #[inline(always)]
-    pub(super) fn price(&mut self, symbol: u8) -> (usize, i32) {
-        let escaped =
-            (usize::from(self.shape.escape_length) + u8::BITS as usize, ESCAPE_URGENCY.into());
-        self.rank(symbol).map_or(escaped, |(_, len)| (len as usize, 1))
+    pub(super) fn price(&mut self, symbol: u8) -> (usize, bool) {
+        let escaped = usize::from(self.shape.escape_length) + u8::BITS as usize;
+        self.rank(symbol).map_or((escaped, true), |(_, len)| (len as usize, false))
     }
 
-    /// Whether a rebuild is due once it has come this much nearer.
+    /// Whether a rebuild is due after this many more symbols, of which some are `escapes`.
     #[inline(always)]
-    pub(super) fn is_due_after(&self, nearer: i32) -> bool {
-        i32::from(self.shape.countdown) < nearer
+    pub(super) fn is_due_after(&self, symbols: u32, escapes: u32) -> bool {
+        let (more, before) = (i64::from(escapes), i64::from(self.shape.escapes));
+        let urgency = i64::from(ESCAPE_URGENCY) * (more * before + more * (more + 1) / 2);
+        i64::from(self.shape.countdown) < i64::from(symbols) + urgency
     }
 
     /// Counts `symbol`, and returns how it is written.
@@ -220,7 +225,7 @@ impl Code {
         }));
         let period = (MIN_PERIOD + total * 3 / 4).min(MAX_PERIOD);
         self.shape =
-            Shape { countdown: period as i16 - 1, escape_rank: u16::MAX, ..Shape::default() };
+            Shape { countdown: period as i32 - 1, escape_rank: u16::MAX, ..Shape::default() };
         let (mut rank, mut code) = (0, 0);
         for (len, count) in per_length.into_iter().map(usize::from).enumerate() {
             self.entries[rank..rank + count].iter_mut().for_each(|entry| entry.tally |= len as u16);

@@ -47,17 +47,19 @@ fn outlook(codes: &mut [Code], items: &[Item], stop_bits: u32, budget: Budget) -
     if let Outlook::Fits = Outlook::of(items, MAX_ITEM_BITS, budget) {
         return Outlook::Fits;
     }
-    // The most that rebuilds within the block can add, and how near each context is to one.
-    let (mut bits, mut doubt, mut urgencies) = (stop_bits as usize, 0, [0; MAX_CONTEXTS]);
+    // The most that rebuilds within the block can add, and each context's symbols and escapes so far.
+    let (mut bits, mut doubt, mut used) = (stop_bits as usize, 0, [(0, 0); MAX_CONTEXTS]);
     for &item in items {
         match item {
             Item::Bits { count, .. } => bits += usize::from(count),
             Item::Symbol { context, symbol } => {
-                let (code, urgency) =
-                    (&mut codes[usize::from(context)], &mut urgencies[usize::from(context)]);
-                let (price, nearer) = code.price(symbol);
-                doubt += if code.is_due_after(*urgency) { MAX_ITEM_BITS - price } else { 0 };
-                (bits, *urgency) = (bits + price, *urgency + nearer);
+                let (code, (symbols, escapes)) =
+                    (&mut codes[usize::from(context)], &mut used[usize::from(context)]);
+                let (price, is_escaped) = code.price(symbol);
+                doubt +=
+                    if code.is_due_after(*symbols, *escapes) { MAX_ITEM_BITS - price } else { 0 };
+                (bits, *symbols, *escapes) =
+                    (bits + price, *symbols + 1, *escapes + u32::from(is_escaped));
             }
         }
     }

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use super::code::{Code, MAX_CODE_BITS};
 use crate::Damage;
-use crate::symbols::{MAX_RAW_BITS, PIECE_BITS, Source};
+use crate::symbols::{PIECE_BITS, Source};
 
 /// Within a block's first bits no code is rebuilt, so the size of a short block is known before
 /// anything is learnt from it.
@@ -90,7 +90,7 @@ pub(super) struct Reader<'a> {
 /// Reads zeros past the end, which `finish` reports.
 struct Bits<'a> {
     bytes: &'a [u8],
-    /// The bits from `position` on, of which at least [`MAX_RAW_BITS`] are right.
+    /// The bits from `position` on, of which at least [`MAX_CODE_BITS`] are right.
     next: u64,
     position: usize,
     /// When `position` passes this, `next` must be loaded again.
@@ -126,6 +126,9 @@ impl<'a> Reader<'a> {
 impl Bits<'_> {
     #[inline(always)]
     fn get(&mut self, count: u32) -> u32 {
+        if count > MAX_CODE_BITS {
+            self.load();
+        }
         let value = (self.next >> 1 >> (63 - count)) as u32;
         self.skip(count);
         value
@@ -139,7 +142,7 @@ impl Bits<'_> {
             None => short_word(rest),
         };
         self.next = word << (self.position % 8);
-        self.loaded = self.position / 8 * 8 + (u64::BITS - MAX_RAW_BITS) as usize;
+        self.loaded = self.position / 8 * 8 + (u64::BITS - MAX_CODE_BITS) as usize;
     }
 
     #[inline(always)]

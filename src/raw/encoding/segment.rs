@@ -113,6 +113,8 @@ impl Learnt {
             self.models.commit(coding.spec);
         }
         // A stored block earns a byte, or a coder that met only noise could never learn again.
-        self.credit = (self.credit + len - coded.size(len - 1)).min(MAX_CREDIT);
+        // `template` needs no such help, since it gains on the first message that repeats.
+        let earned = usize::from(!matches!(spec, Some(Spec::Template(_))));
+        self.credit = (self.credit + len - coded.size(len - earned)).min(MAX_CREDIT);
     }
 }

@@ -123,13 +123,17 @@ impl<'a> Reader<'a> {
                 lane.fill(self.bits.get(8) as u8);
                 return Ok(());
             }
-            MODE_FLAT => &Code::new(&FLAT),
-            MODE_REUSE => table.code().ok_or(Damage::MissingTable)?,
-            _ => table.set(&Code::new(&header::read(&mut self.bits)?)),
+            MODE_FLAT => None,
+            MODE_REUSE => Some(table.code().ok_or(Damage::MissingTable)?),
+            _ => Some(table.set(&Code::new(&header::read(&mut self.bits)?))),
         };
-        match if self.has_prefixes { self.bits.get(PREFIX_BITS) as u32 } else { 0 } {
-            0 => layout::read(code, &mut self.words, &mut self.bits, scratch, lane)?,
-            prefix => local_path::read(&code.lengths, prefix, &mut self.bits, lane),
+        let Self { has_prefixes, words, bits } = self;
+        match (if *has_prefixes { bits.get(PREFIX_BITS) as u32 } else { 0 }, code) {
+            (0, Some(code)) => layout::read(code, words, bits, scratch, lane)?,
+            (0, None) => layout::read(&Code::new(&FLAT), words, bits, scratch, lane)?,
+            (prefix, code) => {
+                local_path::read(code.map_or(&FLAT, |it| &it.lengths), prefix, bits, lane)
+            }
         }
         Ok(())
     }

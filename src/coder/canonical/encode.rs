@@ -17,7 +17,9 @@ use crate::symbols::{Lanes, Producer};
 /// loses to `canonical`.
 const MIN_PREFIX_SAVING: usize = 2 * 18 * 8;
 /// A code for noise takes longer than all else in a block, so it must save one part in this many.
-const PLAIN_SIZE_PARTS: usize = 128;
+const NOISE_PARTS: usize = 128;
+/// Beside plain noise, the tables of other lanes take a tenth of the time. Each must save this share of it.
+const TRIFLE_PARTS: usize = 1024;
 /// In a shorter lane, that time matters less than the change of method. No block of a link is this long.
 const MIN_PLAIN: usize = 20 << 10;
 
@@ -144,22 +146,23 @@ impl Writer {
         Some(if saving.is_some() { CoderId::LocalPath } else { CoderId::Canonical })
     }
 
-    /// Leaves long lanes that hardly shrink as [plain](local_path::PLAIN_PREFIX) bytes. False if there
-    /// are none.
-    fn choose_plain_lanes<'a>(&mut self, lanes: impl Iterator<Item = &'a [u8]>) -> bool {
-        let mut has_any = false;
-        for (plan, lane) in self.plans.iter_mut().zip(lanes) {
-            let bits = 8 * lane.len();
-            if lane.len() >= MIN_PLAIN && plan.bits > bits - bits / PLAIN_SIZE_PARTS {
-                *plan = Plan {
-                    mode: Mode::Flat(Code::new(&FLAT)),
-                    bits,
-                    prefix: local_path::PLAIN_PREFIX,
-                };
-                has_any = true;
+    /// Leaves long lanes that hardly shrink as [plain](local_path::PLAIN_PREFIX) bytes, and with them
+    /// the short ones whose codes save next to nothing. False if there are no such long lanes.
+    fn choose_plain_lanes<'a>(&mut self, lanes: impl Iterator<Item = &'a [u8]> + Clone) -> bool {
+        let saving = |plan: &Plan, len: usize| (8 * len).saturating_sub(plan.bits);
+        let is_noise =
+            |plan: &Plan, len| len >= MIN_PLAIN && saving(plan, len) < 8 * len / NOISE_PARTS;
+        let lens = lanes.map(<[u8]>::len);
+        let noisy = self.plans.iter().zip(lens.clone()).filter(|&(plan, len)| is_noise(plan, len));
+        let trifle = noisy.map(|(_, len)| 8 * len / TRIFLE_PARTS).sum();
+        for (plan, len) in self.plans.iter_mut().zip(lens) {
+            let has_code = !matches!(plan.mode, Mode::Empty | Mode::Lone(_));
+            if is_noise(plan, len) || has_code && saving(plan, len) < trifle {
+                let mode = Mode::Flat(Code::new(&FLAT));
+                *plan = Plan { mode, bits: 8 * len, prefix: local_path::PLAIN_PREFIX };
             }
         }
-        has_any
+        trifle > 0
     }
 
     /// Gives each lane its best prefix. Returns the bits saved, if that is worth it.

@@ -72,7 +72,9 @@ pub(super) fn write(lengths: &Lengths, prefix: u32, lane: &[u8], writer: &mut Bi
 }
 
 pub(super) fn read(lengths: &Lengths, prefix: u32, reader: &mut BitReader<'_>, lane: &mut [u8]) {
-    let lane = if is_plain(lengths, prefix) { read_plain(reader, lane) } else { lane };
+    if is_plain(lengths, prefix) {
+        return read_plain(reader, lane);
+    }
     let (per_length, sorted) = sort_by_length(lengths);
     // Taken as 16-bit fractions, the codes of each length fill one interval, and the intervals follow
     // each other. `ends` are their ends, and `firsts` the places of their first symbols in `sorted`.
@@ -111,12 +113,11 @@ fn write_plain(lane: &[u8], writer: &mut BitWriter) {
     }
 }
 
-/// Reads most of a plain lane, and returns the rest.
-fn read_plain<'a>(reader: &mut BitReader<'_>, lane: &'a mut [u8]) -> &'a mut [u8] {
+fn read_plain(reader: &mut BitReader<'_>, lane: &mut [u8]) {
     let (bytes, shift) = (reader.bytes_left(), reader.position() as u32 % 8);
     let done = dispatch!(simd::level(), simd => kernels::reverse_bits(simd, bytes, shift, lane));
     reader.skip(8 * done as u32);
-    &mut lane[done..]
+    lane[done..].fill_with(|| (reader.get(8) as u8).reverse_bits());
 }
 
 #[cfg(test)]

@@ -21,8 +21,8 @@ pub(super) fn strategy(level: u8, window: usize) -> Strategy {
     match level {
         ..=1 => Strategy::Fast(fast::Shape { short: window / 8, long: None }),
         2 => Strategy::Fast(fast::Shape { short: window / 16, long: Some(window / 8) }),
-        3 | 5 => Strategy::Lazy(lazy::Effort { rounds: 1 }),
-        4 | 6 => Strategy::Lazy(lazy::Effort { rounds: 4 }),
+        3 => Strategy::Lazy(lazy::Effort { rounds: 1 }),
+        4..=6 => Strategy::Lazy(lazy::Effort { rounds: 4 }),
         7 => Strategy::Priced(priced::Effort { shortened: 8 }),
         8 => Strategy::Priced(priced::Effort { shortened: 16 }),
         _ => Strategy::Priced(priced::Effort { shortened: 32 }),

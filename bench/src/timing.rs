@@ -3,11 +3,13 @@
 use std::time::{Duration, Instant};
 
 const MIN_ROUNDS: usize = 3;
+/// In a run of more seconds than this, the state of the caches at its start is of no account.
+const LONG_RUN: f64 = 0.1;
 
 /// The best time in seconds of each of `count` contenders, which `run` runs by index.
 ///
-/// They take turns, so that a change in the machine's speed meets them all. Each turn is two runs,
-/// so that the second finds the caches as its own contender left them. `BENCH_SECONDS` sets the time
+/// They take turns, so that a change in the machine's speed meets them all. A turn of short runs
+/// is two, so that the second finds the caches as its own contender left them. `BENCH_SECONDS` sets the time
 /// to spend on each contender; the default is 0.25.
 pub fn race(count: usize, mut run: impl FnMut(usize)) -> Vec<f64> {
     let seconds = std::env::var("BENCH_SECONDS").ok().and_then(|text| text.parse().ok());
@@ -19,6 +21,9 @@ pub fn race(count: usize, mut run: impl FnMut(usize)) -> Vec<f64> {
                 let start = Instant::now();
                 run(index);
                 *best = best.min(start.elapsed().as_secs_f64());
+                if *best > LONG_RUN {
+                    break;
+                }
             }
         }
         rounds += 1;

@@ -13,6 +13,8 @@ pub enum Codec {
     Huff0,
     /// At this level, with its checksum on.
     Zstd(i32),
+    /// Zstandard in safe Rust, at this level, with its checksum.
+    Zrip(i32),
     /// At this level, with no framing and no checksum.
     Deflate(u32),
     Lz4,
@@ -23,11 +25,13 @@ pub enum Codec {
 pub enum Shape {
     /// In one write.
     Whole,
+    /// In writes and reads of this length, with no flush.
+    Copied(usize),
     /// With a flush after each line.
     Lines,
     /// With a flush after each piece of this length.
     Flushed(usize),
-    /// As one stream for each piece of this length.
+    /// As one stream for each piece of this length, through a [`Reused`](crate::reused::Reused) codec.
     Streams(usize),
 }
 
@@ -39,7 +43,7 @@ impl Shape {
             Self::Lines => {
                 content.split_inclusive(|&byte| byte == b'\n').map(<[u8]>::len).collect()
             }
-            Self::Flushed(len) | Self::Streams(len) => {
+            Self::Copied(len) | Self::Flushed(len) | Self::Streams(len) => {
                 content.chunks(len).map(<[u8]>::len).collect()
             }
         }
@@ -47,8 +51,15 @@ impl Shape {
 }
 
 impl Codec {
-    /// Appends one stream to `out`, flushed between `pieces`.
-    pub fn encode(&self, content: &[u8], pieces: &[usize], out: &mut Vec<u8>) -> io::Result<()> {
+    /// Appends one stream to `out`, written in `pieces`.
+    pub fn encode(
+        &self,
+        content: &[u8],
+        shape: Shape,
+        pieces: &[usize],
+        out: &mut Vec<u8>,
+    ) -> io::Result<()> {
+        let pieces = (pieces, matches!(shape, Shape::Lines | Shape::Flushed(_)));
         match self {
             Self::Huffpipe(options) => {
                 let encoder = huffpipe::write::Encoder::with_options(out, options.clone());
@@ -58,6 +69,10 @@ impl Codec {
             Self::Zstd(level) => {
                 let mut encoder = zstd::Encoder::new(out, *level)?;
                 encoder.include_checksum(true)?;
+                write_pieces(encoder, content, pieces)?.finish()?;
+            }
+            Self::Zrip(level) => {
+                let encoder = zrip::FrameEncoder::new(out, *level).map_err(io::Error::other)?;
                 write_pieces(encoder, content, pieces)?.finish()?;
             }
             Self::Deflate(level) => {
@@ -83,6 +98,7 @@ impl Codec {
                 Ok(())
             }
             Self::Zstd(_) => read_pieces(zstd::Decoder::with_buffer(stream)?, pieces, out),
+            Self::Zrip(_) => read_pieces(zrip::FrameDecoder::new(stream), pieces, out),
             Self::Deflate(_) => {
                 read_pieces(flate2::bufread::DeflateDecoder::new(stream), pieces, out)
             }
@@ -91,10 +107,14 @@ impl Codec {
     }
 }
 
-fn write_pieces<W: Write>(mut writer: W, mut content: &[u8], pieces: &[usize]) -> io::Result<W> {
+fn write_pieces<W: Write>(
+    mut writer: W,
+    mut content: &[u8],
+    (pieces, flushes): (&[usize], bool),
+) -> io::Result<W> {
     for &len in pieces {
         writer.write_all(content.split_off(..len).expect("pieces of the content"))?;
-        if pieces.len() > 1 {
+        if flushes && pieces.len() > 1 {
             writer.flush()?;
         }
     }

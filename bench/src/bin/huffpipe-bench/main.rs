@@ -3,15 +3,17 @@
 
 mod codec;
 mod huff0;
+mod levels;
 mod measure;
 mod report;
+mod reused;
 mod synthetic;
 mod textbook;
 
 use std::io;
 use std::process::ExitCode;
 
-use codec::Codec::{Deflate, Huff0, Huffpipe, Lz4, Zstd};
+use codec::Codec::{Deflate, Huff0, Huffpipe, Lz4, Zrip, Zstd};
 use codec::Shape;
 use huffpipe::{Check, Coder, Model, Options};
 use huffpipe_bench::files::{self, File};
@@ -20,14 +22,17 @@ use report::Contest;
 const USAGE: &str = "usage: huffpipe-bench MODE [FOLDER]
   huffman FOLDER   model none and coder canonical against huff0
   default FOLDER   the default options against zstd level 1
-  peers FOLDER     the same beside zstd level 3, deflate and LZ4
-  levels FOLDER    levels 1 to 9 against zstd level 3 and deflate level 9
+  copied FOLDER    the same, in writes and reads of 64 KiB
+  peers FOLDER     the default options beside zstd, zrip, deflate and LZ4
+  levels FOLDER [ZSTD_LEVEL]
+                   each level against the zstd level that it answers to
+  ladder FOLDER    each level's size against that of the level below
   messages FOLDER  one flush per line against deflate level 6, zstd and LZ4
   adaptive FOLDER  model none and coder adaptive against the reference decoder
   flushes FOLDER   a flush after every 1 KiB to 64 KiB
   small FOLDER     one stream for every 100 B to 100 kB
-  random           random bytes against zstd level 1
-  scaling          zeros, a short period and two-letter noise, at 10 MB and 100 MB";
+  noise FOLDER     random bytes, alone and among pieces of the files, against zstd level 1
+  scaling          zeros, a short period and two-letter noise, at 4 MB and 32 MB";
 
 type Mode = fn(&[File]) -> io::Result<()>;
 
@@ -37,13 +42,19 @@ fn main() -> ExitCode {
     let result = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["huffman", folder] => on(huffman, folder),
         ["default", folder] => on(default, folder),
+        ["copied", folder] => on(|files| against_zstd_1(files, Shape::Copied(64 << 10)), folder),
         ["peers", folder] => on(peers, folder),
-        ["levels", folder] => on(levels, folder),
+        ["levels", folder] => on(|files| levels::against_zstd(files, None), folder),
+        ["levels", folder, peer] => match peer.parse() {
+            Ok(peer) => files::load(folder).and_then(|it| levels::against_zstd(&it, Some(peer))),
+            Err(_) => Err(io::Error::other(USAGE)),
+        },
+        ["ladder", folder] => on(levels::ladder, folder),
         ["messages", folder] => on(messages, folder),
         ["adaptive", folder] => on(textbook::adaptive, folder),
         ["flushes", folder] => on(flushes, folder),
         ["small", folder] => on(small, folder),
-        ["random"] => default(&[synthetic::noise(32 << 20)]),
+        ["noise", folder] => on(|files| default(&synthetic::mostly_noise(files)), folder),
         ["scaling"] => synthetic::scaling().map(|table| println!("{table}")),
         _ => Err(io::Error::other(USAGE)),
     };
@@ -63,8 +74,12 @@ fn huffman(files: &[File]) -> io::Result<()> {
 }
 
 fn default(files: &[File]) -> io::Result<()> {
+    against_zstd_1(files, Shape::Whole)
+}
+
+fn against_zstd_1(files: &[File], shape: Shape) -> io::Result<()> {
     let codecs = [("zstd level 1", Zstd(1)), ("default options", Huffpipe(Options::default()))];
-    println!("{}", Contest::run(files, Shape::Whole, &codecs)?.by_file(1));
+    println!("{}", Contest::run(files, shape, &codecs)?.by_file(1));
     Ok(())
 }
 
@@ -74,23 +89,13 @@ fn peers(files: &[File]) -> io::Result<()> {
         ("huffpipe", Huffpipe(Options::default())),
         ("huffpipe, no restart points", Huffpipe(Options::default().restart(None))),
         ("zstd level 3", Zstd(3)),
+        ("zrip level 1", Zrip(1)),
+        ("zrip level 3", Zrip(3)),
         ("deflate level 1", Deflate(1)),
         ("deflate level 6", Deflate(6)),
         ("LZ4", Lz4),
     ];
     println!("{}", Contest::run(files, Shape::Whole, &codecs)?.by_codec("Whole files"));
-    Ok(())
-}
-
-fn levels(files: &[File]) -> io::Result<()> {
-    let names: Vec<_> = (1..=9).map(|level| format!("huffpipe -{level}")).collect();
-    let mut codecs = vec![("zstd level 3", Zstd(3)), ("deflate level 9", Deflate(9))];
-    for (level, name) in (1..).zip(&names) {
-        codecs.push((name, Huffpipe(Options::default().level(level))));
-    }
-    let contest = Contest::run(files, Shape::Whole, &codecs)?;
-    println!("{}", contest.by_codec("Levels"));
-    println!("{}{}", contest.worst_size(10, 0), contest.worst_size(10, 1));
     Ok(())
 }
 

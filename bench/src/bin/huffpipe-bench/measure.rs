@@ -6,6 +6,7 @@ use huffpipe_bench::heap;
 use huffpipe_bench::timing::race;
 
 use crate::codec::{Codec, Shape};
+use crate::reused::Reused;
 
 /// One codec on one file.
 #[derive(Clone, Copy)]
@@ -23,12 +24,11 @@ pub struct Measure {
 
 pub fn measure(codecs: &[Codec], shape: Shape, content: &[u8]) -> io::Result<Vec<Measure>> {
     let pieces = shape.cut(content);
-    let mut trials: Vec<_> = codecs.iter().map(|codec| Trial::new(codec, shape, &pieces)).collect();
+    let trials = codecs.iter().map(|codec| Trial::new(codec, shape, &pieces));
+    let mut trials = trials.collect::<io::Result<Vec<_>>>()?;
     let mut out = vec![0; content.len()];
     let mut heaps = Vec::new();
     for trial in &mut trials {
-        // The first run grows the output vector, which is no part of the codec.
-        trial.encode(content)?;
         let (encoded, encoder_heap) = heap::peak_of(|| trial.encode(content));
         out.iter_mut().zip(content).for_each(|(out, byte)| *out = !byte);
         let (decoded, decoder_heap) = heap::peak_of(|| trial.decode(&mut out));
@@ -54,36 +54,45 @@ pub fn measure(codecs: &[Codec], shape: Shape, content: &[u8]) -> io::Result<Vec
 
 struct Trial<'a> {
     codec: &'a Codec,
-    /// The pieces of each stream.
-    streams: Vec<&'a [usize]>,
-    /// The streams, one after the other, and the length of each.
+    shape: Shape,
+    pieces: &'a [usize],
+    /// If each piece is a stream of its own.
+    reused: Option<Reused>,
+    /// The streams, one after the other, and if they are many, the length of each.
     bytes: Vec<u8>,
     sizes: Vec<usize>,
 }
 
 impl<'a> Trial<'a> {
-    fn new(codec: &'a Codec, shape: Shape, pieces: &'a [usize]) -> Self {
-        let per_stream = if let Shape::Streams(_) = shape { 1 } else { pieces.len() };
-        let streams = pieces.chunks(per_stream).collect();
-        Self { codec, streams, bytes: Vec::new(), sizes: Vec::new() }
+    fn new(codec: &'a Codec, shape: Shape, pieces: &'a [usize]) -> io::Result<Self> {
+        let reused = matches!(shape, Shape::Streams(_)).then(|| Reused::new(codec)).transpose()?;
+        // Growing the output is no part of the codec, so it must not count towards its heap.
+        let bytes = Vec::with_capacity(pieces.iter().map(|len| 2 * len + 64).sum());
+        Ok(Self { codec, shape, pieces, reused, bytes, sizes: Vec::with_capacity(pieces.len()) })
     }
 
     fn encode(&mut self, mut content: &[u8]) -> io::Result<()> {
         self.bytes.clear();
         self.sizes.clear();
-        for pieces in &self.streams {
-            let (start, part) = (self.bytes.len(), content.split_off(..pieces.iter().sum()));
-            self.codec.encode(part.expect("pieces of the content"), pieces, &mut self.bytes)?;
+        let Some(reused) = &mut self.reused else {
+            return self.codec.encode(content, self.shape, self.pieces, &mut self.bytes);
+        };
+        for &len in self.pieces {
+            let (start, piece) = (self.bytes.len(), content.split_off(..len));
+            reused.encode(piece.expect("pieces of the content"), &mut self.bytes)?;
             self.sizes.push(self.bytes.len() - start);
         }
         Ok(())
     }
 
-    fn decode(&self, mut out: &mut [u8]) -> io::Result<()> {
+    fn decode(&mut self, mut out: &mut [u8]) -> io::Result<()> {
         let mut bytes = &self.bytes[..];
-        for (pieces, &size) in self.streams.iter().zip(&self.sizes) {
-            let part = out.split_off_mut(..pieces.iter().sum()).expect("pieces of the content");
-            self.codec.decode(bytes.split_off(..size).expect("as encoded"), pieces, part)?;
+        let Some(reused) = &mut self.reused else {
+            return self.codec.decode(bytes, self.pieces, out);
+        };
+        for (&len, &size) in self.pieces.iter().zip(&self.sizes) {
+            let piece = out.split_off_mut(..len).expect("pieces of the content");
+            reused.decode(bytes.split_off(..size).expect("as encoded"), piece)?;
         }
         Ok(())
     }

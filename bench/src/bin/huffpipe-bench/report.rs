@@ -23,7 +23,11 @@ pub struct Contest<'a> {
 }
 
 impl<'a> Contest<'a> {
-    pub fn run(files: &'a [File], shape: Shape, codecs: &[(&str, Codec)]) -> io::Result<Self> {
+    pub fn run(
+        files: &'a [File],
+        shape: Shape,
+        codecs: &[(impl ToString, Codec)],
+    ) -> io::Result<Self> {
         let (names, codecs): (_, Vec<_>) =
             codecs.iter().map(|(name, codec)| (name.to_string(), codec.clone())).unzip();
         let measures = files.iter().map(|file| measure(&codecs, shape, &file.content));
@@ -50,6 +54,22 @@ impl<'a> Contest<'a> {
         table
     }
 
+    /// The most that each codec held, on any file.
+    pub fn heaps(&self) -> Table {
+        let mut table = Table::new("Peak heap", &["", "Encoder KiB", "Decoder KiB"]);
+        for (codec, name) in self.names.iter().enumerate() {
+            let heaps =
+                [self.kib(codec, |own| own.encoder_heap), self.kib(codec, |own| own.decoder_heap)];
+            table.row([name.clone()].into_iter().chain(heaps));
+        }
+        table
+    }
+
+    fn kib(&self, codec: usize, heap: fn(&Measure) -> f64) -> String {
+        let most = self.measures.iter().map(|file| heap(&file[codec])).fold(0.0, f64::max);
+        format!("{:.1}", most / 1024.0)
+    }
+
     /// What a message costs with each codec. The peer must be deflate.
     pub fn per_message(&self) -> Table {
         let columns = [
@@ -64,10 +84,6 @@ impl<'a> Contest<'a> {
         let mut table = Table::new("Per message: geometric means, and peak heap", &columns);
         for (codec, name) in self.names.iter().enumerate() {
             let mean = |figure| mean(&self.measures, codec, figure);
-            let kib = |heap: fn(&Measure) -> f64| {
-                let most = self.measures.iter().map(|file| heap(&file[codec])).fold(0.0, f64::max);
-                format!("{:.1}", most / 1024.0)
-            };
             table.row([
                 name.clone(),
                 format!("{:.1}", mean(|own, _| own.size / own.pieces)),
@@ -77,8 +93,8 @@ impl<'a> Contest<'a> {
                 ),
                 format!("{:.0}", mean(|own, _| own.encode * 1e9 / own.pieces)),
                 format!("{:.0}", mean(|own, _| own.decode * 1e9 / own.pieces)),
-                kib(|own| own.encoder_heap),
-                kib(|own| own.decoder_heap),
+                self.kib(codec, |own| own.encoder_heap),
+                self.kib(codec, |own| own.decoder_heap),
             ]);
         }
         table

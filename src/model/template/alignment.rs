@@ -26,7 +26,9 @@ impl Alignment {
     pub(super) fn with_kind(kinds: &Kinds, kind: u8, position: u64) -> Self {
         let (distance, mark) =
             kinds.get(kind).map_or((0, 0), |kind| (position - kind.start, kind.first_mark));
-        Self { distance: usize::try_from(distance).unwrap_or(0), kind, taken: 0, mark: mark.into() }
+        // No shift brings it back from there, on any machine.
+        let distance = distance.min(i32::MAX as u64) as usize;
+        Self { distance, kind, taken: 0, mark: mark.into() }
     }
 }
 

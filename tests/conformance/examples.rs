@@ -1,23 +1,86 @@
 //! The examples in the specification decode to what it says.
 
+use crate::builder::Builder;
+use crate::reference::blocks::OPEN_ROOM;
+use crate::reference::coders::adaptive::{Node, Tree};
+use crate::reference::coders::periodic::Code;
+use crate::reference::streams::CHECK_END;
 use crate::reference::terms::crc32;
 use crate::{SPECIFICATION, accepted};
 
-/// The bytes of each `hex` listing. On each line, two spaces or more set the comment apart.
-fn listings() -> Vec<Vec<u8>> {
-    let listings = SPECIFICATION.split("```hex").skip(1).map(|text| {
-        let lines = text.lines().take_while(|line| *line != "```");
-        let bytes = lines.flat_map(|line| line.split("  ").next().unwrap().split_whitespace());
-        bytes.map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect()
-    });
-    listings.collect()
+/// The bytes of the first `hex` listing after `heading`. On each line, two spaces or more set the
+/// comment apart.
+pub fn listing(page: &str, heading: &str) -> Vec<u8> {
+    let text = page.split_once(heading).unwrap().1.split_once("```hex").unwrap().1;
+    let lines = text.lines().take_while(|line| *line != "```");
+    let bytes = lines.flat_map(|line| line.split("  ").next().unwrap().split_whitespace());
+    bytes.map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect()
 }
 
 #[test]
 fn the_listings_decode_as_described() {
-    let outcomes = listings().into_iter().map(|stream| accepted(&stream));
-    let found: Vec<_> = outcomes.map(|outcome| (outcome.content, outcome.message_ends)).collect();
-    assert_eq!(found, [(b"abracadabra".repeat(6), vec![]), (b"ababab".to_vec(), vec![6, 6])]);
+    for (heading, content, ends) in [
+        ("### A canonical block", b"abracadabra".repeat(6), vec![]),
+        ("### Two messages", b"ababab".to_vec(), vec![6, 6]),
+        ("### Short checks", b"aababc".to_vec(), vec![3, 6]),
+    ] {
+        let outcome = accepted(&listing(SPECIFICATION, heading));
+        assert_eq!((outcome.content, outcome.message_ends), (content, ends));
+    }
+}
+
+#[test]
+fn the_template_example_takes_the_symbols_shown() {
+    const PAGE: &str = include_str!("../../spec/template.md");
+    let mut builder = Builder::of_version(2, CHECK_END, 10, 12);
+    builder.method(8, 5, &[0x81]);
+    let mut content = String::new();
+    for row in PAGE.lines().filter(|line| line.starts_with("| `t=")) {
+        let cells: Vec<_> = row.split(" | ").collect();
+        content += cells[0].trim_matches(['|', ' ', '`']);
+        let mut shown = cells[1].split(' ').map(|pair| pair.split_once(':').unwrap());
+        let (items, verdict) = builder.items(OPEN_ROOM, |context| {
+            let (shown_context, symbol) = shown.next().unwrap();
+            assert_eq!(context, shown_context.parse().ok(), "{row}");
+            symbol.parse().unwrap()
+        });
+        assert_eq!((verdict, shown.next()), (Ok(()), None), "{row}");
+        let payload = builder.code(&items, true);
+        builder.block(&payload, false, true);
+    }
+    let stream = listing(PAGE, "## Example");
+    assert_eq!(stream, builder.finish());
+    assert_eq!(accepted(&stream).content, content.as_bytes());
+}
+
+#[test]
+fn the_tree_is_halved_as_shown() {
+    let mut tree = Tree::default();
+    for &symbol in [b'a'; 4085].iter().chain(b"bbbbbbcccde") {
+        let leaf = tree.find(Node::Leaf(symbol)).unwrap_or_else(|| tree.add(symbol));
+        tree.count(leaf);
+    }
+    let cells = tree.places.iter().map(|place| match place.node {
+        Node::Nyt => ("NYT".to_owned(), place.weight.to_string()),
+        Node::Leaf(symbol) => (char::from(symbol).to_string(), place.weight.to_string()),
+        Node::Fork(first) => (format!("{first}, {}", first + 1), place.weight.to_string()),
+    });
+    let (held, weights): (Vec<_>, Vec<_>) = cells.unzip();
+    let rows = format!(
+        "| Held after | {} |\n| Weight after | {} |",
+        held.join(" | "),
+        weights.join(" | ")
+    );
+    assert!(SPECIFICATION.contains(&rows), "{rows}");
+}
+
+#[test]
+fn the_periodic_code_is_rebuilt_as_shown() {
+    let mut code = Code::default();
+    b"aaaaabbc".iter().for_each(|&symbol| code.count(symbol, true, 0));
+    code.rebuild_if_due();
+    let leaves: Vec<_> = code.leaves.iter().map(|(code, leaf)| (code.value, *leaf)).collect();
+    assert_eq!(leaves, [(0, Some(b'a')), (0b10, Some(b'b')), (0b110, Some(b'c')), (0b111, None)]);
 }
 
 #[test]

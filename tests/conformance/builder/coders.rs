@@ -1,4 +1,4 @@
-//! Encoders for the four coders, on top of the reference decoder's state.
+//! Encoders for the coders, on top of the reference decoder's state.
 
 use super::Item;
 use crate::common::Rng;
@@ -6,13 +6,14 @@ use crate::reference::coders::adaptive::{self, Tree};
 use crate::reference::coders::arithmetic::Counts;
 use crate::reference::coders::code_bits::{self, Node};
 use crate::reference::coders::tables::{Code, Table};
-use crate::reference::coders::{State, first, local_path};
+use crate::reference::coders::{State, first, local_path, periodic};
 use crate::reference::models::Model;
 
 pub fn encode(
     coder: u8,
     model: Model,
     items: &[Item],
+    has_stop_bit: bool,
     state: &mut State,
     rng: &mut Rng,
 ) -> Vec<u8> {
@@ -20,6 +21,7 @@ pub fn encode(
     match coder {
         2 => adaptive(items, first(contexts, &mut state.trees[id])),
         3 => arithmetic(items, first(contexts, &mut state.counts[id])),
+        5 => periodic(items, first(contexts, &mut state.codes[id]), has_stop_bit, rng),
         _ => lanes(items, first(contexts, &mut state.tables[id]), coder == 4, rng),
     }
 }
@@ -224,6 +226,39 @@ fn adaptive(items: &[Item], trees: &mut [Tree]) -> Vec<u8> {
         }
     }
     out.field(1, 1).bytes()
+}
+
+fn periodic(
+    items: &[Item],
+    codes: &mut [periodic::Code],
+    has_stop_bit: bool,
+    rng: &mut Rng,
+) -> Vec<u8> {
+    fn field(out: &mut Bits, width: u32, value: u32) {
+        out.0.extend((0..width).rev().map(|place| value >> place & 1 == 1));
+    }
+
+    let mut out = Bits::default();
+    for &item in items {
+        match item {
+            Item::Raw { count, bits } => {
+                field(&mut out, count.min(16), bits);
+                field(&mut out, count.saturating_sub(16), bits >> 16);
+            }
+            Item::Symbol { context, symbol } => {
+                let find = |leaf| codes[context].leaves.iter().find(|found| found.1 == leaf);
+                // The escape may stand before any symbol.
+                let choices =
+                    if rng.below(64) == 0 { [None, Some(symbol)] } else { [Some(symbol), None] };
+                let (code, leaf) = *choices.into_iter().find_map(find).unwrap();
+                field(&mut out, code.length, code.value);
+                field(&mut out, if leaf.is_none() { 8 } else { 0 }, symbol.into());
+                codes[context].count(symbol, leaf.is_none(), out.0.len());
+            }
+        }
+    }
+    codes.iter_mut().for_each(periodic::Code::rebuild_if_due);
+    out.field(has_stop_bit.into(), 1).bytes().into_iter().map(u8::reverse_bits).collect()
 }
 
 fn arithmetic(items: &[Item], counts: &mut [Counts]) -> Vec<u8> {

@@ -3,9 +3,10 @@
 pub mod coders;
 
 use crate::common::Rng;
-use crate::reference::coders::Source;
+use crate::reference::blocks::OPEN_ROOM;
+use crate::reference::coders::{Source, periodic};
 use crate::reference::models::{self, Content, Model};
-use crate::reference::streams::{CHECK_END, MAGIC, RESTART};
+use crate::reference::streams::{MAGIC, RESTART, check_size};
 use crate::reference::terms::crc32;
 use crate::reference::{self, Result};
 
@@ -20,6 +21,7 @@ pub struct Builder {
     pub bytes: Vec<u8>,
     /// Decides what the format leaves to an encoder: tables, lane modes and so on.
     pub rng: Rng,
+    pub version: u8,
     /// The flags, the window log and the block log.
     pub header: [u8; 3],
     /// The content of the segments before this one.
@@ -38,11 +40,17 @@ pub struct Segment {
 }
 
 impl Builder {
+    /// A stream of format 1.
     pub fn new(flags: u8, window_log: u8, block_log: u8) -> Self {
+        Self::of_version(1, flags, window_log, block_log)
+    }
+
+    pub fn of_version(version: u8, flags: u8, window_log: u8, block_log: u8) -> Self {
         let header = [flags, window_log, block_log];
         let (bytes, earlier) = (Vec::new(), Vec::new());
-        let mut builder = Self { bytes, rng: Rng(1), header, earlier, segment: Segment::default() };
-        builder.sealed(&[&MAGIC, &[1], &header], 2);
+        let mut builder =
+            Self { bytes, rng: Rng(1), version, header, earlier, segment: Segment::default() };
+        builder.sealed(&[&MAGIC, &[version], &header], 2);
         builder
     }
 
@@ -62,7 +70,10 @@ impl Builder {
         let [flags, window_log, block_log] = self.header;
         let offset = (self.earlier.len() as u64).to_le_bytes();
         let crc = crc32(&self.earlier).to_le_bytes();
-        self.sealed(&[&MAGIC, &[1, flags | RESTART, window_log, block_log], &offset, &crc], 4)
+        self.sealed(
+            &[&MAGIC, &[self.version, flags | RESTART, window_log, block_log], &offset, &crc],
+            4,
+        )
     }
 
     /// The stream with its trailer.
@@ -89,9 +100,9 @@ impl Builder {
         size[0] |= u8::from(ends_message) << 7;
         self.bytes.extend(size.iter().chain(payload));
         self.segment.ends += usize::from(ends_message);
-        if self.header[0] & CHECK_END == 0 {
+        if let size @ 1.. = check_size(self.header[0]) {
             let position = (self.earlier.len() + self.segment.ends) as u32;
-            self.bytes.extend((crc32(&self.segment.content) ^ position).to_le_bytes());
+            self.bytes.extend(&(crc32(&self.segment.content) ^ position).to_le_bytes()[..size]);
         }
         self
     }
@@ -123,22 +134,33 @@ impl Builder {
     }
 
     /// The current coder's bytes for `items`.
-    pub fn code(&mut self, items: &[Item]) -> Vec<u8> {
+    pub fn code(&mut self, items: &[Item], is_open: bool) -> Vec<u8> {
         let (model, coder) = self.segment.method.unwrap();
-        coders::encode(coder, model, items, &mut self.segment.coders, &mut self.rng)
+        let has_stop_bit = periodic::has_stop_bit(model, is_open);
+        coders::encode(coder, model, items, has_stop_bit, &mut self.segment.coders, &mut self.rng)
     }
 
     /// Whether a short size makes a block open.
     pub fn can_be_open(&self) -> bool {
-        self.segment.method.is_some_and(|(model, coder)| model.id() <= 2 && coder == 2)
+        self.segment
+            .method
+            .is_some_and(|(model, coder)| model.can_be_open() && matches!(coder, 2 | 5))
     }
 
     /// A block that states its `length`, and gives the model `answers` in order.
     pub fn coded(&mut self, length: usize, answers: &[u32]) -> &mut Self {
         let mut answers = answers.iter();
         let (items, _) = self.items(length, |_| *answers.next().expect("too few answers"));
-        let payload = [varint(length), self.code(&items)].concat();
+        let payload = [varint(length), self.code(&items, false)].concat();
         self.block(&payload, self.can_be_open(), false)
+    }
+
+    /// An open block of `template` that ends a message, and gives the model `answers` in order.
+    pub fn message(&mut self, answers: &[u32]) -> &mut Self {
+        let mut answers = answers.iter();
+        let (items, _) = self.items(OPEN_ROOM, |_| *answers.next().expect("too few answers"));
+        let payload = self.code(&items, true);
+        self.block(&payload, false, true)
     }
 }
 

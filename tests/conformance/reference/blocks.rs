@@ -7,7 +7,7 @@ use super::terms::{Bytes, extend_crc32};
 use super::{Error, Result, require};
 
 /// The most that an open block holds.
-const OPEN_ROOM: usize = 4096;
+pub const OPEN_ROOM: usize = 4096;
 
 #[derive(Clone, Copy)]
 enum Method {
@@ -20,7 +20,9 @@ impl Method {
     fn read(input: &mut Bytes, header: Header) -> Result<Self> {
         let (_tag, ids, count) = (input.byte()?, input.byte()?, input.byte()?);
         require(count <= 15, Error::Frame)?;
-        let model = Model::new(ids / 8, input.take(count.into())?)?;
+        let parameters = input.take(count.into())?;
+        require(ids / 8 < 8 || header.version >= 2, Error::Unsupported)?;
+        let model = Model::new(ids / 8, parameters)?;
         require(!model.is_lossy() || header.has(LOSSY), Error::Frame)?;
         match (model, ids % 8) {
             (Model::None, 0) => Ok(Self::Stored),
@@ -29,6 +31,7 @@ impl Method {
             (_, 2) => Ok(Self::Coded(model, Coder::Adaptive)),
             (_, 3) => Ok(Self::Coded(model, Coder::Arithmetic)),
             (_, 4) => Ok(Self::Coded(model, Coder::LocalPath)),
+            (_, 5) if header.version >= 2 => Ok(Self::Coded(model, Coder::Periodic)),
             _ => Err(Error::Unsupported),
         }
     }
@@ -117,19 +120,18 @@ impl Segment {
             return Ok(());
         };
 
-        let is_open = is_short
-            && coder == Coder::Adaptive
-            && matches!(model, Model::None | Model::Delta | Model::Match(_));
+        let is_open =
+            is_short && matches!(coder, Coder::Adaptive | Coder::Periodic) && model.can_be_open();
         let mut payload = Bytes::new(payload, Error::Payload);
         let room = if is_open { OPEN_ROOM as u64 } else { payload.varint()? };
         require((1..=self.header.block_limit as u64).contains(&room), Error::BlockSize)?;
         let room = room as usize;
 
-        let mut source =
-            self.coders.start(coder, payload.rest, model.id(), model.contexts(), room)?;
+        let mut source = self.coders.start(coder, payload.rest, model, room, is_open)?;
         let mut content = Content::new(&mut self.content, self.header.window, room, is_open);
         model.decode(&mut self.models, &mut *source, &mut content)?;
-        require(!content.block().is_empty(), Error::Payload)?;
+        let length = content.block().len();
+        require(if is_open { length > 0 } else { length == room }, Error::Payload)?;
         source.finish()
     }
 }

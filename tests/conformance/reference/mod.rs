@@ -1,6 +1,6 @@
-//! A plain decoder for the whole format, written from `spec/format.md` alone.
+//! A plain decoder for the whole format, written from the pages in `spec/` alone.
 //!
-//! Its files and functions follow the sections of that page, and it goes bit by bit. It uses only
+//! Its files and functions follow their sections, and it goes bit by bit. It uses only
 //! `std`, so any crate can include it with `#[path]`.
 
 pub mod blocks;
@@ -29,6 +29,9 @@ pub enum Error {
     Symbol,
     MatchOffset,
     Overrun,
+    Kind,
+    Shift,
+    MarkCount,
     WindowLimit,
     OutputLimit,
 }

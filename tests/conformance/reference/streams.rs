@@ -8,6 +8,8 @@ pub const MAGIC: [u8; 4] = [0xF8, 0x48, 0x46, 0x50];
 
 pub const CHECK_END: u8 = 0x01;
 pub const LOSSY: u8 = 0x02;
+pub const CHECK_SHORT: u8 = 0x08;
+pub const CHECK_BLOCK: u8 = 0x10;
 pub const RESTART: u8 = 0x80;
 
 pub fn read_all(input: &[u8], settings: Settings, outcome: &mut Outcome) -> Result<()> {
@@ -23,6 +25,7 @@ pub fn read_all(input: &[u8], settings: Settings, outcome: &mut Outcome) -> Resu
 /// What a header says, and each restart point repeats.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Header {
+    pub version: u8,
     flags: u8,
     pub window: usize,
     pub block_limit: usize,
@@ -34,9 +37,14 @@ impl Header {
         for expected in MAGIC {
             require(input.byte()? == expected, wrong_magic)?;
         }
-        require(input.byte()? == 1, Error::Unsupported)?;
+        let version = input.byte()?;
+        let check_flags: &[u8] = match version {
+            1 => &[0, CHECK_END],
+            2 => &[CHECK_BLOCK, CHECK_SHORT, CHECK_END],
+            _ => return Err(Error::Unsupported),
+        };
         let flags = input.byte()?;
-        require(flags & !(CHECK_END | LOSSY | RESTART) == 0, Error::Unsupported)?;
+        require(check_flags.contains(&(flags & !(LOSSY | RESTART))), Error::Unsupported)?;
         let window = match input.byte()? {
             0 => 0,
             log @ 10..=30 => 1 << log,
@@ -46,7 +54,7 @@ impl Header {
             log @ 12..=22 => 1 << log,
             _ => return Err(Error::Unsupported),
         };
-        Ok(Self { flags, window, block_limit })
+        Ok(Self { version, flags, window, block_limit })
     }
 
     pub fn has(self, flag: u8) -> bool {
@@ -54,15 +62,42 @@ impl Header {
     }
 }
 
+/// The bytes of each block's check in a stream with these `flags`.
+pub fn check_size(flags: u8) -> usize {
+    match flags & (CHECK_END | CHECK_SHORT) {
+        CHECK_END => 0,
+        CHECK_SHORT => 2,
+        _ => 4,
+    }
+}
+
+/// The offset and the CRC in a restart point.
+type Before = (u64, u64);
+
 impl Settings {
-    fn verify(self, stored: u64, computed: u32, mismatch: Error) -> Result<()> {
-        require(self.skip_checksums || stored == u64::from(computed), mismatch)
+    /// Compares `stored` with the low `size` bytes of `computed`.
+    fn verify(self, stored: u64, computed: u32, size: usize, mismatch: Error) -> Result<()> {
+        require(self.skip_checksums || stored == u64::from(computed) % (1 << (8 * size)), mismatch)
     }
 
     /// Reads the checksum of the frame that began at `frame`: the low `size` bytes of its CRC-32.
     fn verify_frame<'a>(self, input: &mut Bytes<'a>, frame: &'a [u8], size: usize) -> Result<()> {
-        let computed = crc32(input.since(frame)) & (u32::MAX >> (32 - 8 * size));
-        self.verify(input.integer(size)?, computed, Error::HeaderChecksum)
+        let computed = crc32(input.since(frame));
+        self.verify(input.integer(size)?, computed, size, Error::HeaderChecksum)
+    }
+
+    /// Reads a header or a restart point, whichever its flags say, up to and with its checksum.
+    fn read_header(
+        self,
+        input: &mut Bytes,
+        wrong_magic: Error,
+    ) -> Result<(Header, Option<Before>)> {
+        let frame = input.rest;
+        let header = Header::read(input, wrong_magic)?;
+        let before =
+            if header.has(RESTART) { Some((input.integer(8)?, input.integer(4)?)) } else { None };
+        self.verify_frame(input, frame, if before.is_some() { 4 } else { 2 })?;
+        Ok((header, before))
     }
 }
 
@@ -78,10 +113,8 @@ struct Stream {
 impl Stream {
     /// "Header"
     fn open(input: &mut Bytes, settings: Settings) -> Result<Self> {
-        let frame = input.rest;
-        let header = Header::read(input, Error::NotHuffpipe)?;
-        require(!header.has(RESTART), Error::MisplacedHeader)?;
-        settings.verify_frame(input, frame, 2)?;
+        let (header, before) = settings.read_header(input, Error::NotHuffpipe)?;
+        require(before.is_none(), Error::MisplacedHeader)?;
         let needed = header.window.max(header.block_limit);
         require(needed as u64 <= settings.max_window, Error::WindowLimit)?;
         Ok(Self { settings, header, segment: Segment::new(header, 0), length: 0, crc: 0 })
@@ -103,9 +136,8 @@ impl Stream {
     /// Hands out a block once its check has passed.
     fn block(&mut self, input: &mut Bytes, outcome: &mut Outcome) -> Result<()> {
         let block = self.segment.read_block(input)?;
-        if !self.header.has(CHECK_END) {
-            self.settings.verify(input.integer(4)?, block.check, Error::ContentChecksum)?;
-        }
+        let size = check_size(self.header.flags);
+        self.settings.verify(input.integer(size)?, block.check, size, Error::ContentChecksum)?;
         let total = outcome.content.len() + block.content.len();
         require(total as u64 <= self.settings.max_output, Error::OutputLimit)?;
 
@@ -120,14 +152,9 @@ impl Stream {
 
     /// "Restart point"
     fn restart_point(&mut self, input: &mut Bytes) -> Result<()> {
-        let frame = input.rest;
-        let found = Header::read(input, Error::Frame)?;
-        if !found.has(RESTART) {
-            self.settings.verify_frame(input, frame, 2)?;
-            return Err(Error::MisplacedHeader);
-        }
-        let (offset, crc) = (input.integer(8)?, input.integer(4)?);
-        self.settings.verify_frame(input, frame, 4)?;
+        let (found, before) = self.settings.read_header(input, Error::Frame)?;
+        let (offset, crc) = before.ok_or(Error::MisplacedHeader)?;
+        require(found.version <= self.header.version, Error::Unsupported)?;
         let expected = Header { flags: self.header.flags | RESTART, ..self.header };
         require(found == expected, Error::MisplacedHeader)?;
         self.verify_content(offset, crc)?;
@@ -152,6 +179,6 @@ impl Stream {
 
     fn verify_content(&self, length: u64, crc: u64) -> Result<()> {
         require(length == self.length, Error::ContentLength)?;
-        self.settings.verify(crc, self.crc, Error::ContentChecksum)
+        self.settings.verify(crc, self.crc, 4, Error::ContentChecksum)
     }
 }

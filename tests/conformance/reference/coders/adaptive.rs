@@ -15,7 +15,7 @@ pub enum Node {
 
 #[derive(Clone, Copy)]
 pub struct Place {
-    weight: u32,
+    pub weight: u32,
     pub node: Node,
     /// The place of the fork above. The root has none, and names itself.
     pub parent: usize,

@@ -5,8 +5,10 @@ pub mod arithmetic;
 pub mod canonical;
 pub mod code_bits;
 pub mod local_path;
+pub mod periodic;
 pub mod tables;
 
+use super::models::Model;
 use super::{Error, Result, require};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,6 +17,7 @@ pub enum Coder {
     Adaptive = 2,
     Arithmetic = 3,
     LocalPath = 4,
+    Periodic = 5,
 }
 
 /// A coder at work on one payload, as a model sees it.
@@ -23,7 +26,7 @@ pub trait Source {
 
     fn raw_bits(&mut self, count: u32) -> Result<u32>;
 
-    /// Whether the next bit is the stop bit, which only `adaptive` has.
+    /// Whether the next bit is the stop bit, which only `adaptive` and `periodic` have.
     fn is_at_stop_bit(&self) -> bool {
         false
     }
@@ -32,12 +35,13 @@ pub trait Source {
     fn finish(&mut self) -> Result<()>;
 }
 
-/// The three kinds of state, each by model id and then by context.
+/// The four kinds of state, each by model id and then by context.
 #[derive(Default)]
 pub struct State {
-    pub tables: [Vec<Option<tables::Table>>; 8],
-    pub trees: [Vec<adaptive::Tree>; 8],
-    pub counts: [Vec<arithmetic::Counts>; 8],
+    pub tables: [Vec<Option<tables::Table>>; 32],
+    pub trees: [Vec<adaptive::Tree>; 32],
+    pub counts: [Vec<arithmetic::Counts>; 32],
+    pub codes: [Vec<periodic::Code>; 32],
 }
 
 impl State {
@@ -46,10 +50,12 @@ impl State {
         &'a mut self,
         coder: Coder,
         bytes: &'a [u8],
-        model: usize,
-        contexts: usize,
+        model: Model,
         room: usize,
+        is_open: bool,
     ) -> Result<Box<dyn Source + 'a>> {
+        let has_stop_bit = periodic::has_stop_bit(model, is_open);
+        let (contexts, model) = (model.contexts(), model.id());
         Ok(match coder {
             Coder::Canonical | Coder::LocalPath => {
                 let tables = first(contexts, &mut self.tables[model]);
@@ -60,6 +66,10 @@ impl State {
             }
             Coder::Arithmetic => {
                 Box::new(arithmetic::Decoder::new(bytes, first(contexts, &mut self.counts[model])))
+            }
+            Coder::Periodic => {
+                let codes = first(contexts, &mut self.codes[model]);
+                Box::new(periodic::Decoder::new(bytes, codes, has_stop_bit)?)
             }
         })
     }

@@ -6,6 +6,7 @@ mod lzw;
 mod matches;
 mod runs;
 mod samples;
+mod template;
 
 use super::coders::Source;
 use super::{Error, Result, require};
@@ -21,6 +22,7 @@ pub enum Model {
     Samples(samples::Parameters),
     Image(image::Parameters),
     Dct(dct::Parameters),
+    Template(template::Parameters),
 }
 
 /// What models keep from block to block, other than the history.
@@ -28,6 +30,7 @@ pub enum Model {
 pub struct State {
     recent_offsets: matches::RecentOffsets,
     dictionary: lzw::Dictionary,
+    template: template::Memory,
 }
 
 impl Model {
@@ -41,7 +44,8 @@ impl Model {
             (5, _) => samples::Parameters::new(parameters).map(Self::Samples),
             (6, _) => image::Parameters::new(parameters).map(Self::Image),
             (7, _) => dct::Parameters::new(parameters).map(Self::Dct),
-            (8.., _) => Err(Error::Unsupported),
+            (8, _) => template::Parameters::new(parameters).map(Self::Template),
+            (9.., _) => Err(Error::Unsupported),
             _ => Err(Error::Frame),
         }
     }
@@ -56,6 +60,7 @@ impl Model {
             Self::Samples(_) => 5,
             Self::Image(_) => 6,
             Self::Dct(_) => 7,
+            Self::Template(_) => 8,
         }
     }
 
@@ -69,7 +74,12 @@ impl Model {
             Self::Samples(samples) => 2 * samples.size,
             Self::Image(image) => 1 + 16 * image.channels as usize,
             Self::Dct(dct) => 15 * dct.channels.min(2),
+            Self::Template(_) => 32,
         }
+    }
+
+    pub fn can_be_open(self) -> bool {
+        matches!(self, Self::None | Self::Delta | Self::Match(_) | Self::Template(_))
     }
 
     pub fn is_lossy(self) -> bool {
@@ -86,6 +96,7 @@ impl Model {
             Self::Samples(samples) => samples.decode(source, x),
             Self::Image(image) => image.decode(source, x),
             Self::Dct(dct) => dct.decode(source, x),
+            Self::Template(template) => template.decode(&mut state.template, source, x),
         }
     }
 }
@@ -163,14 +174,17 @@ fn delta(source: &mut dyn Source, x: &mut Content) -> Result<()> {
 
 /// "Counts"
 fn take_count(source: &mut dyn Source, context: usize, most: usize) -> Result<usize> {
-    let count = match u32::from(source.symbol(context)?) {
-        s @ 0..=15 => s,
-        s @ 16..=91 => {
-            let n = s / 4 - 2;
-            ((4 + s % 4) << n) + source.raw_bits(n)?
-        }
-        _ => return Err(Error::Symbol),
-    };
-    require(count as usize <= most, Error::Overrun)?;
-    Ok(count as usize)
+    let count = take_count_up_to_symbol(91, source, context)?;
+    require(count <= most, Error::Overrun)?;
+    Ok(count)
+}
+
+fn take_count_up_to_symbol(last: u32, source: &mut dyn Source, context: usize) -> Result<usize> {
+    let s = u32::from(source.symbol(context)?);
+    require(s <= last, Error::Symbol)?;
+    if s < 16 {
+        return Ok(s as usize);
+    }
+    let n = s / 4 - 2;
+    Ok((((4 + s % 4) << n) + source.raw_bits(n)?) as usize)
 }

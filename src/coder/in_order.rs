@@ -6,6 +6,10 @@ use alloc::vec::Vec;
 use super::{Budget, Context};
 use crate::symbols::{Item, Producer, Queue};
 
+/// A message seldom needs a backup of more contexts than this, and a link cannot afford to keep one.
+const KEPT_BACKUPS: usize = 10;
+const SHORT_BLOCK: usize = 4096;
+
 #[derive(Default)]
 pub(super) struct InOrder<C> {
     queue: Queue,
@@ -52,13 +56,17 @@ impl<C: Context> InOrder<C> {
             Item::Bits { .. } => used,
         });
         let used = (0..contexts.len()).filter(move |context| used >> context & 1 == 1);
-        self.backup.resize_with(self.backup.len().max(used.clone().count()), C::default);
+        let count = used.clone().count();
+        self.backup.resize_with(self.backup.len().max(count), C::default);
         used.clone()
             .zip(&mut self.backup)
             .for_each(|(at, backup)| backup.clone_from(&contexts[at]));
         let fits = code(contexts, items) <= budget.bytes;
         if !fits {
             used.zip(&self.backup).for_each(|(at, backup)| contexts[at].clone_from(backup));
+        }
+        if items.len() <= SHORT_BLOCK && count > KEPT_BACKUPS {
+            self.backup = Vec::new();
         }
         fits
     }

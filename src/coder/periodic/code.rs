@@ -10,7 +10,7 @@
 //! | 2 | b: 10 | 1 | the top quarter | 1 |
 //! | 3 | c: 110, the escape: 111 | 2, 3 | nothing | 4 |
 //!
-//! The length of the next code is the number of rows that leave the next bits uncovered.
+//! The next code has the first length that covers the next bits.
 
 use alloc::vec::Vec;
 
@@ -42,6 +42,8 @@ struct Entry {
     symbol: u8,
 }
 
+/// One more would be a little faster, and take a link 2 KiB more.
+const LEADING_BITS: u32 = 5;
 const COUNT_SHIFT: u32 = 4;
 const ONCE: u16 = 1 << COUNT_SHIFT;
 
@@ -57,9 +59,10 @@ pub(in crate::coder) struct Code {
 /// The default is the escape alone, which takes no bits.
 #[derive(Clone, Copy, Default)]
 struct Shape {
-    /// For each length, how many values of 15 bits begin with no code of that length or less. Each
-    /// word has four of these numbers.
-    uncovered: [u64; LENGTHS / 4],
+    /// For each length, how many values of 15 bits begin with no code of that length or less.
+    uncovered: [u16; LENGTHS],
+    /// The shortest code that begins with some bits, which is nearly always the one.
+    shortest: [u8; 1 << LEADING_BITS],
     /// For each length, its first code less the rank of that.
     code_less_rank: [u16; LENGTHS],
     /// Beyond all ranks if every symbol has a code.
@@ -89,14 +92,14 @@ impl Code {
     /// The length and rank of the code that the 15 bits of `next` begin with.
     #[inline(always)]
     pub(super) fn find(&self, next: u16) -> (u32, u16) {
-        const ONES: u64 = 0x0001_0001_0001_0001;
-        // A sum reaches bit 15 where `next` is uncovered, and the product adds those bits up.
-        let carries = self
-            .shape
-            .uncovered
-            .map(|four| (four + ONES * u64::from(next)) >> MAX_CODE_BITS & ONES);
-        let len = (carries.iter().sum::<u64>().wrapping_mul(ONES) >> 48) as u32 % LENGTHS as u32;
-        (len, (next >> (MAX_CODE_BITS - len)) - self.shape.code_less_rank[len as usize])
+        let Shape { uncovered, shortest, code_less_rank, .. } = &self.shape;
+        let mut len = usize::from(
+            shortest[usize::from(next >> (MAX_CODE_BITS - LEADING_BITS)) % shortest.len()],
+        );
+        while next + uncovered[len % LENGTHS] >= 1 << MAX_CODE_BITS {
+            len += 1;
+        }
+        (len as u32, (next >> (MAX_CODE_BITS - len as u32)) - code_less_rank[len % LENGTHS])
     }
 
     /// Counts the symbol with this rank. `None` is the escape.
@@ -232,7 +235,10 @@ impl Code {
             self.shape.code_less_rank[len] = (code - rank) as u16;
             (rank, code) = (rank + count, code + count);
             let uncovered = ((1 << len) - code) << (LENGTHS - 1 - len);
-            self.shape.uncovered[len / 4] |= (uncovered as u64) << (len % 4 * 16);
+            self.shape.uncovered[len] = uncovered as u16;
+            let covered =
+                ((1 << MAX_CODE_BITS) - uncovered).div_ceil(1 << (MAX_CODE_BITS - LEADING_BITS));
+            self.shape.shortest[covered..].fill(len as u8 + 1);
             if rank == keys.len() {
                 break;
             }

@@ -7,6 +7,7 @@ mod common;
 mod harness;
 
 mod compare;
+mod dictionaries;
 mod files;
 mod filter;
 #[cfg(target_os = "linux")]

@@ -12,13 +12,25 @@ const SPAN: usize = 32;
 /// From this many literals on, a call to copy them takes less time than a loop over spans.
 const LONG_RUN: usize = 256;
 
-/// Copies `len` bytes to `at` from `offset` bytes earlier, as if one byte at a time.
+/// Copies `len` bytes to `at` from `offset` bytes earlier, as if one byte at a time. Some bytes after
+/// them may change too.
+#[inline(always)]
 pub(in crate::model) fn copy_match(
     data: &mut [u8],
     at: usize,
     offset: usize,
     len: usize,
 ) -> Result<(), Damage> {
+    // Most matches are this short, and one fixed copy is quicker than a call.
+    if len <= SPAN && len.max(1) <= offset && offset <= at && at + SPAN <= data.len() {
+        data.copy_within(at - offset..at - offset + SPAN, at);
+        return Ok(());
+    }
+    copy_any_match(data, at, offset, len)
+}
+
+#[inline(never)]
+fn copy_any_match(data: &mut [u8], at: usize, offset: usize, len: usize) -> Result<(), Damage> {
     let from = at.checked_sub(offset).filter(|_| offset > 0).ok_or(Damage::MatchOffset)?;
     if len > data.len() - at {
         return Err(Damage::Overrun);

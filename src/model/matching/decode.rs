@@ -1,5 +1,7 @@
 //! Decodes sequences one symbol at a time, from any coder.
 
+use core::hint::select_unpredictable;
+
 use super::copy::copy_match;
 use super::syntax::*;
 use crate::Damage;
@@ -54,7 +56,14 @@ impl Decoder {
             let len = MIN_MATCH + read_length(source, MATCH_LENGTHS, token >> 4);
             let symbol = source.symbol(OFFSETS);
             let (least, raw) = offset_range(symbol);
-            let offset = self.recent.named(symbol).unwrap_or_else(|| least + source.bits(raw));
+            // A recent offset has no raw bits, so nothing here needs a branch.
+            let (stated, recent) =
+                (least + source.bits(raw), self.recent.named(symbol % RECENT_COUNT as u8));
+            let offset = select_unpredictable(
+                usize::from(symbol) < RECENT_COUNT,
+                recent.unwrap_or(0),
+                stated,
+            );
             self.recent.push(offset);
             copy_match(data, end, offset as usize, len)?;
             at = end + len;

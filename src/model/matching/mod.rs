@@ -24,10 +24,10 @@ mod syntax;
 mod tests;
 mod writer;
 
-pub(super) use copy::copy_match;
 pub(crate) use decode::Decoder;
 pub(crate) use encode::Encoder;
 pub(crate) use syntax::Syntax;
+pub(super) use {copy::copy_match, syntax::class_before};
 
 use alloc::vec::Vec;
 

@@ -67,6 +67,12 @@ impl Setup for Syntax {
 /// The context of a message's literal at `at`.
 #[inline(always)]
 pub(super) fn literal_context(data: &[u8], at: usize) -> usize {
+    LITERALS + class_before(data, at)
+}
+
+/// One of four classes of the byte before `at`.
+#[inline(always)]
+pub(in crate::model) fn class_before(data: &[u8], at: usize) -> usize {
     static CLASSES: [u8; 256] = {
         let (mut classes, mut byte) = ([0; 256], 0);
         while byte < 256 {
@@ -80,7 +86,7 @@ pub(super) fn literal_context(data: &[u8], at: usize) -> usize {
         }
         classes
     };
-    LITERALS + data.get(at.wrapping_sub(1)).map_or(0, |&byte| CLASSES[usize::from(byte)].into())
+    data.get(at.wrapping_sub(1)).map_or(0, |&byte| CLASSES[usize::from(byte)].into())
 }
 
 /// The offsets of the last sequences, oldest first. Repeats stay in it, so that no offset's symbol

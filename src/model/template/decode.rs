@@ -145,17 +145,10 @@ fn copy_patched<const TEXT: bool>(
 /// Copies `len` bytes that have no marks.
 #[inline(always)]
 fn copy_cold(data: &mut [u8], cursor: &mut Cursor, len: usize) -> Result<(), Damage> {
-    /// Most runs are this short, and one fixed copy is quicker than a call.
-    const SPAN: usize = 32;
-    let Cursor { source, at, .. } = *cursor;
-    if len == 0 {
-        return Ok(());
-    } else if len <= SPAN && source + len <= at && at + SPAN <= data.len() {
-        data.copy_within(source..source + SPAN, at);
-    } else {
-        copy_match(data, at, at - source, len)?;
+    if len > 0 {
+        copy_match(data, cursor.at, cursor.distance(), len)?;
+        cursor.skip(data, len);
     }
-    cursor.skip(data, len);
     Ok(())
 }
 

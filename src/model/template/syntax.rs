@@ -2,6 +2,7 @@
 
 use crate::Damage;
 use crate::model::count;
+use crate::model::matching::class_before;
 use crate::symbols::{Sink, Source};
 
 /// A block's first token. Later ones have the next two contexts.
@@ -194,21 +195,5 @@ impl Token {
 /// The context of a literal at `at`. In text it depends on the byte before.
 #[inline(always)]
 pub(super) fn literal_context(is_text: bool, data: &[u8], at: usize) -> usize {
-    const CLASSES: [u8; 256] = {
-        let (mut classes, mut byte) = ([0; 256], 0);
-        while byte < 256 {
-            classes[byte] = match byte as u8 {
-                b'0'..=b'9' => 1,
-                b'a'..=b'z' => 2,
-                b'A'..=b'Z' | b' ' => 3,
-                _ => 0,
-            };
-            byte += 1;
-        }
-        classes
-    };
-    match data.get(at.wrapping_sub(1)) {
-        Some(&before) if is_text => LITERALS + usize::from(CLASSES[usize::from(before)]),
-        _ => LITERALS,
-    }
+    LITERALS + if is_text { class_before(data, at) } else { 0 }
 }

@@ -13,19 +13,19 @@ use crate::{Coder, Model, Options, compress, decompress};
 
 /// Each case's name and the checksum of its streams.
 const PINS: &str = "
-    0516dd2d level 1
+    77583827 level 1
     f2087823 level 2
     59427bce level 6
     80b74189 link
     20497aa0 model none
     409544c2 model delta
-    2f6b8431 model match
+    7e2eadb3 model match
     196ebb40 model samples
     5560f0c9 model runs
     1461c0ea model lzw
-    1d5a46ed coder adaptive
-    65f89186 coder arithmetic
-    7f6a9d55 coder local-path
+    8b6ed456 coder adaptive
+    0648eafb coder arithmetic
+    8b885e5a coder local-path
     ba9b4c10 near 2
     69103e0b lossy 50
 ";

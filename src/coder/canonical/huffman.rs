@@ -40,22 +40,21 @@ pub(super) fn code_lengths(counts: &[u32; 256]) -> Lengths {
 /// Builds Huffman's tree from two queues, the sorted leaves and the parents in the order made, and
 /// counts its leaves at each depth. Those below the limit count as at the limit.
 fn leaves_per_depth(rarest_first: &[u32]) -> [usize; MAX_LENGTH + 1] {
+    /// The weight beyond the end of a queue. Two of them still fit.
+    const NONE: u32 = u32::MAX / 2;
     let leaves = rarest_first.len();
-    let (mut weights, mut parents, mut leaf_children) = ([u32::MAX; 256], [0u8; 256], [0u8; 256]);
+    let (mut weights, mut parents, mut leaf_children) = ([NONE; 257], [0u8; 257], [0u8; 256]);
     let (mut next_leaf, mut next_inner) = (0, 0);
     for inner in 0..leaves - 1 {
-        let (mut weight, first_leaf) = (0, next_leaf);
-        for _ in 0..2 {
-            let leaf = rarest_first.get(next_leaf).map_or(u32::MAX, |key| key >> 8);
-            let takes_leaf = leaf <= weights[next_inner % 256];
-            weight += leaf.min(weights[next_inner % 256]);
-            // If the leaf is taken, a later round overwrites this.
-            parents[next_inner % 256] = inner as u8;
-            next_leaf += usize::from(takes_leaf);
-            next_inner += usize::from(!takes_leaf);
-        }
-        weights[inner] = weight;
-        leaf_children[inner] = (next_leaf - first_leaf) as u8;
+        // Both children are chosen at once, as each choice would wait for the one before.
+        let leaf = |index: usize| rarest_first.get(index).map_or(NONE, |key| key >> 8);
+        let (a, b) = (leaf(next_leaf), leaf(next_leaf + 1));
+        let (x, y) = (weights[next_inner % 256], weights[next_inner % 256 + 1]);
+        let taken = usize::from(a <= y) + usize::from(b <= x);
+        // For those of the two that are not taken, a later round overwrites this.
+        parents[next_inner % 256..][..2].fill(inner as u8);
+        (weights[inner], leaf_children[inner]) = ((a + b).min(a + x).min(x + y), taken as u8);
+        (next_leaf, next_inner) = (next_leaf + taken, next_inner + 2 - taken);
     }
 
     let (mut depths, mut per_depth) = ([0u8; 256], [0; MAX_LENGTH + 1]);

@@ -26,6 +26,9 @@ const MIN_LEN: usize = 4;
 const MIN_FAR_LEN: usize = 6;
 const NEAR: usize = 4 << 10;
 const MIN_SLOTS: usize = 1 << 10;
+/// Taking back a match that the next one covers saves 0.6% and decoding time, for 3% more time here.
+/// A table as small as a link's goes without.
+const MAX_HURRIED_SLOTS: usize = 1 << 12;
 /// The step grows by one for each 2^this bytes without a match, so that noise passes quickly.
 const PATIENCE_LOG: u32 = 7;
 
@@ -117,6 +120,7 @@ impl<'a, const HAS_LONG: bool> Index<'a, HAS_LONG> {
             offset <= at && *window(data, at - offset) == (word as u32).to_le_bytes()
         };
 
+        let takes_back = HAS_LONG || self.short.len() > MAX_HURRIED_SLOTS;
         // The last two offsets that differ.
         let (mut at, mut first, mut second) = (anchor, out.recent_offset(0), out.recent_offset(1));
         let Some(last) = data.len().checked_sub(LOOKAHEAD) else { return };
@@ -148,8 +152,7 @@ impl<'a, const HAS_LONG: bool> Index<'a, HAS_LONG> {
                 at += 2;
                 continue;
             }
-            // Taking a match back gains 0.6%, for 3% more time.
-            let (begin, len) = if HAS_LONG {
+            let (begin, len) = if takes_back {
                 out.extend_back::<8>(data, (start, ahead, offset), MIN_LEN)
             } else {
                 let behind = len_behind(data, start - offset, start).min(start - anchor);

@@ -11,7 +11,7 @@ if [ -z "${HUFFPIPE:-}" ]; then
 fi
 corpus=fuzz/corpus
 scripted='async_io recovery round_trip seek simd_levels'
-for target in code_lengths decode image_headers reference $scripted; do mkdir -p "$corpus/$target"; done
+for target in code_lengths decode dictionary image_headers reference $scripted; do mkdir -p "$corpus/$target"; done
 
 byte() { printf '%b' "\\0$(printf %o "$1")"; }
 # COUNT bytes from SEED, each given by an awk expression of the index i and a random number r.
@@ -43,6 +43,7 @@ done
 head -c 140000 /dev/zero | "$HUFFPIPE" --restart 33k >"$corpus/decode/seed-long-segments"
 
 # The same streams, and the test vectors, which hold what the encoder never writes.
+cp "$corpus"/decode/seed-* "$corpus/dictionary"
 cp "$corpus"/decode/seed-* "$corpus/reference"
 awk 'function digit(at) { return index("0123456789ABCDEF", substr(word[1], at, 1)) - 1 }
     $1 == "vector" { printf "%s%d ", count ? "\n" : "", count + 1; count++ }

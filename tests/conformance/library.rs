@@ -1,14 +1,31 @@
 //! The library's decoder behind the interface of the reference decoder.
 
 use huffpipe::raw::{Decoder, Status};
-use huffpipe::{Damage, Limits};
+use huffpipe::{Damage, Dictionary, Limits};
 
 use super::reference::{Error, Outcome, Settings};
 
 /// Decodes `input`, given in pieces of at most `piece` bytes. Whether checksums are skipped is up to
 /// how the library was built.
-pub fn decode(mut input: &[u8], settings: Settings, piece: usize) -> Outcome {
-    let limits = Limits::default().max_output(settings.max_output).max_window(settings.max_window);
+pub fn decode(input: &[u8], settings: Settings, piece: usize) -> Outcome {
+    decode_with(input, settings, &[], piece)
+}
+
+/// The same for a decoder that is given these dictionary files.
+pub fn decode_with(
+    mut input: &[u8],
+    settings: Settings,
+    files: &[Vec<u8>],
+    piece: usize,
+) -> Outcome {
+    let mut limits =
+        Limits::default().max_output(settings.max_output).max_window(settings.max_window);
+    for file in files {
+        match Dictionary::from_bytes(file) {
+            Ok(dictionary) => limits = limits.dictionary(dictionary),
+            Err(error) => return Outcome { error: Some(name_of(&error)), ..Outcome::default() },
+        }
+    }
     let mut decoder = Decoder::with_limits(limits);
     let mut outcome = Outcome::default();
     loop {
@@ -35,6 +52,8 @@ fn name_of(error: &huffpipe::Error) -> Error {
         huffpipe::Error::Truncated { .. } => Error::Truncated,
         huffpipe::Error::NotHuffpipe { .. } => Error::NotHuffpipe,
         huffpipe::Error::Unsupported { .. } => Error::Unsupported,
+        huffpipe::Error::MissingDictionary { .. } => Error::MissingDictionary,
+        huffpipe::Error::BadDictionary { .. } => Error::BadDictionary,
         huffpipe::Error::WindowLimit { .. } => Error::WindowLimit,
         huffpipe::Error::OutputLimit { .. } => Error::OutputLimit,
         huffpipe::Error::Damaged { cause, .. } => match cause {

@@ -6,6 +6,7 @@ mod builder;
 mod built;
 #[path = "../common/mod.rs"]
 mod common;
+mod dictionaries;
 mod encoded;
 mod examples;
 mod library;

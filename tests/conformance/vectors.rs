@@ -11,6 +11,7 @@ use crate::reference::{self, Outcome, Settings};
 #[derive(Default)]
 struct Vector {
     name: String,
+    dictionaries: Vec<Vec<u8>>,
     stream: Vec<u8>,
     content: Vec<u8>,
     ends: Vec<usize>,
@@ -41,6 +42,7 @@ fn parse(text: &str) -> Vec<Vector> {
         let (vector, words) = (vectors.last_mut().unwrap(), value.split(' '));
         match key {
             "vector" => vector.name = value.to_owned(),
+            "dictionary" => vector.dictionaries.push(words.flat_map(parse_bytes).collect()),
             "stream" => vector.stream.extend(words.flat_map(parse_bytes)),
             "content" => vector.content.extend(words.flat_map(parse_bytes)),
             "ends" => vector.ends.extend(words.map(|word| word.parse::<usize>().unwrap())),
@@ -91,11 +93,12 @@ fn both_decoders_do_what_every_vector_says() {
         assert!(!vectors.is_empty());
         for vector in vectors {
             assert_eq!(vector.error.is_some(), is_faulty, "{}", vector.name);
-            let (stream, settings) = (&vector.stream, Settings::default());
+            let (stream, settings, files) =
+                (&vector.stream, Settings::default(), &vector.dictionaries);
             for (decoder, outcome) in [
-                ("reference", reference::decode(stream, settings)),
-                ("library", library::decode(stream, settings, usize::MAX)),
-                ("library, byte by byte", library::decode(stream, settings, 1)),
+                ("reference", reference::decode_with(stream, settings, files)),
+                ("library", library::decode_with(stream, settings, files, usize::MAX)),
+                ("library, byte by byte", library::decode_with(stream, settings, files, 1)),
             ] {
                 if !vector.matches(&outcome) {
                     let (name, length, error) =
@@ -112,8 +115,11 @@ fn both_decoders_do_what_every_vector_says() {
 #[test]
 fn seeking_finds_the_content_of_every_vector() {
     use std::io::{Cursor, Read, Seek, SeekFrom};
-    for Vector { name, stream, content, .. } in read_folder("accept") {
-        let open = || huffpipe::read::SeekDecoder::new(Cursor::new(&stream));
+    for Vector { name, dictionaries, stream, content, .. } in read_folder("accept") {
+        let known = dictionaries.iter().map(|file| huffpipe::Dictionary::from_bytes(file).unwrap());
+        let limits = known.fold(huffpipe::Limits::default(), huffpipe::Limits::dictionary);
+        let open =
+            || huffpipe::read::SeekDecoder::with_limits(Cursor::new(&stream), limits.clone());
         assert_eq!(open().content_len().unwrap(), content.len() as u64, "{name}");
         for start in (0..=content.len()).step_by(1 + content.len() / 8) {
             let (mut decoder, mut rest) = (open(), Vec::new());

@@ -74,20 +74,24 @@ pub struct Segment {
     method: Method,
     coders: coders::State,
     models: models::State,
+    /// It begins with that of a dictionary, whose first bytes may be out of reach.
     content: Vec<u8>,
+    unreachable: usize,
     crc: u32,
     pub ends: u64,
 }
 
 impl Segment {
-    pub fn new(header: Header, offset: u64) -> Self {
+    pub fn new(header: Header, offset: u64, warm: Option<&Self>) -> Self {
         Self {
             header,
             offset,
             method: Method::Stored,
-            coders: coders::State::default(),
-            models: models::State::default(),
-            content: Vec::new(),
+            coders: warm.map(|warm| warm.coders.clone()).unwrap_or_default(),
+            models: warm.map(|warm| warm.models.handed_on()).unwrap_or_default(),
+            content: warm.map(|warm| warm.content.clone()).unwrap_or_default(),
+            unreachable: warm
+                .map_or(0, |warm| warm.content.len().saturating_sub(warm.header.window)),
             crc: 0,
             ends: 0,
         }
@@ -128,7 +132,8 @@ impl Segment {
         let room = room as usize;
 
         let mut source = self.coders.start(coder, payload.rest, model, room, is_open)?;
-        let mut content = Content::new(&mut self.content, self.header.window, room, is_open);
+        let window = self.header.window.min(self.content.len() - self.unreachable);
+        let mut content = Content::new(&mut self.content, window, room, is_open);
         model.decode(&mut self.models, &mut *source, &mut content)?;
         let length = content.block().len();
         require(if is_open { length > 0 } else { length == room }, Error::Payload)?;

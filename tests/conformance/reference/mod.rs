@@ -5,6 +5,7 @@
 
 pub mod blocks;
 pub mod coders;
+pub mod dictionaries;
 pub mod models;
 pub mod streams;
 pub mod terms;
@@ -32,6 +33,8 @@ pub enum Error {
     Kind,
     Shift,
     MarkCount,
+    MissingDictionary,
+    BadDictionary,
     WindowLimit,
     OutputLimit,
 }
@@ -70,7 +73,15 @@ pub struct Outcome {
 }
 
 pub fn decode(input: &[u8], settings: Settings) -> Outcome {
+    decode_with(input, settings, &[])
+}
+
+/// The same for a decoder that is given these dictionary files.
+pub fn decode_with(input: &[u8], settings: Settings, files: &[Vec<u8>]) -> Outcome {
     let mut outcome = Outcome::default();
-    outcome.error = streams::read_all(input, settings, &mut outcome).err();
+    let known: Result<Vec<_>> =
+        files.iter().map(|file| dictionaries::Dictionary::load(file)).collect();
+    outcome.error =
+        known.and_then(|known| streams::read_all(input, settings, &known, &mut outcome)).err();
     outcome
 }

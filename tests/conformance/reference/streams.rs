@@ -1,6 +1,7 @@
 //! "Streams": the header, and the frames after it.
 
 use super::blocks::Segment;
+use super::dictionaries::Dictionary;
 use super::terms::{Bytes, crc32, extend_crc32};
 use super::{Error, Outcome, Result, Settings, require};
 
@@ -8,18 +9,36 @@ pub const MAGIC: [u8; 4] = [0xF8, 0x48, 0x46, 0x50];
 
 pub const CHECK_END: u8 = 0x01;
 pub const LOSSY: u8 = 0x02;
+pub const DICTIONARY: u8 = 0x04;
 pub const CHECK_SHORT: u8 = 0x08;
 pub const CHECK_BLOCK: u8 = 0x10;
 pub const RESTART: u8 = 0x80;
 
-pub fn read_all(input: &[u8], settings: Settings, outcome: &mut Outcome) -> Result<()> {
+pub fn read_all(
+    input: &[u8],
+    settings: Settings,
+    known: &[Dictionary],
+    outcome: &mut Outcome,
+) -> Result<()> {
     let mut input = Bytes::new(input, Error::Truncated);
     loop {
-        Stream::open(&mut input, settings)?.read_frames(&mut input, outcome)?;
+        read_one(&mut input, settings, known, outcome)?;
         if input.rest.is_empty() {
             return Ok(());
         }
     }
+}
+
+/// Returns the stream's last segment.
+pub fn read_one(
+    input: &mut Bytes,
+    settings: Settings,
+    known: &[Dictionary],
+    outcome: &mut Outcome,
+) -> Result<Segment> {
+    let mut stream = Stream::open(input, settings, known)?;
+    stream.read_frames(input, outcome)?;
+    Ok(stream.segment)
 }
 
 /// What a header says, and each restart point repeats.
@@ -29,10 +48,11 @@ pub struct Header {
     flags: u8,
     pub window: usize,
     pub block_limit: usize,
+    dictionary: Option<u64>,
 }
 
 impl Header {
-    /// Reads the eight bytes with which both a header and a restart point begin.
+    /// Reads the fields with which both a header and a restart point begin.
     fn read(input: &mut Bytes, wrong_magic: Error) -> Result<Self> {
         for expected in MAGIC {
             require(input.byte()? == expected, wrong_magic)?;
@@ -44,7 +64,8 @@ impl Header {
             _ => return Err(Error::Unsupported),
         };
         let flags = input.byte()?;
-        require(check_flags.contains(&(flags & !(LOSSY | RESTART))), Error::Unsupported)?;
+        let others = LOSSY | RESTART | if version == 2 { DICTIONARY } else { 0 };
+        require(check_flags.contains(&(flags & !others)), Error::Unsupported)?;
         let window = match input.byte()? {
             0 => 0,
             log @ 10..=30 => 1 << log,
@@ -54,7 +75,8 @@ impl Header {
             log @ 12..=22 => 1 << log,
             _ => return Err(Error::Unsupported),
         };
-        Ok(Self { version, flags, window, block_limit })
+        let dictionary = if flags & DICTIONARY != 0 { Some(input.integer(4)?) } else { None };
+        Ok(Self { version, flags, window, block_limit, dictionary })
     }
 
     pub fn has(self, flag: u8) -> bool {
@@ -101,7 +123,9 @@ impl Settings {
     }
 }
 
-struct Stream {
+struct Stream<'a> {
+    /// The state that its dictionary leaves.
+    warm: Option<&'a Segment>,
     settings: Settings,
     header: Header,
     segment: Segment,
@@ -110,18 +134,29 @@ struct Stream {
     crc: u32,
 }
 
-impl Stream {
+impl<'a> Stream<'a> {
     /// "Header"
-    fn open(input: &mut Bytes, settings: Settings) -> Result<Self> {
+    fn open(input: &mut Bytes, settings: Settings, known: &'a [Dictionary]) -> Result<Self> {
         let (header, before) = settings.read_header(input, Error::NotHuffpipe)?;
         require(before.is_none(), Error::MisplacedHeader)?;
         let needed = header.window.max(header.block_limit);
         require(needed as u64 <= settings.max_window, Error::WindowLimit)?;
-        Ok(Self { settings, header, segment: Segment::new(header, 0), length: 0, crc: 0 })
+        let find = |id| {
+            known.iter().find(|known| u64::from(known.id) == id).ok_or(Error::MissingDictionary)
+        };
+        let warm = header.dictionary.map(find).transpose()?.map(|dictionary| &dictionary.state);
+        Ok(Self {
+            warm,
+            settings,
+            header,
+            segment: Segment::new(header, 0, warm),
+            length: 0,
+            crc: 0,
+        })
     }
 
     /// "Frames"
-    fn read_frames(mut self, input: &mut Bytes, outcome: &mut Outcome) -> Result<()> {
+    fn read_frames(&mut self, input: &mut Bytes, outcome: &mut Outcome) -> Result<()> {
         loop {
             match input.peek()? {
                 0x00..=0x71 | 0x80..=0xF0 => self.block(input, outcome)?,
@@ -158,7 +193,7 @@ impl Stream {
         let expected = Header { flags: self.header.flags | RESTART, ..self.header };
         require(found == expected, Error::MisplacedHeader)?;
         self.verify_content(offset, crc)?;
-        self.segment = Segment::new(self.header, offset);
+        self.segment = Segment::new(self.header, offset, self.warm);
         Ok(())
     }
 

@@ -21,6 +21,7 @@ pub struct Place {
     pub parent: usize,
 }
 
+#[derive(Clone)]
 pub struct Tree {
     pub places: Vec<Place>,
 }

@@ -3,6 +3,7 @@
 use super::{Error, Result, Source, require};
 
 /// The count of each symbol in one context.
+#[derive(Clone)]
 pub struct Counts(pub [u32; 256]);
 
 impl Default for Counts {

@@ -36,7 +36,7 @@ pub trait Source {
 }
 
 /// The four kinds of state, each by model id and then by context.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct State {
     pub tables: [Vec<Option<tables::Table>>; 32],
     pub trees: [Vec<adaptive::Tree>; 32],

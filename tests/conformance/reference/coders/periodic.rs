@@ -12,6 +12,7 @@ pub const FIXED_BITS: usize = 512;
 pub type Leaf = Option<u8>;
 
 /// One context.
+#[derive(Clone)]
 pub struct Code {
     counts: [u32; 256],
     credit: i32,

@@ -33,6 +33,14 @@ pub struct State {
     template: template::Memory,
 }
 
+impl State {
+    /// The part that a dictionary hands on.
+    pub fn handed_on(&self) -> Self {
+        let Self { recent_offsets, template, .. } = self.clone();
+        Self { recent_offsets, template, ..Self::default() }
+    }
+}
+
 impl Model {
     pub fn new(id: u8, parameters: &[u8]) -> Result<Self> {
         match (id, parameters) {

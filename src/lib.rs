@@ -14,13 +14,18 @@
 //! | any part of a stream | `read::SeekDecoder` | `std` |
 //! | both directions of a blocking connection | `Duplex` | `std` |
 //! | listing a stream's frames | `inspect` | `std` |
-//! | async I/O, sockets and messages | `tokio` | `tokio` |
+//! | `AsyncRead`, `AsyncBufRead` and `AsyncWrite` | `tokio::read`, `tokio::bufread`, `tokio::write` | `tokio` |
+//! | both directions of an async socket | `tokio::Duplex` | `tokio` |
+//! | messages that keep their boundaries | `tokio::Messages`, `tokio::MessageCodec` | `tokio` |
 //! | slices, with no I/O and no `std` | [`raw`] | |
 //!
-//! Encoders take [`Options`]: the default for files and pipes, and [`Options::link`] for many small
-//! messages. Streams describe themselves, so decoders need none; they take [`Limits`] for input from
-//! strangers. A stream is whole only once its encoder is finished, and whatever is wrong with one is
-//! an [`Error`] that names the cause and the offset.
+//! Encoders take [`Options`]: the default for files and pipes, and [`Options::messages`] for many
+//! small messages, or [`Options::link`] if the peer runs release 1.0. A [`Dictionary`] lets short
+//! streams start warm.
+//!
+//! Streams describe themselves, so decoders need no options. They take [`Limits`], for input from
+//! strangers and for dictionaries. A stream is whole only once its encoder is finished, and whatever
+//! is wrong with one is an [`Error`] that names the cause and the offset.
 //!
 //! The default feature `cli` builds the `huffpipe` command. A library should turn it off.
 

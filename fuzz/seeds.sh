@@ -24,15 +24,18 @@ slopes() { bytes "$1" 1 'int(i % 32 / 4) + int(i / 64) * 3 + (r % 9 == 0)'; }
 text() { seq 1 7 9999 | sed 's/.*/GET \/item\/& 200/' | head -c "$1"; }
 
 # Streams of every method: a short block, a long one, and restart points.
-for coder in canonical adaptive arithmetic local-path; do
+for coder in canonical adaptive arithmetic local-path periodic; do
     seed() { name=$1; shift; "$HUFFPIPE" --coder "$coder" "$@" >"$corpus/decode/seed-$coder-$name"; }
-    for model in none delta match runs lzw samples; do
+    for model in none delta match runs lzw samples template; do
         text 300 | seed "$model-short" --model "$model" --link --check end
         slopes 4200 | seed "$model-long" --model "$model"
         text 2200 | seed "$model-restarts" --model "$model" --restart 1k
     done
     text 9000 | seed match-bulk --model match
     text 400 | seed lines --link --flush line
+    text 2000 | seed messages --messages --flush line --check short --window 1k
+    bytes 1600 1 'i % 16 == 15 ? 9 : i % 16 < 2 ? 16 + int(i / 16) : i % 16 == 7 ? r : 0' |
+        seed binary-messages --messages --flush line --check end
     for channels in 1 3; do
         slopes 1536 | seed "image-$channels" -w 32 --channels "$channels"
         slopes 1536 | seed "near-$channels" -w 32 --channels "$channels" --near 2
@@ -52,6 +55,7 @@ awk 'function digit(at) { return index("0123456789ABCDEF", substr(word[1], at, 1
             for (at = 1; at < length(word[1]); at += 2) printf "\\0%o", 16 * digit(at) + digit(at + 1) }
     END { print "" }' spec/vectors/*/*.txt |
     while read -r number escapes; do printf '%b' "$escapes" >"$corpus/reference/seed-vector-$number"; done
+cp "$corpus"/reference/seed-vector-* "$corpus/decode"
 
 # Image files, each followed by the five bytes that choose the settings.
 number=0
@@ -69,8 +73,8 @@ for number in 1 2 3 4 5 6 7 8; do
 done
 
 # The first two bytes of a script choose the model and the coder.
-for model in 0 1 2 3 4 5 6 7 8; do
-    for coder in 0 1 2 3 4; do
+for model in 0 1 2 3 4 5 6 7 8 9; do
+    for coder in 0 1 2 3 4 5; do
         for target in $scripted; do
             { byte "$model"; byte "$coder"; noise 120 "$model$coder"; } \
                 >"$corpus/$target/seed-$model-$coder"

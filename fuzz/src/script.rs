@@ -7,7 +7,7 @@ use crate::{Result, Unstructured, noise};
 /// Enough to slide a link's window.
 const MAX_CONTENT: usize = 48 << 10;
 
-const MODELS: [Model; 9] = [
+const MODELS: [Model; 10] = [
     Model::Auto,
     Model::None,
     Model::Delta,
@@ -17,9 +17,16 @@ const MODELS: [Model; 9] = [
     Model::Samples,
     Model::Image,
     Model::Dct,
+    Model::Template,
 ];
-pub const CODERS: [Coder; 5] =
-    [Coder::Auto, Coder::Canonical, Coder::Adaptive, Coder::Arithmetic, Coder::LocalPath];
+pub const CODERS: [Coder; 6] = [
+    Coder::Auto,
+    Coder::Canonical,
+    Coder::Adaptive,
+    Coder::Arithmetic,
+    Coder::LocalPath,
+    Coder::Periodic,
+];
 pub const PREDICTORS: [Predictor; 5] =
     [Predictor::Median, Predictor::Left, Predictor::Above, Predictor::AboveLeft, Predictor::Plane];
 
@@ -45,7 +52,11 @@ impl Script {
         let (options, tolerance) = choose_options(choices)?;
         let (mut content, mut cuts) = (Vec::new(), Vec::new());
         while !choices.is_empty() && content.len() < MAX_CONTENT {
-            add_piece(choices, &mut content)?;
+            let piece: [u8; 5] = choices.arbitrary()?;
+            match piece[0] % 8 {
+                6.. => add_messages(piece, &mut content, &mut cuts),
+                _ => add_piece(piece, choices, &mut content)?,
+            }
             let cut = choices.choose(&[None, None, Some(Cut::Flush), Some(Cut::MessageEnd)])?;
             cuts.extend(cut.map(|cut| (content.len(), cut)));
         }
@@ -106,10 +117,18 @@ impl Script {
 /// The first two bytes choose the model and the coder.
 fn choose_options(choices: &mut Unstructured<'_>) -> Result<(Options, u8)> {
     let (model, coder) = (*choices.choose(&MODELS)?, *choices.choose(&CODERS)?);
-    let options = if choices.arbitrary()? { Options::link() } else { Options::default() }
+    let presets =
+        [Options::default(), Options::link(), Options::messages(), Options::default().format(2)];
+    let mut options = choices.choose(&presets)?.clone();
+    if let Some(window) =
+        choices.choose(&[None, None, None, Some(10), Some(12), Some(17), Some(22)])?
+    {
+        options = options.window(1 << window);
+    }
+    let options = options
         .model(model)
         .coder(coder)
-        .check(*choices.choose(&[Check::Block, Check::End])?)
+        .check(*choices.choose(&[Check::Block, Check::End, Check::Short])?)
         .level(*choices.choose(&[1, 1, 1, 1, 2, 3, 4, 5, 6, 7, 8, 9])?)
         .restart(*choices.choose(&[None, Some(1024), Some(1501), Some(9000), Some(33_000)])?);
     let shaped = |options: Options, choices: &mut Unstructured<'_>| -> Result<Options> {
@@ -132,11 +151,46 @@ fn choose_options(choices: &mut Unstructured<'_>) -> Result<(Options, u8)> {
     })
 }
 
+/// Messages that each differ a little from one of the last few, which is what heats `template`'s marks.
+fn add_messages(
+    [kind, count, spread, a, b]: [u8; 5],
+    content: &mut Vec<u8>,
+    cuts: &mut Vec<(usize, Cut)>,
+) {
+    const NUMERALS: &[u8] = b"0123456789019.af";
+    let is_text = kind % 2 == 0;
+    let line = format!("t={a}.{b} id={a:02x}{b:02x} n={count},{spread}\n").into_bytes();
+    let first = if is_text { line } else { noise(b).take(4 + usize::from(a)).collect() };
+    let (mut sent, mut random) = (vec![first], noise(a ^ b).map(usize::from));
+    let mut below = |bound: usize| random.next().unwrap_or(0) % bound;
+    for _ in 0..count % 64 {
+        let mut message =
+            sent[sent.len() - 1 - below(sent.len().min(1 + usize::from(b % 4)))].clone();
+        for field in 0..=usize::from(spread % 16) {
+            let at = (2 + field * usize::from(spread / 16 + 1)) % message.len();
+            match below(8) {
+                0 => {}
+                1 if is_text => message.insert(at, NUMERALS[below(NUMERALS.len())]),
+                2 if is_text && message.len() > 1 => drop(message.remove(at)),
+                _ if is_text => message[at] = NUMERALS[below(NUMERALS.len())],
+                1 => message[at] = below(256) as u8,
+                _ => message[at] = message[at].wrapping_add(1),
+            }
+        }
+        content.extend(&message);
+        cuts.push((content.len(), if b < 128 { Cut::Flush } else { Cut::MessageEnd }));
+        sent.push(message);
+    }
+}
+
 /// A few choices make up to 8 KiB, so that short inputs reach long blocks.
-fn add_piece(choices: &mut Unstructured<'_>, content: &mut Vec<u8>) -> Result<()> {
-    let [kind, scale, fraction, a, b]: [u8; 5] = choices.arbitrary()?;
+fn add_piece(
+    [kind, scale, fraction, a, b]: [u8; 5],
+    choices: &mut Unstructured<'_>,
+    content: &mut Vec<u8>,
+) -> Result<()> {
     let len = (usize::from(fraction) << (scale % 10)) / 16;
-    match kind % 6 {
+    match kind % 8 {
         0 => content.extend(choices.bytes(usize::from(fraction).min(choices.len()))?),
         1 => content.resize(content.len() + len, a),
         2 if !content.is_empty() => {

@@ -7,6 +7,8 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+#[path = "../common/traffic.rs"]
+mod traffic;
 
 mod peers;
 mod polling;

@@ -4,7 +4,7 @@ use allocation_counter::measure;
 use bytes::Bytes;
 use futures_util::{SinkExt, StreamExt, TryStreamExt, stream};
 use huffpipe::tokio::{MessageCodec, Messages};
-use huffpipe::{Error, Options};
+use huffpipe::{Error, Options, raw};
 use tokio_util::codec::FramedRead;
 
 use crate::codec::messages_of;
@@ -13,6 +13,7 @@ use crate::peers::{HARMLESS, Pipe, Trouble, retry};
 use crate::polling::{Async, poll_once};
 use crate::sockets::over_sockets;
 use crate::streams::fault;
+use crate::traffic;
 
 #[tokio::test]
 async fn split_and_forward_echo_and_end_cleanly() {
@@ -47,6 +48,17 @@ fn calls_can_be_abandoned_at_every_point_and_a_codec_reads_the_wire() {
         assert!(std::iter::from_fn(next).eq(messages.iter().cloned()), "{troubles:?}");
         let framed = FramedRead::new(&wire[..], MessageCodec::new());
         assert!(poll_once(framed.try_collect::<Vec<_>>()).unwrap() == messages);
+    }
+}
+
+#[test]
+fn the_default_is_the_preset_for_messages() {
+    let (pipe, mut expected) = (Pipe::default(), raw::Encoder::with_options(Options::messages()));
+    let mut link = Messages::new(Async::from(pipe.peer()));
+    for message in log(1, 5000).split_inclusive(|&byte| byte == b'\n') {
+        poll_once(link.send(Bytes::copy_from_slice(message))).unwrap();
+        assert!(pipe.held() == traffic::send(&mut expected, message));
+        assert_eq!(poll_once(link.try_next()).unwrap().unwrap(), message);
     }
 }
 

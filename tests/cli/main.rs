@@ -17,6 +17,7 @@ mod link_ends;
 mod links;
 mod listing;
 mod live;
+mod messages;
 mod range;
 mod recovery;
 #[cfg(unix)]

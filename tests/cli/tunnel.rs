@@ -118,7 +118,7 @@ fn the_wire_is_an_ordinary_stream_that_follows_the_coding_flags() {
     let ((client, peer), content) = (rig.open(), log(1, 50_000));
     send_and_end(&client, &content);
     let wire = read_all(&peer);
-    let same = Options::link().coder(Coder::Arithmetic).check(Check::End);
+    let same = Options::messages().coder(Coder::Arithmetic).check(Check::End);
     assert!(wire == packed_with(&content, same));
     send_and_end(&peer, &packed(b"thanks"));
     assert_eq!(read_all(&client), b"thanks");

@@ -53,7 +53,7 @@ pub fn in_pieces(content: &[u8], options: &Options, spacing: usize) -> (Vec<u8>,
     (stream, ends)
 }
 
-fn methods(stream: &[u8]) -> Vec<(Model, Coder)> {
+pub fn methods(stream: &[u8]) -> Vec<(Model, Coder)> {
     let methods = Frames::new(stream).filter_map(|frame| match frame.unwrap().kind {
         Kind::Block { method, .. } => method,
         _ => None,

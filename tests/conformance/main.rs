@@ -10,8 +10,11 @@ mod dictionaries;
 mod encoded;
 mod examples;
 mod library;
+mod messages;
 mod mutations;
 mod reference;
+#[path = "../common/traffic.rs"]
+mod traffic;
 mod vectors;
 
 use reference::{Outcome, Settings};

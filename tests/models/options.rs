@@ -52,5 +52,8 @@ fn names_parse_and_a_wrong_one_lists_the_right_ones() {
     assert_eq!("lzw".parse(), Ok(Model::Lzw));
     assert_eq!(Coder::LocalPath.to_string().parse(), Ok(Coder::LocalPath));
     assert_eq!("4".parse(), Ok(Predictor::Plane));
-    assert_eq!("none".parse::<Check>().unwrap_err().to_string(), "expected one of: block, end");
+    assert_eq!(
+        "none".parse::<Check>().unwrap_err().to_string(),
+        "expected one of: block, end, short"
+    );
 }

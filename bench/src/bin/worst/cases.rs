@@ -6,6 +6,7 @@ use huffpipe::inspect::Frames;
 use huffpipe::{Check, Coder, Limits, Model, Options, write};
 
 use crate::frames::*;
+use crate::messages;
 
 /// The bytes of input, or of pixels, at scale 1.
 const UNIT: usize = 256 << 10;
@@ -105,6 +106,15 @@ pub fn all() -> Vec<Case> {
         decoded("a restart for each tiny block, arithmetic", |scale| {
             restarts(Coder::Arithmetic, scale)
         }),
+        decoded("a restart for each tiny block, periodic", |scale| {
+            restarts(Coder::Periodic, scale)
+        }),
+        decoded("periodic: only escapes, and the most rebuilds", messages::escapes),
+        decoded("template: a new kind for each byte", messages::new_kinds),
+        decoded("template: thinning after each block", messages::thinning),
+        decoded("template: a sequence for each byte", messages::tiny_sequences),
+        decoded("template: a long seek for each byte", messages::long_seeks),
+        decoded("template: a skipped number for each byte", messages::skipped_numbers),
         decoded("image, 1 pixel wide", |scale| picture(Model::Image, 1, scale)),
         decoded("image, 16,777,215 pixels wide", |scale| picture(Model::Image, 0xFF_FFFF, scale)),
         decoded("dct, 1 pixel wide", |scale| picture(Model::Dct, 1, scale)),

@@ -6,6 +6,10 @@
 
 mod cases;
 mod frames;
+mod messages;
+#[allow(dead_code, reason = "only its coder and models are used")]
+#[path = "../../../../tests/conformance/reference/mod.rs"]
+mod reference;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -27,7 +31,7 @@ const RECOVERY_BUDGET: usize = 16 * MIB;
 /// A busy machine can spoil a measurement, while a real fault shows every time.
 const ATTEMPTS: usize = 3;
 /// The decoder's memory formula, at the default limits.
-const MAX_HEAP: usize = 2 * (1 << WINDOW_LOG) + 13 * BLOCK + 3 * MIB / 2;
+const MAX_HEAP: usize = 2 * (1 << WINDOW_LOG) + 13 * BLOCK + 5 * MIB / 2;
 /// What two threads may hold beside their decoders.
 const MAX_QUEUES: usize = 20 * (2 + 1) * MIB;
 

@@ -1,0 +1,111 @@
+//! `Check::Short`.
+
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+
+use huffpipe::inspect::Kind;
+use huffpipe::{Check, Error, Limits, Options, compress, parallel, read};
+
+use crate::common::{log, noise};
+use crate::frames;
+use crate::traffic::{self, stream_of, traffic};
+
+fn short() -> Options {
+    Options::messages().check(Check::Short)
+}
+
+#[test]
+fn it_costs_two_bytes_a_block() {
+    let messages = traffic(traffic::readings, 1, 300);
+    let sizes = [Check::End, Check::Short, Check::Block]
+        .map(|check| stream_of(&messages, &Options::messages().check(check)).len());
+    assert_eq!(sizes, [sizes[0], sizes[0] + 600, sizes[0] + 1200]);
+}
+
+#[test]
+fn tiny_replies_shrink() {
+    let replies = vec![b"+OK\r\n".to_vec(); 1000];
+    assert!(stream_of(&replies, &short()).len() < 5 * replies.len());
+}
+
+#[test]
+fn random_messages_cost_no_more_than_on_a_link() {
+    for len in [5, 40, 1000, 9000] {
+        let messages: Vec<_> = (0..200).map(|seed| noise(seed, len)).collect();
+        let [new, old] =
+            [Options::messages(), Options::link()].map(|it| stream_of(&messages, &it).len());
+        assert!(new <= old, "{len}: {new} against {old}");
+    }
+}
+
+#[test]
+fn every_flipped_bit_is_noticed_before_a_wrong_byte_is_handed_out() {
+    let messages = traffic(traffic::mixed, 1, 30);
+    let (stream, content) = (stream_of(&messages, &short()), messages.concat());
+    for bit in 0..8 * stream.len() {
+        let (mut damaged, mut decoded) = (stream.clone(), Vec::new());
+        damaged[bit / 8] ^= 1 << (bit % 8);
+        let result = read::Decoder::new(&damaged[..]).read_to_end(&mut decoded);
+        assert!(content.starts_with(&decoded), "bit {bit}");
+        assert!(result.is_err() || decoded == content, "bit {bit}");
+    }
+}
+
+#[test]
+fn a_miss_is_caught_by_the_next_block() {
+    let messages = [noise(1, 90), noise(2, 90), noise(3, 90)];
+    let stream = stream_of(&messages, &short());
+    let at = stream.windows(90).position(|bytes| bytes == messages[0]).unwrap();
+    // About one of 65,536 changes passes the block's own check.
+    let mut outcomes = (1..1u32 << 20).map(|change| {
+        let (mut damaged, mut decoded) = (stream.clone(), Vec::new());
+        damaged[at..].iter_mut().zip(change.to_le_bytes()).for_each(|(byte, flip)| *byte ^= flip);
+        assert!(read::Decoder::new(&damaged[..]).read_to_end(&mut decoded).is_err());
+        decoded.len()
+    });
+    assert_eq!(outcomes.find(|&len| len > 0), Some(90));
+}
+
+#[test]
+fn recovery_loses_only_the_rest_of_the_damaged_segment() {
+    let messages = traffic(traffic::readings, 1, 400);
+    let (mut stream, content) =
+        (stream_of(&messages, &short().restart(Some(4096))), messages.concat());
+    let restart = frames(&stream).find(|frame| matches!(frame.kind, Kind::Restart { .. })).unwrap();
+    stream[restart.offset as usize + 200] ^= 0x10;
+    let mut decoder = read::Decoder::with_limits(&stream[..], Limits::default().recover(true));
+    let (mut before, mut after) = (Vec::new(), Vec::new());
+    let error = decoder.read_to_end(&mut before).unwrap_err();
+    let Some(&Error::Lost { start, end, .. }) = Error::from_io(&error) else { panic!("{error}") };
+    assert!((4096..8192).contains(&start) && end == Some(8192), "{error}");
+    decoder.read_to_end(&mut after).unwrap();
+    assert!(before == content[..start as usize] && after == content[8192..]);
+}
+
+#[test]
+fn seeking_finds_the_content() {
+    let messages = traffic(traffic::mixed, 1, 600);
+    let (stream, content) = (stream_of(&messages, &short().restart(Some(4096))), messages.concat());
+    let mut decoder = read::SeekDecoder::new(Cursor::new(stream));
+    assert_eq!(decoder.content_len().unwrap(), content.len() as u64);
+    for start in (0..content.len() - 100).step_by(1777).rev() {
+        let mut piece = [0; 100];
+        decoder.seek(SeekFrom::Start(start as u64)).unwrap();
+        decoder.read_exact(&mut piece).unwrap();
+        assert_eq!(piece, content[start..start + 100]);
+    }
+}
+
+#[test]
+fn threads_write_the_same_bytes_and_read_them() {
+    let content = log(1, 900_000);
+    for options in [Options::default().check(Check::Short), short()] {
+        let options = options.restart(Some(100_000));
+        let mut encoder = parallel::Encoder::with_options(Vec::new(), options.clone(), 3);
+        encoder.write_all(&content).unwrap();
+        let stream = encoder.finish().unwrap();
+        assert!(stream == compress(&content, &options).unwrap());
+        let mut decoder = parallel::Decoder::with_limits(Vec::new(), Limits::default(), 3);
+        decoder.write_all(&stream).unwrap();
+        assert!(decoder.finish().unwrap() == content);
+    }
+}

@@ -65,7 +65,7 @@ impl<C: Context> InOrder<C> {
         if !fits {
             used.zip(&self.backup).for_each(|(at, backup)| contexts[at].clone_from(backup));
         }
-        if items.len() <= SHORT_BLOCK && count > KEPT_BACKUPS {
+        if budget.is_frugal && items.len() <= SHORT_BLOCK && count > KEPT_BACKUPS {
             self.backup = Vec::new();
         }
         fits

@@ -60,10 +60,12 @@ pub(crate) struct Budget {
     pub(crate) symbols: usize,
     /// Whether the options left the coder open, so that a faster sibling may stand in.
     pub(crate) is_any_coder: bool,
+    /// Whether memory that is seldom needed should be given back at once.
+    pub(crate) is_frugal: bool,
 }
 
 impl Budget {
     pub(crate) fn of(bytes: usize) -> Self {
-        Self { bytes, symbols: usize::MAX, is_any_coder: false }
+        Self { bytes, symbols: usize::MAX, is_any_coder: false, is_frugal: false }
     }
 }

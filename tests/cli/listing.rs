@@ -40,6 +40,7 @@ fn piped_and_concatenated_streams_are_summed() {
     let expected = json!([{
         "name": "-", "compressed": input.len(), "content": 57_000, "ratio": null, "check": "mixed",
         "lossy": false, "methods": ["delta+canonical", "stored"], "streams": 2, "blocks": 4,
+        "dictionaries": [],
     }]);
     let mut listing = json(filter("-l --json", &input).silently());
     let ratio = listing[0]["ratio"].take().as_f64().unwrap();

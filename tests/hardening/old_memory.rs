@@ -8,7 +8,7 @@ use huffpipe::{Check, Coder, Damage, Error, Model, Options, read};
 
 use crate::common::CODERS;
 use crate::specimens::{self, SPACING, Specimen, flushed};
-use crate::{blocks, common, decode, flips, header};
+use crate::{blocks, common, decode, flips};
 
 /// A message and a bulk block.
 const BLOCK_LENGTHS: [usize; 2] = [600, 8192];
@@ -58,7 +58,9 @@ fn a_match_reaches_exactly_as_far_as_the_window() {
     for (coder, window_log) in CODERS.into_iter().flat_map(|coder| [(coder, 10), (coder, 13)]) {
         let narrowed = |len| {
             let (stream, secret) = echo(len, matching(coder));
-            ([&header(true, window_log, 17), &stream[blocks(&stream)[0].start..]].concat(), secret)
+            let fields = [&stream[..6], &[window_log, 17]].concat();
+            let checksum = crc32fast::hash(&fields).to_le_bytes();
+            ([&fields, &checksum[..2], &stream[blocks(&stream)[0].start..]].concat(), secret)
         };
         let (input, secret) = narrowed(1 << window_log);
         assert!(decode(&input) == (secret.repeat(2), None));

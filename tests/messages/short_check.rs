@@ -3,7 +3,7 @@
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 
 use huffpipe::inspect::Kind;
-use huffpipe::{Check, Error, Limits, Options, compress, parallel, read};
+use huffpipe::{Check, Coder, Error, Limits, Options, compress, parallel, read};
 
 use crate::common::{log, noise};
 use crate::frames;
@@ -53,7 +53,7 @@ fn every_flipped_bit_is_noticed_before_a_wrong_byte_is_handed_out() {
 #[test]
 fn a_miss_is_caught_by_the_next_block() {
     let messages = [noise(1, 90), noise(2, 90), noise(3, 90)];
-    let stream = stream_of(&messages, &short());
+    let stream = stream_of(&messages, &short().coder(Coder::Canonical));
     let at = stream.windows(90).position(|bytes| bytes == messages[0]).unwrap();
     // About one of 65,536 changes passes the block's own check.
     let mut outcomes = (1..1u32 << 20).map(|change| {

@@ -96,7 +96,8 @@ impl Learnt {
             true => len + self.credit.min(PAYLOAD_SLACK),
             false => len.saturating_sub(MIN_SAVING),
         });
-        let budget = Budget { is_any_coder: options.coder == Coder::Auto, ..budget };
+        let (is_any_coder, is_frugal) = (options.coder == Coder::Auto, options.link);
+        let budget = Budget { is_any_coder, is_frugal, ..budget };
 
         let Workspace { coded, rival, before, coders } = workspace;
         let mut block =

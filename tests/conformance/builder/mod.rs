@@ -154,14 +154,6 @@ impl Builder {
         let payload = [varint(length), self.code(&items, false)].concat();
         self.block(&payload, self.can_be_open(), false)
     }
-
-    /// An open block of `template` that ends a message, and gives the model `answers` in order.
-    pub fn message(&mut self, answers: &[u32]) -> &mut Self {
-        let mut answers = answers.iter();
-        let (items, _) = self.items(OPEN_ROOM, |_| *answers.next().expect("too few answers"));
-        let payload = self.code(&items, true);
-        self.block(&payload, false, true)
-    }
 }
 
 struct Recorder<F> {

@@ -44,12 +44,12 @@ pub const MODELS: &[ModelChoice] = &[
     lossless(Model::Image, "8-bit pixels, predicted from their neighbours", Tuning::ALL),
     lossless(Model::Runs, "Run lengths", &[]),
     lossless(Model::Lzw, "Dictionary codes", &[]),
+    lossy(Model::Dct, "Lossy images", &[Width, Channels, Window]),
     lossless(
         Model::Template,
         "Messages, as earlier ones with fields changed (format 2)",
         &[Level, Window],
     ),
-    lossy(Model::Dct, "Lossy images", &[Width, Channels, Window]),
 ];
 pub const CODERS: &[Choice<Coder>] = &[
     Choice(Coder::Auto, "Adaptive or periodic for short blocks, canonical for long ones"),

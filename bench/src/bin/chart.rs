@@ -5,9 +5,9 @@ use std::io::{self, Write};
 
 /// The columns drawn, each with its label and colour.
 const BARS: [(&str, &str, &str); 3] = [
-    ("Decode", "decoding speed", "#1f6fb2"),
-    ("Encode", "encoding speed", "#6aaed6"),
-    ("Size", "size (less is better)", "#d98a2b"),
+    ("decode", "decoding speed", "#1f6fb2"),
+    ("encode", "encoding speed", "#6aaed6"),
+    ("size", "size (less is better)", "#d98a2b"),
 ];
 const WIDTH: f64 = 720.0;
 const LEFT: f64 = 160.0;
@@ -30,11 +30,12 @@ fn main() -> io::Result<()> {
 }
 
 fn parse(table: &str) -> Option<Contest> {
+    let lowercase = table.to_lowercase();
     let cells = |word: &str| {
-        let row = table.lines().find(|line| line.starts_with('|') && line.contains(word))?;
+        let row = lowercase.lines().find(|line| line.starts_with('|') && line.contains(word))?;
         Some(row.split('|').map(str::trim).collect::<Vec<_>>())
     };
-    let (heading, means) = (cells("Size")?, cells("geometric mean")?);
+    let (heading, means) = (cells("size")?, cells("geometric mean")?);
     let ratio = |column| means[heading.iter().position(|&cell| cell == column)?].parse().ok();
     let ratios = BARS.iter().map(|bar| ratio(bar.0)).collect::<Option<_>>()?;
     Some(Contest { title: table.lines().next()?.to_owned(), ratios })

@@ -27,8 +27,6 @@ pub enum Shape {
     Whole,
     /// In writes and reads of this length, with no flush.
     Copied(usize),
-    /// With a flush after each line.
-    Lines,
     /// With a flush after each piece of this length.
     Flushed(usize),
     /// As one stream for each piece of this length, through a [`Reused`](crate::reused::Reused) codec.
@@ -40,9 +38,6 @@ impl Shape {
     pub fn cut(self, content: &[u8]) -> Vec<usize> {
         match self {
             Self::Whole => vec![content.len()],
-            Self::Lines => {
-                content.split_inclusive(|&byte| byte == b'\n').map(<[u8]>::len).collect()
-            }
             Self::Copied(len) | Self::Flushed(len) | Self::Streams(len) => {
                 content.chunks(len).map(<[u8]>::len).collect()
             }
@@ -59,7 +54,7 @@ impl Codec {
         pieces: &[usize],
         out: &mut Vec<u8>,
     ) -> io::Result<()> {
-        let pieces = (pieces, matches!(shape, Shape::Lines | Shape::Flushed(_)));
+        let pieces = (pieces, matches!(shape, Shape::Flushed(_)));
         match self {
             Self::Huffpipe(options) => {
                 let encoder = huffpipe::write::Encoder::with_options(out, options.clone());

@@ -15,7 +15,7 @@ use std::process::ExitCode;
 
 use codec::Codec::{Deflate, Huff0, Huffpipe, Lz4, Zrip, Zstd};
 use codec::Shape;
-use huffpipe::{Check, Coder, Model, Options};
+use huffpipe::{Coder, Model, Options};
 use huffpipe_bench::files::{self, File};
 use report::Contest;
 
@@ -27,7 +27,6 @@ const USAGE: &str = "usage: huffpipe-bench MODE [FOLDER]
   levels FOLDER [ZSTD_LEVEL]
                    each level against the zstd level that it answers to
   ladder FOLDER    each level's size against that of the level below
-  messages FOLDER  one flush per line against deflate level 6, zstd and LZ4
   adaptive FOLDER  model none and coder adaptive against the reference decoder
   flushes FOLDER   a flush after every 1 KiB to 64 KiB
   small FOLDER     one stream for every 100 B to 100 kB
@@ -50,7 +49,6 @@ fn main() -> ExitCode {
             Err(_) => Err(io::Error::other(USAGE)),
         },
         ["ladder", folder] => on(levels::ladder, folder),
-        ["messages", folder] => on(messages, folder),
         ["adaptive", folder] => on(textbook::adaptive, folder),
         ["flushes", folder] => on(flushes, folder),
         ["small", folder] => on(small, folder),
@@ -96,22 +94,6 @@ fn peers(files: &[File]) -> io::Result<()> {
         ("LZ4", Lz4),
     ];
     println!("{}", Contest::run(files, Shape::Whole, &codecs)?.by_codec("Whole files"));
-    Ok(())
-}
-
-fn messages(files: &[File]) -> io::Result<()> {
-    let codecs = [
-        ("deflate level 6", Deflate(6)),
-        ("link, check end", Huffpipe(Options::link().check(Check::End))),
-        ("link, check block", Huffpipe(Options::link())),
-        ("zstd level 1", Zstd(1)),
-        ("zstd level 3", Zstd(3)),
-        ("LZ4", Lz4),
-    ];
-    let contest = Contest::run(files, Shape::Lines, &codecs)?;
-    println!("{}", contest.by_file(1));
-    println!("{}", contest.by_codec("One flush per line"));
-    println!("{}\n{}", contest.per_message(), contest.worst_size(2, 4));
     Ok(())
 }
 

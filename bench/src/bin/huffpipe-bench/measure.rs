@@ -12,7 +12,6 @@ use crate::reused::Reused;
 #[derive(Clone, Copy)]
 pub struct Measure {
     pub content: f64,
-    pub pieces: f64,
     pub size: f64,
     /// In seconds.
     pub encode: f64,
@@ -42,7 +41,6 @@ pub fn measure(codecs: &[Codec], shape: Shape, content: &[u8]) -> io::Result<Vec
     let decode = race(codecs.len(), |index| trials[index].decode(&mut out).expect("worked before"));
     let measures = trials.iter().enumerate().map(|(index, trial)| Measure {
         content: content.len() as f64,
-        pieces: pieces.len() as f64,
         size: trial.bytes.len() as f64,
         encode: encode[index],
         decode: decode[index],

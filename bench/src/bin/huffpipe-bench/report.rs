@@ -9,8 +9,6 @@ use huffpipe_bench::timing::geometric_mean;
 use crate::codec::{Codec, Shape};
 use crate::measure::{Measure, measure};
 
-/// Deflate ends each sync flush with these bytes, and WebSocket leaves them out.
-const FLUSH_MARKER: f64 = 4.0;
 const RATIOS: [&str; 7] =
     ["", "Size", "Encode", "Decode", "% of input", "Encode MB/s", "Decode MB/s"];
 
@@ -68,44 +66,6 @@ impl<'a> Contest<'a> {
     fn kib(&self, codec: usize, heap: fn(&Measure) -> f64) -> String {
         let most = self.measures.iter().map(|file| heap(&file[codec])).fold(0.0, f64::max);
         format!("{:.1}", most / 1024.0)
-    }
-
-    /// What a message costs with each codec. The peer must be deflate.
-    pub fn per_message(&self) -> Table {
-        let columns = [
-            "",
-            "Bytes",
-            "Size, no marker",
-            "Encode ns",
-            "Decode ns",
-            "Encoder KiB",
-            "Decoder KiB",
-        ];
-        let mut table = Table::new("Per message: geometric means, and peak heap", &columns);
-        for (codec, name) in self.names.iter().enumerate() {
-            let mean = |figure| mean(&self.measures, codec, figure);
-            table.row([
-                name.clone(),
-                format!("{:.1}", mean(|own, _| own.size / own.pieces)),
-                format!(
-                    "{:.3}",
-                    mean(|own, peer| own.size / (peer.size - FLUSH_MARKER * peer.pieces))
-                ),
-                format!("{:.0}", mean(|own, _| own.encode * 1e9 / own.pieces)),
-                format!("{:.0}", mean(|own, _| own.decode * 1e9 / own.pieces)),
-                self.kib(codec, |own| own.encoder_heap),
-                self.kib(codec, |own| own.decoder_heap),
-            ]);
-        }
-        table
-    }
-
-    /// The largest ratio, on any file, of one codec's size to another's.
-    pub fn worst_size(&self, codec: usize, other: usize) -> String {
-        let ratios = self.measures.iter().map(|file| file[codec].size / file[other].size);
-        let (worst, own, other) =
-            (ratios.fold(0.0, f64::max), &self.names[codec], &self.names[other]);
-        format!("On its worst file, {own} takes {worst:.3}x the bytes of {other}.\n")
     }
 }
 

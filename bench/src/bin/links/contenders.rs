@@ -22,8 +22,13 @@ pub struct Contender {
 }
 
 /// Plain TCP comes first. The peers run at their default levels.
-pub const CONTENDERS: [Contender; 5] = [
+pub const CONTENDERS: [Contender; 6] = [
     Contender { name: "plain TCP", is_heavy: false, wrap: |socket| Box::new(socket) },
+    Contender {
+        name: "huffpipe messages",
+        is_heavy: false,
+        wrap: |socket| Box::new(Duplex::with_options(socket, Options::messages())),
+    },
     Contender {
         name: "huffpipe link",
         is_heavy: false,

@@ -142,17 +142,18 @@ impl<'a> Results<'a> {
         let columns = ["", "size", &against, "encode", "decode", "bytes each", "KiB held"];
         let mut table =
             Table::new(format!("{}, against {}", self.codecs[index], self.codecs[0]), &columns);
-        for (name, measures) in &self.files {
+        let figures = |measures: &[Measure]| {
             let (ours, peer) = (measures[index], measures[0]);
-            table.row([
-                (*name).to_owned(),
-                format!("{:.3}", ours.size / peer.size),
-                format!("{:.3}", ours.size / measures[second].size),
-                format!("{:.2}", peer.encode / ours.encode),
-                format!("{:.2}", peer.decode / ours.decode),
-                format!("{:.1}", ours.size),
-                format!("{:.0}", ours.held / 1024.0),
-            ]);
+            let sizes = [peer, measures[second]].map(|peer| ours.size / peer.size);
+            let speeds = [peer.encode / ours.encode, peer.decode / ours.decode];
+            [sizes[0], sizes[1], speeds[0], speeds[1], ours.size, ours.held / 1024.0]
+        };
+        let rows: Vec<_> = self.files.iter().map(|file| (file.0, figures(&file.1))).collect();
+        let means = std::array::from_fn(|at| geometric_mean(rows.iter().map(|row| row.1[at])));
+        for (name, figures) in rows.into_iter().chain([("geometric mean", means)]) {
+            let cells = figures.iter().zip([3, 3, 2, 2, 1, 0]);
+            let cells = cells.map(|(figure, digits)| format!("{figure:.digits$}"));
+            table.row([name.to_owned()].into_iter().chain(cells));
         }
         table
     }

@@ -7,6 +7,8 @@ const WINDOW_SHARE: usize = 8;
 /// The `template` model keeps more, and leaves less room for buffers.
 const WINDOW_SHARE_IN_FORMAT_2: usize = 32;
 const MIN_LONG: usize = 256;
+/// Whoever picks a window this small counts memory above time, so no run of long blocks keeps any.
+const TINY_WINDOW: usize = 4 << 10;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Swelling {
@@ -34,6 +36,9 @@ impl Swelling {
         };
         if self.is_last_long {
             self.longest = self.longest.max(len);
+            if (1..=TINY_WINDOW).contains(&stream.window()) {
+                self.run = 0;
+            }
         }
     }
 

@@ -30,7 +30,7 @@ const ESCAPE_URGENCY: i32 = 4;
 /// With no weight below this share of the total, no code is longer than 15 bits.
 const LEAST_SHARE: u32 = 1024;
 /// Entries are allocated in such steps, since doubling would waste a link's memory.
-const GROWTH: usize = 16;
+const GROWTH: usize = 8;
 
 /// A symbol that has been seen, or the escape. A link holds thousands of these.
 #[derive(Clone, Copy)]

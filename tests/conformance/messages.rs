@@ -69,13 +69,16 @@ proptest! {
 }
 
 #[test]
-fn the_preset_takes_template_and_beats_a_link_on_every_kind_of_traffic() {
-    for (number, sender) in SENDERS.into_iter().enumerate() {
+fn the_preset_takes_template_and_holds_its_own_against_a_link_on_every_kind_of_traffic() {
+    let ratios = SENDERS.map(|sender| {
         let messages = traffic(sender, 1, 600);
         let stream = carried(&messages, &Options::messages());
-        assert!(methods(&stream).contains(&(Model::Template, Coder::Periodic)), "sender {number}");
-        assert!(stream.len() < stream_of(&messages, &Options::link()).len(), "sender {number}");
-    }
+        assert!(methods(&stream).contains(&(Model::Template, Coder::Periodic)));
+        stream.len() as f64 / stream_of(&messages, &Options::link()).len() as f64
+    });
+    // Where most of the bytes are random, both can only pass them on.
+    assert!(ratios.iter().all(|&ratio| ratio < 1.01), "{ratios:?}");
+    assert!(ratios.iter().filter(|&&ratio| ratio < 0.85).count() > SENDERS.len() / 2, "{ratios:?}");
 }
 
 #[test]

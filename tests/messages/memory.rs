@@ -31,12 +31,18 @@ fn held(messages: &[Vec<u8>], options: &Options) -> i64 {
 }
 
 #[test]
-fn a_link_stays_within_192_kib_and_with_a_small_window_within_64() {
+fn a_link_stays_within_192_kib() {
     for (number, sender) in SENDERS.into_iter().enumerate() {
-        let messages = traffic(sender, 1, 2000);
-        let usual = held(&messages, &Options::messages());
-        let small = held(&messages, &Options::messages().window(4096));
-        assert!(usual <= 192 * KIB && small <= 64 * KIB, "sender {number}: {usual} and {small}");
+        let bytes = held(&traffic(sender, 1, 2000), &Options::messages());
+        assert!(bytes <= 192 * KIB, "sender {number}: {bytes}");
+    }
+}
+
+#[test]
+fn with_a_small_window_it_stays_within_64_kib() {
+    for (number, sender) in SENDERS.into_iter().enumerate() {
+        let bytes = held(&traffic(sender, 1, 2000), &Options::messages().window(4096));
+        assert!(bytes <= 64 * KIB, "sender {number}: {bytes}");
     }
 }
 

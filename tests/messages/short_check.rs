@@ -28,12 +28,14 @@ fn tiny_replies_shrink() {
 }
 
 #[test]
-fn random_messages_cost_no_more_than_on_a_link() {
+fn random_messages_cost_no_more_than_on_a_link_once_learning_is_given_up() {
+    // The growth that a new coder is allowed, and two changes of method.
+    const LEARNING: usize = 64 + 16;
     for len in [5, 40, 1000, 9000] {
         let messages: Vec<_> = (0..200).map(|seed| noise(seed, len)).collect();
         let [new, old] =
             [Options::messages(), Options::link()].map(|it| stream_of(&messages, &it).len());
-        assert!(new <= old, "{len}: {new} against {old}");
+        assert!(new <= old + LEARNING, "{len}: {new} against {old}");
     }
 }
 

@@ -3,7 +3,6 @@
 pub mod coders;
 
 use crate::common::Rng;
-use crate::reference::blocks::OPEN_ROOM;
 use crate::reference::coders::{Source, periodic};
 use crate::reference::models::{self, Content, Model};
 use crate::reference::streams::{MAGIC, RESTART, check_size};

@@ -37,10 +37,8 @@ impl Clone for Counts {
     }
 
     fn clone_from(&mut self, source: &Self) {
-        match source.0 {
-            Some(_) => self.0.clone_from(&source.0),
-            None => self.restart(),
-        }
+        // A backup takes its memory at once, since the next stream finds no context without any.
+        *self.rows() = source.0.as_deref().cloned().unwrap_or_else(|| Rows::from_counts(|_| 1));
     }
 }
 

@@ -14,6 +14,8 @@ use std::io::{self, ErrorKind, Read};
 
 use crate::error::Fault;
 use crate::format::{self, Stop, Summary};
+use crate::model::Spec;
+use crate::model::columns::Preface;
 use crate::raw::{CurrentMethod, Inbox, Part, Place, Tally};
 use crate::{Check, Coder, Damage, Error, Model};
 
@@ -107,6 +109,9 @@ struct Segment {
     tally: Tally,
     /// How much more those blocks can hold.
     uncounted: u64,
+    /// That of the last `columns` block, and whether that is the last frame.
+    preface: Preface,
+    is_preface_fresh: bool,
 }
 
 impl<R: Read> Frames<R> {
@@ -119,6 +124,13 @@ impl<R: Read> Frames<R> {
             padding: 0,
             segment: Segment::default(),
         }
+    }
+
+    /// The layout of the frame just listed, if that is a `columns` block. It is public for the command
+    /// alone.
+    #[doc(hidden)]
+    pub fn layout(&self) -> Option<impl fmt::Display> {
+        self.segment.is_preface_fresh.then_some(&self.segment.preface)
     }
 
     /// Reads towards a frame of at least `needed` bytes. False at the end of the input.
@@ -182,6 +194,7 @@ impl<R: Read> Iterator for Frames<R> {
 impl Segment {
     /// What `part` is.
     fn describe(&mut self, part: &Part<'_>) -> Result<Kind, Fault> {
+        self.is_preface_fresh = false;
         Ok(match *part {
             Part::Header(stream) => {
                 *self = Self::default();
@@ -196,6 +209,10 @@ impl Segment {
             }
             Part::Frame(format::Frame::Block(ref block), ref stream) => {
                 let payload = self.method.open(block, stream)?;
+                if payload.coding.is_some_and(|coding| matches!(coding.spec, Spec::Columns(_))) {
+                    self.preface.read(&mut { payload.bytes })?;
+                    self.is_preface_fresh = true;
+                }
                 let least = payload.len.unwrap_or(1);
                 self.tally.skip_block(least, block.header.ends_message);
                 self.uncounted += (payload.room() - least) as u64;

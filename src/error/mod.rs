@@ -187,6 +187,10 @@ pub enum Damage {
     Shift,
     /// A copy ends at a mark that is not there.
     MarkCount,
+    /// The fields of a layout do not fill its row, or a block has no valid layout in another way.
+    Layout,
+    /// A field's factor is 0, or wider than the field.
+    Factor,
 }
 
 impl fmt::Display for Error {
@@ -280,6 +284,8 @@ impl fmt::Display for Damage {
             Self::Kind => "copy names a kind of message that is not in the history",
             Self::Shift => "shift takes a copy outside the history",
             Self::MarkCount => "copy counts more marks than the history has",
+            Self::Layout => "layout is missing or malformed, or its fields do not fill its row",
+            Self::Factor => "field has a factor of zero, or one wider than itself",
         })
     }
 }

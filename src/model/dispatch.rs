@@ -117,6 +117,13 @@ macro_rules! models {
                 }
             }
 
+            #[inline]
+            pub(crate) fn write_preface(&mut self, spec: Spec, content: Content<'_>, out: &mut Vec<u8>) {
+                match spec {
+                    $(Spec::$name(setup) => setup.write_preface(&mut self.$field, content, out),)+
+                }
+            }
+
             fn encode(
                 &mut self,
                 spec: Spec,
@@ -153,6 +160,11 @@ macro_rules! models {
         }
 
         impl Decoders {
+            #[inline]
+            pub(crate) fn read_preface(&mut self, spec: Spec, payload: &mut &[u8]) -> Result<(), Damage> {
+                match spec { $(Spec::$name(setup) => setup.read_preface(&mut self.$field, payload),)+ }
+            }
+
             fn decode(
                 &mut self,
                 spec: Spec,

@@ -2,6 +2,7 @@
 //!
 //! This file is the list of them. Each implements the traits of `traits.rs`.
 
+pub(crate) mod columns;
 mod content;
 mod count;
 pub(crate) mod dct;
@@ -35,4 +36,5 @@ dispatch::models! {
     6 => Image, image: image::Prediction;
     7 => Dct, dct: dct::Tiling;
     8 => Template, template: template::Style;
+    9 => Columns, columns: columns::Rows;
 }

@@ -38,6 +38,9 @@ pub(crate) trait Encode: Setup {
     /// The parameters for a block, when the options name this model. `None` leaves it to `auto`.
     fn choose(state: &mut Self::State, request: Request<'_>) -> Option<Self>;
 
+    /// Appends what the payload holds before its coder's bytes. It is called before each `encode`.
+    fn write_preface(self, _state: &mut Self::State, _content: Content<'_>, _out: &mut Vec<u8>) {}
+
     /// Pushes a block's symbols. The block may yet be stored or go to another model, so nothing
     /// that the decoder shares may change for good before [`State::commit`]. A lossy model leaves
     /// in `scratch` what the block decodes to.
@@ -77,6 +80,11 @@ pub(crate) trait Decode: Setup {
 
     /// The counterpart of [`Encode::only_lane`]: turns those symbols into content, in place.
     const FROM_ONLY_LANE: Option<fn(&mut [u8])> = None;
+
+    /// Takes what [`Encode::write_preface`] wrote from the front of `payload`.
+    fn read_preface(self, _state: &mut Self::State, _payload: &mut &[u8]) -> Result<(), Damage> {
+        Ok(())
+    }
 
     /// Decodes a block and returns its length. Only an open block may be shorter than its room.
     fn decode(

@@ -28,6 +28,9 @@ pub enum Model {
     Dct,
     /// `template`, in format 2: each block as an earlier one with some bytes changed. For messages.
     Template,
+    /// `columns`, in format 2: rows of up to 256 bytes, made of numbers of up to 8. Their layout is
+    /// found from the data.
+    Columns,
 }
 
 /// How symbols are turned into bits.
@@ -135,6 +138,7 @@ names!(Model {
     Lzw => "lzw",
     Dct => "dct",
     Template => "template",
+    Columns => "columns",
 });
 names!(Coder {
     Auto => "auto",

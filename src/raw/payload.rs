@@ -13,7 +13,7 @@ pub(crate) struct Payload<'a> {
     pub(crate) coding: Option<Coding>,
     /// The length of the content; `None` for an open block.
     pub(crate) len: Option<usize>,
-    pub(super) bytes: &'a [u8],
+    pub(crate) bytes: &'a [u8],
 }
 
 impl Payload<'_> {

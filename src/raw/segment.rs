@@ -104,18 +104,14 @@ impl Segment {
                 payload.bytes.len()
             }
             Some(coding) => {
+                let mut bytes = payload.bytes;
+                self.models.read_preface(coding.spec, &mut bytes)?;
                 let room = Room { data, start, origin: position - start as u64 };
                 let (models, scratch) = (&mut self.models, &mut workspace.scratch);
                 let mut block = BlockToDecode { models, spec: coding.spec, room, scratch };
                 let contexts = (&mut self.memory, coding.contexts());
                 let (coder, has_stop) = (coding.coder, coding.needs_stop(payload.len.is_none()));
-                let len = workspace.coders.decode(
-                    coder,
-                    contexts,
-                    payload.bytes,
-                    has_stop,
-                    &mut block,
-                )?;
+                let len = workspace.coders.decode(coder, contexts, bytes, has_stop, &mut block)?;
                 if len == 0 || payload.len.is_some_and(|stated| stated != len) {
                     return Err(Damage::Payload);
                 }

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::common::{log, pnm};
+use crate::common::{log, pnm, records};
 use crate::harness::{Sandbox, filter, json, text, unpacked};
 
 fn methods(sandbox: &Sandbox, args: &str) -> Vec<Value> {
@@ -32,6 +32,21 @@ fn the_flags_of_each_row_give_its_size() {
         assert_near(&method["saved_percent"], 100.0 - size as f64 / 60.0);
         assert!(!flags(method).contains("image"));
     }
+}
+
+#[test]
+fn records_are_smallest_with_flags_that_select_columns() {
+    let sandbox = Sandbox::with(&[("a", &records(1, 20_000))]);
+    let all = methods(&sandbox, "--coder canonical a");
+    for method in &all[..2] {
+        let stream = sandbox.run(&format!("-c a {}", flags(method))).silently();
+        assert!(text(filter("-l", &stream).silently()).contains("columns+canonical"), "{method}");
+    }
+    for flag in ["--model columns", "--format 2"] {
+        assert!(all[..2].iter().any(|method| flags(method).contains(flag)), "{all:?}");
+    }
+    let old = methods(&sandbox, "--coder canonical --format 1 a");
+    assert!(old.iter().all(|method| !flags(method).contains("columns")));
 }
 
 #[test]

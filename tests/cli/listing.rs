@@ -3,7 +3,7 @@
 use huffpipe::{Check, Coder, Model, Options};
 use serde_json::json;
 
-use crate::common::{log, noise};
+use crate::common::{log, noise, records};
 use crate::harness::{Sandbox, filter, json, packed, packed_with, text, unfinished};
 
 fn delta_stream() -> Vec<u8> {
@@ -72,6 +72,20 @@ fn verbose_lists_every_frame() {
         offset += frame["size"].as_u64().unwrap();
     }
     assert_eq!(offset, stream.len() as u64);
+}
+
+#[test]
+fn verbose_shows_the_layout_of_columns_also_where_it_is_kept() {
+    let stream = filter("--format 2", &records(1, 200_000)).silently();
+    let listing = json(filter("-lv --json", &stream).silently());
+    let table = text(filter("-lv", &stream).silently());
+    let frames = listing[0]["frames"].as_array().unwrap();
+    for block in &frames[1..3] {
+        let layout = block["layout"].as_str().unwrap();
+        assert!(layout.starts_with("rows of 13 from ") && layout.contains(":d1/1000"), "{layout}");
+        assert!(table.contains(&format!("columns+canonical, {layout}\n")), "{table}");
+    }
+    assert!(frames[3].get("layout").is_none());
 }
 
 #[test]

@@ -6,7 +6,7 @@ use huffpipe::{Coder, Model};
 use proptest::test_runner::{Config, RngSeed};
 
 /// Every model and every coder but `auto`.
-pub const MODELS: [Model; 9] = [
+pub const MODELS: [Model; 10] = [
     Model::None,
     Model::Delta,
     Model::Match,
@@ -16,6 +16,7 @@ pub const MODELS: [Model; 9] = [
     Model::Image,
     Model::Dct,
     Model::Template,
+    Model::Columns,
 ];
 pub const CODERS: [Coder; 5] =
     [Coder::Canonical, Coder::Adaptive, Coder::Arithmetic, Coder::LocalPath, Coder::Periodic];
@@ -74,6 +75,18 @@ pub fn signal(seed: u64, len: usize) -> Vec<u8> {
         level.to_le_bytes()
     });
     samples.flatten().take(len).collect()
+}
+
+/// Records of 13 bytes: a time in steps of 1,000, a big-endian level of 24 bits, a count and a state.
+pub fn records(seed: u64, len: usize) -> Vec<u8> {
+    let (mut rng, mut time, mut level) = (Rng(seed), 1u64 << 50, 1u32 << 23);
+    let rows = (0..).flat_map(|count: u32| {
+        time += 1000 * (1 + rng.below(3) as u64);
+        level = level.wrapping_add(rng.below(601) as u32).wrapping_sub(300);
+        let state = u8::from(rng.below(50) == 0);
+        [&time.to_le_bytes()[..], &level.to_be_bytes()[1..], &[count as u8, state]].concat()
+    });
+    rows.take(len).collect()
 }
 
 /// Rows of interleaved samples: gradients with a little noise, and a flat patch.

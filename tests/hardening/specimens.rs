@@ -50,6 +50,7 @@ fn suiting(model: Model, len: usize) -> Vec<u8> {
     let mut rng = Rng(7);
     match model {
         Model::Match => common::log(1, len),
+        Model::Columns => common::records(1, len),
         Model::Image | Model::Dct => common::pixels(1, WIDTH, len / WIDTH, 1),
         _ => {
             let runs =

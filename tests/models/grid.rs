@@ -8,8 +8,16 @@ use proptest::test_runner::TestRunner;
 use crate::common::{Rng, log, noise, pixels, pnm, seeded, signal, skewed};
 use crate::{CODERS, in_pieces, largest_error, lossless, models_of, with_model};
 
-const GENERAL_MODELS: [Model; 7] =
-    [Model::Auto, Model::None, Model::Delta, Model::Match, Model::Samples, Model::Runs, Model::Lzw];
+const GENERAL_MODELS: [Model; 8] = [
+    Model::Auto,
+    Model::None,
+    Model::Delta,
+    Model::Match,
+    Model::Samples,
+    Model::Runs,
+    Model::Lzw,
+    Model::Columns,
+];
 const PREDICTORS: [Predictor; 5] =
     [Predictor::Median, Predictor::Left, Predictor::Above, Predictor::AboveLeft, Predictor::Plane];
 

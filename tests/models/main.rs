@@ -6,6 +6,7 @@
 mod common;
 
 mod auto;
+mod columns;
 mod grid;
 mod images;
 mod lossy;

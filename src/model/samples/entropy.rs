@@ -4,16 +4,20 @@
 use super::plane::SPARSE;
 
 /// The most symbols in a sample.
-pub(super) const MAX_SAMPLE: usize = 1024;
-pub(super) const BIT: i32 = 256;
+pub(in crate::model) const MAX_SAMPLE: usize = 1024;
+pub(in crate::model) const BIT: i32 = 256;
 
-pub(super) type Counts = [u16; 256];
+pub(in crate::model) type Counts = [u16; 256];
 
-/// `count` times its base-2 logarithm. Between powers of two that is a parabola, off by under 0.01.
-const fn weight(count: i32) -> i32 {
-    let Some(whole) = count.checked_ilog2() else { return 0 };
+/// The base-2 logarithm of a `count` above 0. Between powers of two it is a parabola, off by under 0.01.
+pub(in crate::model) const fn log2(count: i32) -> i32 {
+    let whole = count.ilog2();
     let part = ((count * BIT) >> whole) - BIT;
-    count * (whole as i32 * BIT + part + ((part * (BIT - part) * 89) >> 16))
+    whole as i32 * BIT + part + ((part * (BIT - part) * 89) >> 16)
+}
+
+const fn weight(count: i32) -> i32 {
+    if count > 0 { count * log2(count) } else { 0 }
 }
 
 /// A small sample looks more orderly than its source. So each symbol seen is charged 0.72 bits (the
@@ -28,7 +32,7 @@ static CORRECTED_WEIGHTS: [i32; MAX_SAMPLE + 1] = {
 };
 
 /// The size of the symbols in a sample.
-pub(super) fn cost(counts: &Counts) -> i32 {
+pub(in crate::model) fn cost(counts: &Counts) -> i32 {
     let top = counts.iter().fold(0, |top, &count| top.max(count));
     let (total, top) = (i32::from(total(counts)), i32::from(top));
     // A symbol with most of the sample still takes a bit, and adds one to each of the others.
@@ -39,13 +43,18 @@ pub(super) fn cost(counts: &Counts) -> i32 {
     (whole - corrected_weights(counts)).min(8 * BIT * total)
 }
 
-/// The same for a plane of the `samples` model, which has a shorter way to write many zeros.
-pub(super) fn plane_cost(counts: &Counts) -> i32 {
-    let total = total(counts);
-    match usize::from(total - counts[0]) * SPARSE <= total.into() {
-        true => weight(total.into()) - corrected_weights(counts),
+/// The same for a plane, which has a shorter way to write many zeros.
+#[inline]
+pub(in crate::model) fn plane_cost(counts: &Counts) -> i32 {
+    match is_sparse(counts) {
+        true => weight(total(counts).into()) - corrected_weights(counts),
         false => cost(counts),
     }
+}
+
+pub(in crate::model) fn is_sparse(counts: &Counts) -> bool {
+    let total = total(counts);
+    usize::from(total - counts[0]) * SPARSE <= total.into()
 }
 
 fn total(counts: &Counts) -> u16 {

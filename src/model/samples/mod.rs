@@ -1,8 +1,8 @@
 //! The `samples` model: numbers of two or four bytes, each byte position in its own context.
 
 mod elements;
-mod entropy;
-mod plane;
+pub(super) mod entropy;
+pub(super) mod plane;
 mod probe;
 mod search;
 
@@ -11,6 +11,7 @@ use alloc::vec::Vec;
 use fearless_simd::dispatch;
 
 use elements::{differences, join, split};
+pub(super) use probe::scattered;
 pub(crate) use probe::{Guess, Probe};
 use search::Search;
 

@@ -166,6 +166,12 @@ impl<'a> Probe<'a> {
     }
 }
 
+/// `count` places from 0 to `last`, one in each of as many equal stretches, that keep no step with rows.
+pub(in crate::model) fn scattered(last: usize, count: usize) -> impl Iterator<Item = usize> {
+    let place = move |index| (index << 16) + (index + 1) * GOLDEN % 65_536;
+    (0..count).map(move |index| ((place(index) as u64 * last as u64 / count as u64) >> 16) as usize)
+}
+
 /// The simpler choice, unless the other is smaller by more than a sample can err.
 fn better<T>(simpler: Verdict<T>, other: Verdict<T>) -> Verdict<T> {
     if other.1 < simpler.1 - simpler.1 / 64 { other } else { simpler }

@@ -74,6 +74,7 @@ impl BlockCoder<'_> {
         if !out.is_open {
             put_varint(&mut out.payload, len as u64);
         }
+        self.models.write_preface(spec, content, &mut out.payload);
         let (needs_stop, scratch) = (coding.needs_stop(out.is_open), &mut out.scratch);
         let mut block = BlockToEncode { models: self.models, spec, content, needs_stop, scratch };
         let contexts = (&mut *self.memory, coding.contexts());

@@ -10,14 +10,17 @@
 //! | text | `match` | 0.31 | That ratio is on its record, so nothing is sampled. |
 //! | numbers | `match`, `samples` | 0.80, 0.45 | An unusual ratio opens a contest. `samples` leads. |
 //! | numbers | `samples` | 0.44 | That ratio is on its record. |
+//!
+//! In format 2, `columns` has a turn between the two, if its own search finds rows that promise enough.
 
-use super::block::{BlockCoder, Coded, MIN_SAVING};
+use super::block::{BlockCoder, Coded};
 use super::choice::match_for;
 use super::images::code_smallest;
+use super::rivals::Rivals;
 use crate::Options;
 use crate::coder::{self, Budget, CoderId};
-use crate::model::samples::{Guess, Probe};
-use crate::model::{Content, Spec, delta, none};
+use crate::model::samples::Probe;
+use crate::model::{Content, Spec};
 use crate::raw::coding::Coding;
 
 /// The content that a leader codes before it is put to the test again. Seven default blocks: a
@@ -71,7 +74,7 @@ impl Contest {
         }
         let (content, Entry { coder, image, mut budget, .. }) = (block.content, entry);
         let len = content.block().len();
-        let favourite = self.favourite(content, image);
+        let favourite = self.favourite(block, image);
         if favourite.is_none() && self.is_noise(content.block()) {
             budget.symbols = len - len / MIN_REPEATS;
         }
@@ -85,28 +88,25 @@ impl Contest {
         if !self.is_due(len, size, is_forced) {
             return;
         }
-        let second = match favourite {
-            None => image.or_else(|| challenger(content.block(), size, entry.options)),
-            Some(_) => Some(match_for(coder)),
-        };
-        if let Some(spec) = second {
-            let budget = Budget { bytes: (size - 1).min(len - MIN_SAVING), ..entry.budget };
-            block.attempt(Coding { spec, coder }, budget, rival);
-            if rival.coding.is_some() {
-                coded.copy_from(rival);
-                block.memory.copy_from(before, coder, first.contexts());
-            }
+        let mut rivals = Rivals { entry, block, coded, rival, before };
+        match favourite.map(|_| match_for(coder)).or(image) {
+            Some(spec) => rivals.challenge(spec),
+            None => rivals.challenge_with_likeliest(),
         }
         let winner = coded.coding.unwrap_or(first).spec;
         self.note(content, favourite.is_none(), winner, coded.size(len));
     }
 
     /// The model to try first, unless that is `match`. For pixels, `image` is their model.
-    fn favourite(&mut self, content: Content<'_>, image: Option<Spec>) -> Option<Spec> {
+    fn favourite(&mut self, block: &mut BlockCoder<'_>, image: Option<Spec>) -> Option<Spec> {
+        let (content, search) = (block.content, &mut block.models.columns.search);
         let leader = self.leader.filter(|_| self.term > 0)?;
         let favourite = if matches!(leader, Spec::Image(_)) {
             image
-        } else if image.is_some() || Probe::new(content.block())?.is_text() {
+        } else if image.is_some()
+            || Probe::new(content.block())?.is_text()
+            || matches!(leader, Spec::Columns(_)) && !search.holds(content)
+        {
             None
         } else {
             Some(leader.moved(content.position()))
@@ -171,23 +171,4 @@ fn ratio(len: usize, size: usize) -> u64 {
 fn grade(ratio: u64) -> u128 {
     let shift = (ratio | 8).ilog2() - 3;
     1 << (8 * u64::from(shift) + (ratio >> shift))
-}
-
-/// The model that might code `block` in fewer than `size` bytes.
-fn challenger(block: &[u8], size: usize, options: &Options) -> Option<Spec> {
-    /// A Huffman code takes at least a bit for each element, and those have up to 32.
-    const BEST_RATIO: usize = 32;
-    /// A rival that saves less than one byte in this many is not worth its time.
-    const MIN_GAIN: usize = 64;
-    if size < block.len() / BEST_RATIO {
-        return None;
-    }
-    let (guess, estimate) = Probe::new(block)?.best(options.channels);
-    // Quiet and busy stretches make a sample of numbers less certain than one of text.
-    let (spec, doubt) = match guess {
-        Guess::Bytes => (Spec::None(none::Bytes), estimate / 32),
-        Guess::Differences => (Spec::Delta(delta::Differences), estimate / 4),
-        Guess::Numbers(layout) => (Spec::Samples(layout), estimate / 4),
-    };
-    (estimate - doubt < size && estimate < block.len() - block.len() / MIN_GAIN).then_some(spec)
 }

@@ -13,6 +13,7 @@ mod contest;
 mod framer;
 mod images;
 mod indexer;
+mod rivals;
 mod segment;
 #[cfg(feature = "std")]
 mod segment_start;

@@ -16,7 +16,7 @@ pub fn heading() -> String {
     columns("offset", "size", "content", "frame", "details")
 }
 
-pub fn row(frame: &Frame) -> String {
+pub fn row(frame: &Frame, layout: Option<String>) -> String {
     let content = match frame.kind {
         Kind::Block { content_length: Some(length), .. } => length.to_string(),
         Kind::Block { .. } => "?".into(),
@@ -29,7 +29,8 @@ pub fn row(frame: &Frame) -> String {
             if lossy { ", lossy" } else { "" }
         ),
         Kind::Block { method, ends_message, .. } => {
-            method_name(method) + if ends_message { ", ends a message" } else { "" }
+            let layout = layout.map_or(String::new(), |layout| format!(", {layout}"));
+            method_name(method) + if ends_message { ", ends a message" } else { "" } + &layout
         }
         Kind::Restart { length, crc, .. } | Kind::Trailer { length, crc, .. } => {
             format!("length {length}, crc {crc:08x}")
@@ -39,7 +40,7 @@ pub fn row(frame: &Frame) -> String {
     columns(frame.offset, frame.size, &content, kind_name(frame.kind), &details)
 }
 
-pub fn fields(frame: &Frame) -> Vec<Field> {
+pub fn fields(frame: &Frame, layout: Option<String>) -> Vec<Field> {
     let mut fields = vec![
         ("kind", kind_name(frame.kind).into()),
         ("offset", frame.offset.into()),
@@ -65,6 +66,7 @@ pub fn fields(frame: &Frame) -> Vec<Field> {
         }
         _ => {}
     }
+    fields.extend(layout.map(|layout| ("layout", layout.into())));
     fields
 }
 

@@ -43,26 +43,32 @@ fn survey(
     let mut input = Input::open_compressed(path, settings.force)?;
     let name = input.name.clone();
     let (mut summary, mut error) = (Summary::default(), None);
-    let frames = Frames::new(&mut input).map_while(|frame| frame.map_err(|e| error = Some(e)).ok());
-    let frames = frames.inspect(|frame| summary.add(frame));
+    let mut frames = Frames::new(&mut input);
+    let frames = std::iter::from_fn(|| {
+        let frame = frames.next()?.map_err(|e| error = Some(e)).ok()?;
+        summary.add(&frame);
+        let layout = frames.layout().filter(|_| settings.console.verbose);
+        Some((frame, layout.map(|layout| layout.to_string())))
+    });
     match (settings.console.verbose, settings.json) {
         (false, _) => frames.for_each(drop),
-        (true, true) => report.array("frames", frames.map(|frame| Ok(frame::fields(&frame))))?,
+        (true, true) => report
+            .array("frames", frames.map(|(frame, layout)| Ok(frame::fields(&frame, layout))))?,
         (true, false) => tabulate(frames, &name, report)?,
     }
     error.map_or(Ok((name, summary)), |error| Err(input.failure(&error)))
 }
 
 fn tabulate(
-    frames: impl Iterator<Item = Frame>,
+    frames: impl Iterator<Item = (Frame, Option<String>)>,
     name: &str,
     report: &mut Report,
 ) -> Result<(), Failure> {
-    for frame in frames {
+    for (frame, layout) in frames {
         if frame.offset == 0 {
             report.line(format_args!("{name}:\n{}", frame::heading()))?;
         }
-        report.line(frame::row(&frame))?;
+        report.line(frame::row(&frame, layout))?;
     }
     Ok(())
 }

@@ -1,0 +1,236 @@
+//! Finds a layout, and keeps it while it holds. No header is parsed: all is judged from samples.
+//!
+//! | Step | Finds | Takes, for rows of 34 bytes | When |
+//! | --- | --- | --- | --- |
+//! | `fields::retune` | orders and factors, and the price | tens of microseconds | for each long block |
+//! | `period` | a few likely sizes of a row | ten microseconds | when that price has risen |
+//! | `Sample::rough_rate` | the best of those | tens of microseconds | if there are any |
+//! | `fields::cut`, `contexts` | the fields | a millisecond | if they might pay; see `thrift` |
+
+mod contexts;
+mod factor;
+mod fields;
+mod period;
+mod price;
+mod sample;
+mod thrift;
+
+use alloc::vec::Vec;
+
+use period::{NARROW_ROW, guesses};
+use sample::{MAX_RUNS, RUN, Rate, Region, Sample, rate};
+use thrift::Thrift;
+
+use super::PLANE_CONTEXTS;
+use super::layout::{Field, Layout, MAX_ROW};
+use crate::model::Content;
+
+/// A shorter block is judged together with the content before it.
+pub(super) const MIN_REGION: usize = 32 << 10;
+/// The bytes of rows in a sample, unless that is fewer runs than `MIN_RUNS`.
+const SAMPLE_BYTES: usize = 4096;
+const MIN_RUNS: usize = 12;
+/// The content between two checks of a layout, for each byte of its row, and at least.
+const CHECK_SPACING: u64 = 2 << 10;
+const MIN_CHECK_SPACING: u64 = 64 << 10;
+/// A layout holds until its rate has risen by one part in this many, and by `RATE_SLACK`. Low rates
+/// swing more, and must double or rise by `LOW_RATE`.
+const RATE_TOLERANCE: Rate = 8;
+const LOW_RATE: Rate = 40 << 10;
+const RATE_SLACK: Rate = 2 << 10;
+/// Or for this many checks, since content can change and leave the rate as it was.
+const TERM: u64 = 32;
+/// A longer row, or a new layout, must save one part in this many, which a sample can err by.
+const MIN_GAIN: Rate = 64;
+/// A shorter row whose rough rate is within one part in this many of the best may have better fields.
+const ROUGH_DOUBT: Rate = 16;
+
+#[derive(Default)]
+pub(crate) struct Search {
+    layout: Layout,
+    /// The position of a row's start in the segment, modulo the row.
+    anchor: usize,
+    /// The layout's rate at the last check, and the least since it was found.
+    rate: Rate,
+    least: Rate,
+    /// The positions from which a check and a search are due, and at which the last check was made.
+    check_at: u64,
+    search_at: u64,
+    checked_at: u64,
+    thrift: Thrift,
+    /// Working memory.
+    trial: Layout,
+    planes: Vec<contexts::Plane>,
+}
+
+/// The likeliest size of a row, and a second.
+type Shortlist = [Option<usize>; 2];
+
+impl Search {
+    pub(super) fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// Where in a row the byte at `position` is.
+    pub(super) fn phase(&self, position: u64) -> usize {
+        let row = self.layout.row();
+        ((position % row as u64) as usize + row - self.anchor) % row
+    }
+
+    pub(super) fn restart(&mut self) {
+        self.layout.clear();
+        let Self { layout, trial, planes, .. } = core::mem::take(self);
+        *self = Self { layout, trial, planes, ..Self::default() };
+    }
+
+    pub(super) fn trim(&mut self) {
+        (self.trial, self.planes) = Default::default();
+    }
+
+    /// Makes sure of a layout for the block.
+    pub(super) fn update(&mut self, content: Content<'_>) {
+        if !self.holds(content) {
+            let (region, end) = region_of(content);
+            let rows = shortlist(region, guesses(region, MAX_ROW), |_| 2 * rate(1, 1));
+            self.search(region, end, [rows[0].or(Some(1)), rows[1]]);
+        }
+    }
+
+    /// Whether the layout in hand suits the block.
+    pub(crate) fn holds(&mut self, content: Content<'_>) -> bool {
+        let (region, end) = region_of(content);
+        end < self.check_at || self.check(region, end)
+    }
+
+    /// Whether a layout is likely to code the block in fewer than `size` bytes. Content without rows
+    /// gets its answer in microseconds. `has_numbers` says that a simpler model sees some in it.
+    pub(crate) fn may_beat(
+        &mut self,
+        content: Content<'_>,
+        size: usize,
+        has_numbers: bool,
+    ) -> bool {
+        let ((region, end), bar) = (region_of(content), rate(size, content.block().len()));
+        let Some(longest) = self.thrift.open(bar, has_numbers, end) else { return false };
+        // A layout that was well behind at its last check has had its day.
+        let holds = self.rate < bar + bar / RATE_TOLERANCE && self.check(region, end);
+        let mut cut = 0;
+        if !holds {
+            let (guesses, limit) = (guesses(region, longest), |row| self.thrift.limit(row, end));
+            let rows = shortlist(region, guesses.clone(), limit);
+            // A cut takes long enough to be worth a second look, with as many rows as there are.
+            let sample = rows[0].and_then(|row| Sample::new(region, row, 0, MAX_RUNS));
+            if sample.is_some_and(|it| it.rough_rate(limit(it.row)).is_some()) {
+                self.search(region, end, rows);
+                cut = rows.iter().flatten().sum();
+            } else {
+                self.thrift.priced(guesses.sum(), end);
+            }
+        }
+        let may_beat = self.checked_at == end && self.rate < bar - bar / MIN_GAIN;
+        if cut > 0 && !may_beat {
+            self.thrift.lost(cut, 0, end);
+        }
+        may_beat
+    }
+
+    /// Notes that the block went to another model after all.
+    pub(crate) fn note_loss(&mut self, content: Content<'_>) {
+        self.thrift.lost(self.layout.row(), content.block().len(), region_of(content).1);
+    }
+
+    /// Tunes the layout to `region`, which ends at `end`, and returns whether it holds.
+    fn check(&mut self, region: Region<'_>, end: u64) -> bool {
+        let row = self.layout.row();
+        if row == 0 {
+            return false;
+        }
+        if end != self.checked_at {
+            let Some(sample) = sample_of(region, row, self.anchor) else { return false };
+            self.rate = sample.rate(fields::retune(&sample, &mut self.layout));
+            self.least = self.least.min(self.rate);
+            self.note_check(end);
+        }
+        let tolerance = (self.least / RATE_TOLERANCE).max(self.least.min(LOW_RATE)) + RATE_SLACK;
+        end < self.search_at && self.rate <= self.least + tolerance
+    }
+
+    /// At the start of a segment, the spacing grows with the content that there is to judge by.
+    fn note_check(&mut self, end: u64) {
+        (self.checked_at, self.check_at) = (end, end + end.min(self.check_spacing()));
+    }
+
+    fn check_spacing(&self) -> u64 {
+        (self.layout.row() as u64 * CHECK_SPACING).max(MIN_CHECK_SPACING)
+    }
+
+    /// Takes the best layout for any of these `rows`, unless the one in hand has just done as well.
+    fn search(&mut self, region: Region<'_>, end: u64, rows: Shortlist) {
+        if self.checked_at != end {
+            self.layout.clear();
+        }
+        let mut is_new = false;
+        for sample in rows.into_iter().flatten().filter_map(|row| sample_of(region, row, 0)) {
+            let (price, anchor) = fields::cut(&sample, &mut self.trial);
+            let rate = sample.rate(price);
+            if self.layout.row() == 0 || rate < self.rate - self.rate / MIN_GAIN {
+                self.layout.copy_from(&self.trial);
+                (self.anchor, self.rate, is_new) = (anchor, rate, true);
+            }
+        }
+        let row = self.layout.row();
+        if row == 0 {
+            self.layout.push(Field::plain(1, false));
+            (self.anchor, self.rate) = (0, rate(1, 1));
+        } else if is_new
+            && row > PLANE_CONTEXTS
+            && let Some(sample) = sample_of(region, row, self.anchor)
+        {
+            contexts::share(&sample, &mut self.layout, &mut self.planes);
+        }
+        self.note_check(end);
+        let is_young = region.bytes.len() < MIN_REGION && end < MIN_REGION as u64;
+        self.search_at = if is_young { end + 1 } else { end + TERM * self.check_spacing() };
+        self.least = self.rate;
+    }
+}
+
+/// Leaves out the working memory.
+impl Clone for Search {
+    fn clone(&self) -> Self {
+        Self { layout: self.layout.clone(), trial: Layout::default(), planes: Vec::new(), ..*self }
+    }
+}
+
+/// What a block is judged by, and the position at which both end.
+fn region_of(content: Content<'_>) -> (Region<'_>, u64) {
+    let start = content.start.min(content.data.len().saturating_sub(MIN_REGION));
+    let region = Region { bytes: &content.data[start..], position: content.origin + start as u64 };
+    (region, content.origin + content.data.len() as u64)
+}
+
+fn sample_of(region: Region<'_>, row: usize, anchor: usize) -> Option<Sample<'_>> {
+    Sample::new(region, row, anchor, (SAMPLE_BYTES / RUN / row).clamp(MIN_RUNS, MAX_RUNS))
+}
+
+/// The best of the `guesses` whose rough rate is within its `limit`.
+fn shortlist(
+    region: Region<'_>,
+    guesses: impl Iterator<Item = usize> + Clone,
+    limit: impl Fn(usize) -> Rate,
+) -> Shortlist {
+    // Small samples look more orderly than large ones, so all have the same number of rows.
+    let runs = guesses.clone().map(|row| region.runs(row)).fold(MIN_RUNS, usize::min);
+    let (mut rated, mut bar) = ([None; period::MAX_GUESSES], Rate::MAX);
+    for (slot, row) in rated.iter_mut().zip(guesses) {
+        let sample = Sample::new(region, row, 0, runs);
+        if let Some(rate) = sample.and_then(|sample| sample.rough_rate(bar.min(limit(row)))) {
+            bar = bar.min(rate + rate / ROUGH_DOUBT + RATE_SLACK);
+            *slot = Some((rate, row));
+        }
+    }
+    let mut close = rated.into_iter().flatten().filter(|&(rate, _)| rate <= bar);
+    let Some((rate, row)) = close.next() else { return [None; 2] };
+    let second = close.min().filter(|&(other, row)| other < rate && row <= NARROW_ROW);
+    [Some(row), second.map(|(_, row)| row)]
+}

@@ -8,12 +8,12 @@ use crate::reference::Settings;
 use crate::reference::blocks::OPEN_ROOM;
 use crate::reference::streams::{CHECK_BLOCK, CHECK_END, CHECK_SHORT, LOSSY};
 
-fn any<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
+pub fn any<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
     choices[rng.below(choices.len())]
 }
 
 /// A number below 2^`bits`, most often a small one.
-fn smallish(rng: &mut Rng, bits: usize) -> usize {
+pub fn smallish(rng: &mut Rng, bits: usize) -> usize {
     rng.below(1 << bits) >> rng.below(bits + 1)
 }
 
@@ -161,7 +161,7 @@ fn any_stream(seed: u64) -> Builder {
     builder
 }
 
-fn decode_alike_whole_and_damaged(seeds: u64, stream_of: fn(u64) -> Builder) {
+pub fn decode_alike_whole_and_damaged(seeds: u64, stream_of: fn(u64) -> Builder) {
     for seed in 0..seeds {
         let builder = stream_of(seed);
         let stream = builder.finish();

@@ -4,7 +4,7 @@ use huffpipe::inspect::{Frames, Kind};
 use huffpipe::{Check, Coder, Model, Options, Predictor, compress, raw};
 
 use crate::accepted;
-use crate::common::{CODERS, MODELS, Rng, log, noise, pixels, pnm, signal, skewed};
+use crate::common::{CODERS, MODELS, Rng, log, noise, pixels, pnm, records, signal, skewed};
 
 const WIDTH: usize = 43;
 
@@ -15,6 +15,7 @@ pub fn suiting(model: Model, base: Options, len: usize) -> (Options, Vec<u8>) {
     match model {
         Model::Match | Model::Lzw | Model::Auto => (options, log(1, len)),
         Model::Samples => (options, signal(1, len)),
+        Model::Columns => (options, records(1, len)),
         Model::Image | Model::Dct => {
             (options.width(WIDTH as u32), pixels(1, WIDTH, len / WIDTH, 1))
         }

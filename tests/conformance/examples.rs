@@ -54,6 +54,35 @@ fn the_template_example_takes_the_symbols_shown() {
 }
 
 #[test]
+fn the_columns_example_takes_the_symbols_shown() {
+    const PAGE: &str = include_str!("../../spec/columns.md");
+    let example = PAGE.split_once("## Example").unwrap().1;
+    let blocks = example.lines().filter(|line| line.starts_with("    "));
+    let prefaces: [&[u8]; 2] = [&[1, 2, 1, 0x51, 10, 0x10], &[2]];
+    let (mut builder, mut content) = (Builder::of_version(2, CHECK_END, 10, 12), Vec::new());
+    builder.method(9, 5, &[]);
+    for ((block, preface), start) in blocks.zip(prefaces).zip(["| 1 | ", "| 2 | "]) {
+        let bytes = block.split_whitespace().map(|byte| u8::from_str_radix(byte, 16).unwrap());
+        let length = bytes.inspect(|&byte| content.push(byte)).count();
+        let cells = example.lines().filter_map(|row| row.strip_prefix(start)?.split(" | ").next());
+        let mut shown =
+            cells.flat_map(|cell| cell.split(' ')).map(|it| it.split_once(':').unwrap());
+        builder.preface(preface).unwrap();
+        let (items, verdict) = builder.items(length, |context| {
+            let (shown_context, symbol) = shown.next().unwrap();
+            assert_eq!(context, shown_context.parse().ok(), "{block}");
+            symbol.parse().unwrap()
+        });
+        assert_eq!((verdict, shown.next()), (Ok(()), None), "{block}");
+        let payload = [&[length as u8], preface, &builder.code(&items, false)].concat();
+        builder.block(&payload, false, false);
+    }
+    let stream = listing(PAGE, "## Example");
+    assert_eq!(stream, builder.finish());
+    assert_eq!(accepted(&stream).content, content);
+}
+
+#[test]
 fn the_tree_is_halved_as_shown() {
     let mut tree = Tree::default();
     for &symbol in [b'a'; 4085].iter().chain(b"bbbbbbcccde") {

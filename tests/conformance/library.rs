@@ -74,6 +74,8 @@ fn name_of(error: &huffpipe::Error) -> Error {
             Damage::Kind => Error::Kind,
             Damage::Shift => Error::Shift,
             Damage::MarkCount => Error::MarkCount,
+            Damage::Layout => Error::Layout,
+            Damage::Factor => Error::Factor,
             _ => panic!("the specification has no name for {cause:?}"),
         },
         _ => panic!("the specification has no name for {error:?}"),

@@ -4,6 +4,7 @@
 
 mod builder;
 mod built;
+mod built_columns;
 #[path = "../common/mod.rs"]
 mod common;
 mod dictionaries;

@@ -6,8 +6,8 @@ use crate::common::Rng;
 use crate::reference::coders::{Source, periodic};
 use crate::reference::models::{self, Content, Model};
 use crate::reference::streams::{MAGIC, RESTART, check_size};
-use crate::reference::terms::crc32;
-use crate::reference::{self, Result};
+use crate::reference::terms::{Bytes, crc32};
+use crate::reference::{self, Error, Result};
 
 /// What a model takes from its coder.
 #[derive(Clone, Copy)]
@@ -152,6 +152,12 @@ impl Builder {
         let (items, _) = self.items(length, |_| *answers.next().expect("too few answers"));
         let payload = [varint(length), self.code(&items, false)].concat();
         self.block(&payload, self.can_be_open(), false)
+    }
+
+    /// Hands the current model the `preface` of its next block.
+    pub fn preface(&mut self, preface: &[u8]) -> Result<()> {
+        let Segment { models, method, .. } = &mut self.segment;
+        method.unwrap().0.read_preface(models, &mut Bytes::new(preface, Error::Payload))
     }
 }
 

@@ -130,6 +130,7 @@ impl Segment {
         let room = if is_open { OPEN_ROOM as u64 } else { payload.varint()? };
         require((1..=self.header.block_limit as u64).contains(&room), Error::BlockSize)?;
         let room = room as usize;
+        model.read_preface(&mut self.models, &mut payload)?;
 
         let mut source = self.coders.start(coder, payload.rest, model, room, is_open)?;
         let window = self.header.window.min(self.content.len() - self.unreachable);

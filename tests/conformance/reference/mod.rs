@@ -33,6 +33,8 @@ pub enum Error {
     Kind,
     Shift,
     MarkCount,
+    Layout,
+    Factor,
     MissingDictionary,
     BadDictionary,
     WindowLimit,

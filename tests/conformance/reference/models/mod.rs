@@ -1,5 +1,6 @@
 //! "Models": from symbols and raw bits to content.
 
+mod columns;
 mod dct;
 mod image;
 mod lzw;
@@ -9,6 +10,7 @@ mod samples;
 mod template;
 
 use super::coders::Source;
+use super::terms::Bytes;
 use super::{Error, Result, require};
 
 /// A model with its parameters.
@@ -23,6 +25,7 @@ pub enum Model {
     Image(image::Parameters),
     Dct(dct::Parameters),
     Template(template::Parameters),
+    Columns,
 }
 
 /// What models keep from block to block, other than the history.
@@ -31,6 +34,7 @@ pub struct State {
     recent_offsets: matches::RecentOffsets,
     dictionary: lzw::Dictionary,
     template: template::Memory,
+    columns: columns::Preface,
 }
 
 impl State {
@@ -53,7 +57,8 @@ impl Model {
             (6, _) => image::Parameters::new(parameters).map(Self::Image),
             (7, _) => dct::Parameters::new(parameters).map(Self::Dct),
             (8, _) => template::Parameters::new(parameters).map(Self::Template),
-            (9.., _) => Err(Error::Unsupported),
+            (9, []) => Ok(Self::Columns),
+            (10.., _) => Err(Error::Unsupported),
             _ => Err(Error::Frame),
         }
     }
@@ -69,6 +74,7 @@ impl Model {
             Self::Image(_) => 6,
             Self::Dct(_) => 7,
             Self::Template(_) => 8,
+            Self::Columns => 9,
         }
     }
 
@@ -83,6 +89,7 @@ impl Model {
             Self::Image(image) => 1 + 16 * image.channels as usize,
             Self::Dct(dct) => 15 * dct.channels.min(2),
             Self::Template(_) => 32,
+            Self::Columns => 64,
         }
     }
 
@@ -92,6 +99,11 @@ impl Model {
 
     pub fn is_lossy(self) -> bool {
         matches!(self, Self::Image(image::Parameters { near: 1.., .. }) | Self::Dct(_))
+    }
+
+    /// Takes what the payload holds between its length and the coder's bytes.
+    pub fn read_preface(self, state: &mut State, payload: &mut Bytes) -> Result<()> {
+        if matches!(self, Self::Columns) { state.columns.read(payload) } else { Ok(()) }
     }
 
     pub fn decode(self, state: &mut State, source: &mut dyn Source, x: &mut Content) -> Result<()> {
@@ -105,6 +117,7 @@ impl Model {
             Self::Image(image) => image.decode(source, x),
             Self::Dct(dct) => dct.decode(source, x),
             Self::Template(template) => template.decode(&mut state.template, source, x),
+            Self::Columns => state.columns.decode(source, x),
         }
     }
 }

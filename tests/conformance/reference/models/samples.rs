@@ -32,7 +32,8 @@ impl Parameters {
         let mut values = vec![0; n];
         if n > 0 {
             for k in 0..self.size {
-                for (value, byte) in values.iter_mut().zip(take_plane(source, k, n)?) {
+                let gaps = (source.raw_bits(1)? == 1).then_some(2 * k + 1);
+                for (value, byte) in values.iter_mut().zip(take_plane(source, 2 * k, gaps, n)?) {
                     *value |= i64::from(byte) << (8 * k);
                 }
             }
@@ -68,16 +69,21 @@ fn take_raw_bytes(source: &mut dyn Source, count: usize) -> Result<Vec<u8>> {
     (0..count).map(|_| Ok(source.raw_bits(8)? as u8)).collect()
 }
 
-fn take_plane(source: &mut dyn Source, k: usize, n: usize) -> Result<Vec<u8>> {
-    let has_gaps = source.raw_bits(1)? == 1;
+/// `n` symbols from `context`, or as many with runs of zeros that are counted in the context `gaps`.
+pub fn take_plane(
+    source: &mut dyn Source,
+    context: usize,
+    gaps: Option<usize>,
+    n: usize,
+) -> Result<Vec<u8>> {
     let mut plane = Vec::new();
     while plane.len() < n {
-        if has_gaps {
-            let zeros = take_count(source, 2 * k + 1, n - plane.len())?;
+        if let Some(gaps) = gaps {
+            let zeros = take_count(source, gaps, n - plane.len())?;
             plane.resize(plane.len() + zeros, 0);
         }
         if plane.len() < n {
-            plane.push(source.symbol(2 * k)?);
+            plane.push(source.symbol(context)?);
         }
     }
     Ok(plane)

@@ -21,16 +21,21 @@ bytes() {
 }
 noise() { bytes "$1" "$2" r; }
 slopes() { bytes "$1" 1 'int(i % 32 / 4) + int(i / 64) * 3 + (r % 9 == 0)'; }
+# Rows of seven bytes: a counter in steps of 3, constants, a rare flag and noise.
+rows() { bytes "$1" 1 'i % 7 == 0 ? 3 * int(i / 7) : i % 7 == 4 ? r % 40 == 0 : i % 7 == 6 ? r % 8 : i % 7'; }
 text() { seq 1 7 9999 | sed 's/.*/GET \/item\/& 200/' | head -c "$1"; }
 
 # Streams of every method: a short block, a long one, and restart points.
 for coder in canonical adaptive arithmetic local-path periodic; do
     seed() { name=$1; shift; "$HUFFPIPE" --coder "$coder" "$@" >"$corpus/decode/seed-$coder-$name"; }
-    for model in none delta match runs lzw samples template; do
+    for model in none delta match runs lzw samples template columns; do
         text 300 | seed "$model-short" --model "$model" --link --check end
         slopes 4200 | seed "$model-long" --model "$model"
         text 2200 | seed "$model-restarts" --model "$model" --restart 1k
     done
+    rows 4500 | seed rows --model columns --check end
+    rows 2500 | seed rows-restarts --model columns --restart 1k
+    rows 1400 | seed rows-flushed --model columns --link --flush line --check end
     text 9000 | seed match-bulk --model match
     text 400 | seed lines --link --flush line
     text 2000 | seed messages --messages --flush line --check short --window 1k
@@ -73,7 +78,7 @@ for number in 1 2 3 4 5 6 7 8; do
 done
 
 # The first two bytes of a script choose the model and the coder.
-for model in 0 1 2 3 4 5 6 7 8 9; do
+for model in 0 1 2 3 4 5 6 7 8 9 10; do
     for coder in 0 1 2 3 4 5; do
         for target in $scripted; do
             { byte "$model"; byte "$coder"; noise 120 "$model$coder"; } \

@@ -7,7 +7,7 @@ use crate::{Result, Unstructured, noise};
 /// Enough to slide a link's window.
 const MAX_CONTENT: usize = 48 << 10;
 
-const MODELS: [Model; 10] = [
+const MODELS: [Model; 11] = [
     Model::Auto,
     Model::None,
     Model::Delta,
@@ -18,6 +18,7 @@ const MODELS: [Model; 10] = [
     Model::Image,
     Model::Dct,
     Model::Template,
+    Model::Columns,
 ];
 pub const CODERS: [Coder; 6] = [
     Coder::Auto,
@@ -54,6 +55,7 @@ impl Script {
         while !choices.is_empty() && content.len() < MAX_CONTENT {
             let piece: [u8; 5] = choices.arbitrary()?;
             match piece[0] % 8 {
+                5 if piece[0] >= 0x80 => add_rows(piece, &mut content),
                 6.. => add_messages(piece, &mut content, &mut cuts),
                 _ => add_piece(piece, choices, &mut content)?,
             }
@@ -180,6 +182,34 @@ fn add_messages(
         content.extend(&message);
         cuts.push((content.len(), if b < 128 { Cut::Flush } else { Cut::MessageEnd }));
         sent.push(message);
+    }
+}
+
+/// Up to 16 KiB of rows, whose fields have each their own size, byte order, differences and factor, and
+/// now and then a stray value.
+fn add_rows([kind, count, fraction, a, b]: [u8; 5], content: &mut Vec<u8>) {
+    let (mut random, end) = (noise(a), content.len() + 64 * usize::from(fraction));
+    let mut next = || random.next().unwrap_or(0);
+    let fields = (0..=count >> (kind / 8 % 8)).map(|_| ([next(), next(), next()], [0u64; 3]));
+    let mut fields: Vec<_> = fields.collect();
+    while content.len() < end {
+        for ([form, factor, spread], sums) in &mut fields {
+            let (size, order) = ([1, 2, 3, 4, 8][usize::from(*form % 5)], usize::from(*spread % 4));
+            let factor = u64::from(*factor).pow(u32::from(*form / 8 % 4));
+            let mut number =
+                (i64::from(next() as i8 >> (*spread / 32)) as u64).wrapping_mul(factor);
+            for sum in &mut sums[..order] {
+                *sum = sum.wrapping_add(number);
+                number = *sum;
+            }
+            if next() == 0 && next() < b {
+                number = u64::from_le_bytes(std::array::from_fn(|_| next()));
+            }
+            match *form >= 0x80 {
+                true => content.extend(&number.to_be_bytes()[8 - size..]),
+                false => content.extend(&number.to_le_bytes()[..size]),
+            }
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use huffpipe::inspect::Frames;
 use huffpipe::{Check, Coder, Limits, Model, Options, write};
 
 use crate::frames::*;
-use crate::messages;
+use crate::{columns, messages};
 
 /// The bytes of input, or of pixels, at scale 1.
 const UNIT: usize = 256 << 10;
@@ -68,7 +68,7 @@ pub fn all() -> Vec<Case> {
         refused("metadata of 2^62 bytes", |scale| {
             declared(&opened(&[vec![0x72, 0], varint(1 << 62)].concat()), scale)
         }),
-        case(after_blocks(6), Limits::default(), "every buffer at its largest", |scale| {
+        case(after_blocks(7), Limits::default(), "every buffer at its largest", |scale| {
             declared(&greedy(), scale)
         }),
         case(after_blocks(2), capped, "largest expansion, 10 MiB allowed", expansion),
@@ -115,6 +115,11 @@ pub fn all() -> Vec<Case> {
         decoded("template: a sequence for each byte", messages::tiny_sequences),
         decoded("template: a long seek for each byte", messages::long_seeks),
         decoded("template: a skipped number for each byte", messages::skipped_numbers),
+        decoded("columns: a layout of 256 fields for each byte", columns::new_layouts),
+        decoded("columns: one-byte blocks in a row of 256 fields", columns::tiny_blocks),
+        decoded("columns: a column for each byte", columns::tiny_columns),
+        decoded("columns: an exception for each byte", columns::exceptions),
+        decoded("columns: largest expansion", columns::expansion),
         decoded("image, 1 pixel wide", |scale| picture(Model::Image, 1, scale)),
         decoded("image, 16,777,215 pixels wide", |scale| picture(Model::Image, 0xFF_FFFF, scale)),
         decoded("dct, 1 pixel wide", |scale| picture(Model::Dct, 1, scale)),
@@ -196,7 +201,7 @@ fn expansion(scale: usize) -> Vec<u8> {
     [opened(&runs_of_zeros(count)), Content::of(&vec![0; BLOCK], count).trailer()].concat()
 }
 
-/// Fills the window, the input buffer and the sample planes, and then announces the longest lane.
+/// Fills the window, the input buffer and the planes of both models, and then announces the longest lane.
 fn greedy() -> Vec<u8> {
     let lone = |bits: Bits| bits.put(MODE_LONE, 2).put(0, 8);
     let planes = lone(lone(Bits::lanes(&[BLOCK / 2, 0, BLOCK / 2, 0]))).put(0, 2);
@@ -205,9 +210,10 @@ fn greedy() -> Vec<u8> {
         [long_tag(BLOCK as u64), vec![0; BLOCK]].concat(),
         runs_of_zeros(4),
         [method(SAMPLES, CANONICAL, &[2, 0, 0, 0]), block(BLOCK, &planes.bytes())].concat(),
+        columns::widest_block(),
         [method(MATCH, CANONICAL, &[0]), block(BLOCK, &lane.bytes())].concat(),
     ];
-    opened(&frames.concat())
+    [header_of_format_2(), frames.concat()].concat()
 }
 
 /// Pixels whose residuals are few, and spread over many contexts.

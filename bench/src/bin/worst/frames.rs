@@ -15,10 +15,12 @@ pub const NONE: u8 = 0;
 pub const MATCH: u8 = 2;
 pub const RUNS: u8 = 3;
 pub const SAMPLES: u8 = 5;
+pub const COLUMNS: u8 = 9;
 pub const UNKNOWN_MODEL: u8 = 31;
 pub const CANONICAL: u8 = 1;
 pub const ADAPTIVE: u8 = 2;
 pub const ARITHMETIC: u8 = 3;
+pub const PERIODIC: u8 = 5;
 
 pub const MODE_LONE: u64 = 0;
 pub const MODE_FLAT: u64 = 1;
@@ -66,6 +68,11 @@ pub fn sealed(bytes: &[u8], width: usize) -> Vec<u8> {
 
 pub fn header(flags: u8, window_log: u8, block_log: u8) -> Vec<u8> {
     sealed(&[0xF8, b'H', b'F', b'P', 1, flags, window_log, block_log], 2)
+}
+
+/// The most demanding one that the default limits allow.
+pub fn header_of_format_2() -> Vec<u8> {
+    sealed(&[0xF8, b'H', b'F', b'P', 2, CHECK_END, WINDOW_LOG, BLOCK_LOG], 2)
 }
 
 pub fn varint(value: u64) -> Vec<u8> {

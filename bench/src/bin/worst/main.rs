@@ -5,6 +5,7 @@
 //! An argument picks the cases whose names contain it.
 
 mod cases;
+mod columns;
 mod frames;
 mod messages;
 #[allow(dead_code, reason = "only its coder and models are used")]

@@ -1,7 +1,7 @@
 //! Hostile streams of format 2. Their bits depend on all that came before, so the reference decoder's
 //! coder and models are run to write them.
 
-use crate::frames::{CHECK_END, Content, method, sealed};
+use crate::frames::{CHECK_END, Content, PERIODIC, method, sealed};
 use crate::reference::Result;
 use crate::reference::blocks::OPEN_ROOM;
 use crate::reference::coders::Source;
@@ -13,7 +13,6 @@ const UNIT: usize = 128 << 10;
 const WINDOW_LOG: u8 = 20;
 const NONE: u8 = 0;
 const TEMPLATE: u8 = 8;
-const PERIODIC: u8 = 5;
 const TEXT: u8 = 0x80;
 const FIRST_EDIT_CONTEXT: usize = 14;
 

@@ -34,6 +34,18 @@ pub(crate) fn walk(len: usize) -> Vec<u8> {
     levels.flat_map(u16::to_le_bytes).take(len).collect()
 }
 
+/// Rows of one field of each size, whose steps have a common factor, and a few stray values.
+pub(crate) fn records(len: usize) -> Vec<u8> {
+    let mut levels = [(8, 1u64 << 60), (4, 0), (3, 1 << 20), (2, 0), (1, 0)];
+    let fields = noise(6, len).enumerate().flat_map(|(index, word)| {
+        let (size, level) = &mut levels[index % 5];
+        *level = level.wrapping_add((word % (1 << (2 * *size))).wrapping_mul(*size * 5));
+        let number = if word >> 52 == 0 { word } else { *level };
+        number.to_le_bytes().into_iter().take(*size as usize)
+    });
+    fields.take(len).collect()
+}
+
 /// A binary PGM or PPM file of noisy slopes, with a flat band.
 pub(crate) fn picture(width: usize, height: usize, channels: usize) -> Vec<u8> {
     let (kind, stride) = (if channels == 1 { "P5" } else { "P6" }, width * channels);

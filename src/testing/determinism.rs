@@ -28,6 +28,10 @@ const PINS: &str = "
     8b885e5a coder local-path
     ba9b4c10 near 2
     69103e0b lossy 50
+    7ae5e752 format 2
+    d7565ee1 messages
+    d32421f0 model columns
+    98d42181 coder periodic
 ";
 
 fn cases() -> Vec<(String, Options)> {
@@ -41,6 +45,10 @@ fn cases() -> Vec<(String, Options)> {
     cases.extend(coders.map(|coder| (format!("coder {coder}"), default().coder(coder))));
     cases.push(("near 2".into(), default().near(2)));
     cases.push(("lossy 50".into(), default().lossy(50)));
+    cases.push(("format 2".into(), default().format(2)));
+    cases.push(("messages".into(), Options::messages()));
+    cases.push(("model columns".into(), default().model(Model::Columns)));
+    cases.push(("coder periodic".into(), default().coder(Coder::Periodic)));
     cases
 }
 
@@ -69,10 +77,15 @@ fn every_processor_writes_the_same_bytes() {
     let kinds = [content::rows, content::skewed, content::walk, content::random];
     let others = kinds.into_iter().flat_map(|make| [200, 3000, 150_000].map(make));
     let all: Vec<_> = others.chain(pictures.clone()).collect();
+    let with_records = [all.clone(), [200, 3000, 300_000].map(content::records).into()].concat();
 
     let mut table = String::from("\n");
     for (name, options) in cases() {
-        let inputs = if options.is_lossy() { &pictures[..] } else { &all };
+        let inputs = match options.version() {
+            _ if options.is_lossy() => &pictures[..],
+            1 => &all,
+            _ => &with_records,
+        };
         let checksums = on_every_level(|| checksum(&name, &options, inputs));
         assert!(
             checksums.iter().all(|&checksum| checksum == checksums[0]),

@@ -1,7 +1,7 @@
 //! The `columns` model finds rows and their fields, and takes any bytes.
 
-use huffpipe::inspect::Frames;
-use huffpipe::{Error, Model, Options, compress, decompress};
+use huffpipe::inspect::{Frames, Kind};
+use huffpipe::{Coder, Error, Model, Options, compress, decompress};
 use proptest::prelude::*;
 
 use crate::common::{CODERS, Rng, log, noise, seeded, signal};
@@ -111,6 +111,23 @@ fn a_factor_outlasts_headers_and_stray_values() {
 }
 
 #[test]
+fn noise_in_low_bytes_stays_in_its_field_and_takes_no_code() {
+    let (mut rng, mut level) = (Rng(1), 1u64 << 62);
+    let numbers = (0..3 * BLOCK / 8).flat_map(|_| {
+        level = level.wrapping_add(rng.word() % (1 << 44)).wrapping_sub(1 << 43);
+        level.to_le_bytes()
+    });
+    let stream = lossless(&numbers.collect::<Vec<_>>(), &format_2());
+    assert_eq!(layouts_of(&stream), ["rows of 8 from 0: 8le:d1"; 3]);
+    assert!(stream.len() < 3 * BLOCK * 45 / 64, "{}", stream.len());
+    let methods = Frames::new(&stream[..]).filter_map(|frame| match frame.unwrap().kind {
+        Kind::Block { method, .. } => method,
+        _ => None,
+    });
+    assert_eq!(methods.collect::<Vec<_>>(), [(Model::Columns, Coder::LocalPath); 3]);
+}
+
+#[test]
 fn the_layout_follows_the_content() {
     let parts = [
         times(3 * BLOCK / 8),
@@ -126,6 +143,14 @@ fn the_layout_follows_the_content() {
         stream.len(),
         layouts_of(&stream)
     );
+}
+
+#[test]
+fn a_layout_from_a_block_of_mixed_content_gives_way() {
+    let parts = [drifting(&[2, 2], false, BLOCK * 7 / 16), times(BLOCK / 2)];
+    let layouts = layouts_of(&lossless(&parts.concat(), &format_2()));
+    assert!(layouts[0].starts_with("rows of 4 "), "{layouts:?}");
+    assert!(layouts[3..].iter().all(|it| it.ends_with(": 8le:d1/1000000000")), "{layouts:?}");
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use super::grid::{Column, Grid};
+use super::layout::MAX_SIZE;
 use super::{EXCEPTION_CONTEXT, GAP_CONTEXT_BITS, PLANE_CONTEXTS, numbers, transpose};
 use crate::model::count;
 use crate::model::samples::plane::{self, SPARSE};
@@ -15,6 +16,8 @@ const PLANE_COST: usize = 6;
 const PRESENT_COST: usize = 3;
 /// And an exception, besides its number.
 const EXCEPTION_COST: usize = 1;
+/// A byte that is not among this many of a plane is too rare to be cheap.
+const FILLER_SAMPLE: usize = 128;
 
 pub(super) fn encode(grid: &Grid<'_>, data: &[u8], scratch: &mut Vec<u8>, sink: &mut impl Sink) {
     grid.loose().for_each(|at| sink.bits(data[at].into(), 8));
@@ -62,17 +65,21 @@ fn best_width(planes: &[&mut [u8]], notes: &mut [u8]) -> usize {
 }
 
 /// Leaves `notes` only on the values that the `planes` cannot hold, and returns whether there are any.
-/// The decoder ignores what the planes have there, so they repeat a neighbour: a 0 might need a code.
+/// The decoder ignores what the planes have there, so each gets a byte that it has anyway: the least.
 fn set_exceptions_aside(planes: &mut [&mut [u8]], notes: &mut [u8]) -> bool {
     let width = planes.len() as u8;
     if plane::count_present(notes, 0).is_some() {
         return false;
     }
     notes.iter_mut().for_each(|note| *note = u8::from(*note > width));
-    let (mut has_any, first_usual) = (false, notes.iter().position(|&note| note == 0));
+    let mut fillers = [0; MAX_SIZE];
+    for (filler, plane) in fillers.iter_mut().zip(&*planes) {
+        let usual = plane.iter().zip(&*notes).filter(|&(_, &note)| note == 0);
+        *filler = usual.take(FILLER_SAMPLE).map(|(&byte, _)| byte).min().unwrap_or(0);
+    }
+    let mut has_any = false;
     plane::for_each_present(notes, &mut |at| {
-        let neighbour = at.checked_sub(1).or(first_usual);
-        planes.iter_mut().for_each(|plane| plane[at] = neighbour.map_or(0, |at| plane[at]));
+        planes.iter_mut().zip(fillers).for_each(|(plane, filler)| plane[at] = filler);
         has_any = true;
     });
     has_any

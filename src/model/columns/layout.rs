@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::PLANE_CONTEXTS;
+use super::{NOISE_CONTEXT, PLANE_CONTEXTS};
 use crate::Damage;
 use crate::bits::{put_varint, take_varint};
 
@@ -56,6 +56,12 @@ impl Field {
     fn usual_contexts(&self) -> [u8; MAX_SIZE] {
         let context = |plane| ((usize::from(self.offset) + plane) % PLANE_CONTEXTS) as u8;
         core::array::from_fn(|plane| if plane < self.len() { context(plane) } else { 0 })
+    }
+
+    /// Gives its lowest `count` planes the context for noise, and the others their usual ones.
+    pub(super) fn pool_noise(&mut self, count: u8) {
+        self.contexts = self.usual_contexts();
+        self.contexts[..count.into()].fill(NOISE_CONTEXT as u8);
     }
 
     fn write(&self, out: &mut Vec<u8>) {

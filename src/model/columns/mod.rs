@@ -16,10 +16,11 @@
 //! | --- | --- |
 //! | `layout` | Fields, and how a payload's preface states them. |
 //! | `grid` | Where a block's bytes fall in a layout. |
-//! | `transpose`, `numbers` | The vector code. |
+//! | `transpose`, `bytes`, `numbers` | The vector code. |
 //! | `encode`, `decode` | A block's symbols. |
 //! | `search` | How the encoder finds a layout. |
 
+mod bytes;
 mod decode;
 mod encode;
 mod grid;
@@ -45,6 +46,8 @@ const _: () = assert!(CONTEXTS <= MAX_CONTEXTS);
 /// Sparse planes share the last contexts for their gaps, each taking the one that suits its density.
 const GAP_CONTEXT_BITS: u32 = 2;
 const PLANE_CONTEXTS: usize = CONTEXTS - (1 << GAP_CONTEXT_BITS);
+/// The encoder sends planes of noise here. As one long lane they need no code, and are only copied.
+const NOISE_CONTEXT: usize = PLANE_CONTEXTS - 1;
 /// For the gaps between exceptions, as for those of the emptiest planes.
 const EXCEPTION_CONTEXT: usize = CONTEXTS - 1;
 

@@ -1,18 +1,21 @@
 //! Between the planes of a column's numbers and those of their coded values, in place, a batch at a
-//! time. All but the sums are plain loops, shaped so that the compiler makes vector code of them.
+//! time. Differences and factors are plain loops, shaped so that the compiler makes vector code of them.
 
 use core::mem::replace;
 use core::num::Wrapping;
 use core::ops::{BitAnd, BitOr, BitXor, Mul, Neg, Range, Shl, Shr, Sub};
 
-use fearless_simd::{dispatch, i8x32, i16x16, i32x8, i64x4, prelude::*};
+use fearless_simd::{
+    dispatch, i8x16, i8x32, i16x8, i16x16, i32x4, i32x8, i64x2, i64x4, prelude::*, u8x16,
+};
 
+use super::bytes::{gather, scatter};
 use super::grid::{Planes, trend};
 use super::layout::{Field, MAX_ORDER};
 use crate::simd;
 
 /// The numbers in a batch: a multiple of every vector's length, and few enough for the first cache.
-const BATCH: usize = 256;
+pub(super) const BATCH: usize = 256;
 /// In the spare plane: the factor does not divide this residual.
 pub(super) const INDIVISIBLE: u8 = u8::MAX;
 
@@ -48,7 +51,7 @@ impl Divisor {
 }
 
 /// The signed integer that holds a field. One of 3 bytes has a byte to spare.
-trait Number: Copy + Default {
+pub(super) trait Number: Copy + Default {
     const BITS: usize;
 
     /// Arithmetic on it that wraps.
@@ -67,12 +70,15 @@ trait Number: Copy + Default {
     /// Drops the bits that do not fit.
     fn cut(word: u64) -> Self::Ring;
     fn low_byte(ring: Self::Ring) -> u8;
+    /// Between sixteen bytes and the `numbers` that lie in memory so.
+    fn load<S: Simd>(simd: S, numbers: &[Self]) -> u8x16<S>;
+    fn store<S: Simd>(bytes: u8x16<S>, numbers: &mut [Self]);
     /// Turns `numbers` into running sums that begin after `sum`, and returns the last.
     fn accumulate<S: Simd>(simd: S, numbers: &mut [Self], sum: Self) -> Self;
 }
 
 macro_rules! number {
-    ($($integer:ty, $vector:ident, [$($log:literal),+];)+) => {$(
+    ($($integer:ty, $half:ident, $vector:ident, [$($log:literal),+];)+) => {$(
         impl Number for $integer {
             const BITS: usize = <$integer>::BITS as usize;
 
@@ -98,6 +104,16 @@ macro_rules! number {
                 ring.0 as u8
             }
 
+            #[inline(always)]
+            fn load<S: Simd>(simd: S, numbers: &[Self]) -> u8x16<S> {
+                $half::from_slice(simd, numbers).to_bytes()
+            }
+
+            #[inline(always)]
+            fn store<S: Simd>(bytes: u8x16<S>, numbers: &mut [Self]) {
+                $half::from_bytes(bytes).store_slice(numbers);
+            }
+
             /// With n numbers in a vector, each sum is the one n places before, plus the last n numbers.
             /// Those come from adding the last 2 to the 2 before them, then 4 to 4, and so on.
             #[inline(always)]
@@ -121,10 +137,10 @@ macro_rules! number {
 }
 
 number! {
-    i8, i8x32, [0, 1, 2, 3, 4];
-    i16, i16x16, [0, 1, 2, 3];
-    i32, i32x8, [0, 1, 2];
-    i64, i64x4, [0, 1];
+    i8, i8x16, i8x32, [0, 1, 2, 3, 4];
+    i16, i16x8, i16x16, [0, 1, 2, 3];
+    i32, i32x4, i32x8, [0, 1, 2];
+    i64, i64x2, i64x4, [0, 1];
 }
 
 /// The bytes in each of those vectors, and so the most numbers.
@@ -162,7 +178,7 @@ pub(super) fn restore(
 
 #[inline(always)]
 fn code_as<S: Simd, T: Number>(
-    _: S,
+    simd: S,
     field: &Field,
     before: [u64; MAX_ORDER],
     planes: &mut Planes,
@@ -175,7 +191,7 @@ fn code_as<S: Simd, T: Number>(
     for batch in batches(notes.len()) {
         let values = &mut values[..batch.len()];
         numbers.copy_within(BATCH.., 0);
-        gather(planes, batch.start, &mut numbers[MAX_ORDER..][..batch.len()]);
+        gather(simd, planes, batch.start, &mut numbers[MAX_ORDER..][..batch.len()]);
         differ(&numbers, field.order, values);
         if shift > 0 {
             note_indivisible(values, shift, &mut notes[batch.clone()]);
@@ -183,10 +199,11 @@ fn code_as<S: Simd, T: Number>(
         if field.factor > 1 || spare > 0 {
             // With the spare bits below it, a number has its sign where the shift expects it.
             let (inverse, shift) = (T::cut(inverse << spare), spare + shift as usize);
-            map(values, |residual| (residual * inverse) >> shift);
+            map(values, |residual| fold::<T>((residual * inverse) >> shift));
+        } else {
+            map(values, fold::<T>);
         }
-        map(values, fold::<T>);
-        scatter(values, planes, batch.start);
+        scatter(simd, values, planes, batch.start);
     }
 }
 
@@ -204,7 +221,7 @@ fn restore_as<S: Simd, T: Number>(
     for batch in batches(planes[0].len()) {
         // Only the last batch can be padded, and then its sums are not needed.
         let padded = &mut values[..batch.len().next_multiple_of(MAX_VECTOR)];
-        gather(&planes[..width], batch.start, &mut padded[..batch.len()]);
+        gather(simd, &planes[..width], batch.start, &mut padded[..batch.len()]);
         map(padded, unfold::<T>);
         if field.factor > 1 {
             map(padded, |quotient| quotient * T::cut(field.factor));
@@ -215,7 +232,7 @@ fn restore_as<S: Simd, T: Number>(
         for sum in sums[..field.order.into()].iter_mut().rev() {
             *sum = T::accumulate(simd, padded, *sum);
         }
-        scatter(&padded[..batch.len()], &mut planes[..field.len()], batch.start);
+        scatter(simd, &padded[..batch.len()], &mut planes[..field.len()], batch.start);
     }
 }
 
@@ -242,34 +259,14 @@ fn unfold<T: Number>(folded: T::Ring) -> T::Ring {
     (folded >> 1 & T::cut(u64::MAX >> (65 - T::BITS))) ^ -(folded & T::cut(1))
 }
 
-/// Puts `numbers` together from the bytes at `start` of the `planes`.
-#[inline(always)]
-fn gather<T: Number>(planes: &[&mut [u8]], start: usize, numbers: &mut [T]) {
-    numbers.fill(T::default());
-    for (significance, plane) in planes.iter().enumerate() {
-        for (number, &byte) in numbers.iter_mut().zip(&plane[start..]) {
-            *number = T::of(number.ring() | T::cut(byte.into()) << (8 * significance));
-        }
-    }
-}
-
-#[inline(always)]
-fn scatter<T: Number>(numbers: &[T], planes: &mut [&mut [u8]], start: usize) {
-    for (significance, plane) in planes.iter_mut().enumerate() {
-        for (byte, number) in plane[start..].iter_mut().zip(numbers) {
-            *byte = T::low_byte(number.ring() >> (8 * significance));
-        }
-    }
-}
-
 /// Fills `residuals` with the differences of this `order` of the `numbers` after the first three.
 #[inline(always)]
 fn differ<T: Number>(numbers: &[T; MAX_ORDER + BATCH], order: u8, residuals: &mut [T]) {
     #[inline(always)]
     fn each<T: Number>(numbers: &[T], out: &mut [T], formula: impl Fn([T::Ring; 4]) -> T::Ring) {
         let [a, b, c, d] = [0, 1, 2, 3].map(|skipped| &numbers[skipped..][..out.len()]);
-        for (at, slot) in out.iter_mut().enumerate() {
-            *slot = T::of(formula([a[at].ring(), b[at].ring(), c[at].ring(), d[at].ring()]));
+        for ((((slot, a), b), c), d) in out.iter_mut().zip(a).zip(b).zip(c).zip(d) {
+            *slot = T::of(formula([a.ring(), b.ring(), c.ring(), d.ring()]));
         }
     }
     match order {

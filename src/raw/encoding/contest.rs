@@ -33,6 +33,8 @@ const THOROUGH_LEVEL: u8 = 3;
 const WHOLE: u64 = 1 << 12;
 /// Ratios that differ by one part in this many count as the same.
 const RATIO_TOLERANCE: u64 = 32;
+/// Where `columns` shrinks a block this many times, `match` could save only a few bytes.
+const UNBEATABLE_RATIO: usize = 2048;
 /// In noise, `match` is worth coding only if repeats spare it one symbol in this many.
 const MIN_REPEATS: usize = 256;
 
@@ -85,7 +87,8 @@ impl Contest {
         let size = coded.size(len);
         let is_forced =
             entry.options.level >= THOROUGH_LEVEL || favourite.is_none() && image.is_some();
-        if !self.is_due(len, size, is_forced) {
+        let is_tiny = matches!(favourite, Some(Spec::Columns(_))) && size < len / UNBEATABLE_RATIO;
+        if !self.is_due(len, size, is_forced) || is_tiny && !is_forced {
             return;
         }
         let mut rivals = Rivals { entry, block, coded, rival, before };

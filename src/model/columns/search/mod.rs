@@ -2,8 +2,8 @@
 //!
 //! | Step | Finds | Takes, for rows of 34 bytes | When |
 //! | --- | --- | --- | --- |
-//! | `fields::retune` | orders and factors, and the price | tens of microseconds | for each long block |
-//! | `period` | a few likely sizes of a row | ten microseconds | when that price has risen |
+//! | `fields::retune` | orders and factors, and the price | tens of microseconds | every 64 to 512 KiB |
+//! | `period` | a few likely sizes of a row | ten microseconds | when that price has moved far |
 //! | `Sample::rough_rate` | the best of those | tens of microseconds | if there are any |
 //! | `fields::cut`, `contexts` | the fields | a millisecond | if they might pay; see `thrift` |
 
@@ -21,7 +21,7 @@ use period::{NARROW_ROW, guesses};
 use sample::{MAX_RUNS, RUN, Rate, Region, Sample, rate};
 use thrift::Thrift;
 
-use super::PLANE_CONTEXTS;
+use super::NOISE_CONTEXT;
 use super::layout::{Field, Layout, MAX_ROW};
 use crate::model::Content;
 
@@ -29,17 +29,23 @@ use crate::model::Content;
 pub(super) const MIN_REGION: usize = 32 << 10;
 /// The bytes of rows in a sample, unless that is fewer runs than `MIN_RUNS`.
 const SAMPLE_BYTES: usize = 4096;
+/// Where fields begin shows in a smaller one, and finding that takes the most time.
+const CUT_SAMPLE_BYTES: usize = 1024;
 const MIN_RUNS: usize = 12;
-/// The content between two checks of a layout, for each byte of its row, and at least.
-const CHECK_SPACING: u64 = 2 << 10;
+/// The content between two checks of a layout, for each byte of its row, and its bounds. The first check
+/// comes after the least.
+const CHECK_SPACING: u64 = 8 << 10;
 const MIN_CHECK_SPACING: u64 = 64 << 10;
+const MAX_CHECK_SPACING: u64 = 512 << 10;
 /// A layout holds until its rate has risen by one part in this many, and by `RATE_SLACK`. Low rates
 /// swing more, and must double or rise by `LOW_RATE`.
 const RATE_TOLERANCE: Rate = 8;
 const LOW_RATE: Rate = 40 << 10;
 const RATE_SLACK: Rate = 2 << 10;
-/// Or for this many checks, since content can change and leave the rate as it was.
-const TERM: u64 = 32;
+/// Or until it has fallen to a part in this many: the layout may come from a block of mixed content.
+const RATE_FALL: Rate = 3;
+/// Or for this much content, since content can change and leave the rate as it was.
+const TERM: u64 = 4 << 20;
 /// A longer row, or a new layout, must save one part in this many, which a sample can err by.
 const MIN_GAIN: Rate = 64;
 /// A shorter row whose rough rate is within one part in this many of the best may have better fields.
@@ -50,8 +56,9 @@ pub(crate) struct Search {
     layout: Layout,
     /// The position of a row's start in the segment, modulo the row.
     anchor: usize,
-    /// The layout's rate at the last check, and the least since it was found.
+    /// The layout's rate at the last check, at the last search, and the least since then.
     rate: Rate,
+    first: Rate,
     least: Rate,
     /// The positions from which a check and a search are due, and at which the last check was made.
     check_at: u64,
@@ -118,8 +125,8 @@ impl Search {
         if !holds {
             let (guesses, limit) = (guesses(region, longest), |row| self.thrift.limit(row, end));
             let rows = shortlist(region, guesses.clone(), limit);
-            // A cut takes long enough to be worth a second look, with as many rows as there are.
-            let sample = rows[0].and_then(|row| Sample::new(region, row, 0, MAX_RUNS));
+            // A cut takes long enough to be worth a second look, at more rows.
+            let sample = rows[0].and_then(|row| Sample::new(region, row, 0, MAX_RUNS / 2));
             if sample.is_some_and(|it| it.rough_rate(limit(it.row)).is_some()) {
                 self.search(region, end, rows);
                 cut = rows.iter().flatten().sum();
@@ -149,19 +156,17 @@ impl Search {
             let Some(sample) = sample_of(region, row, self.anchor) else { return false };
             self.rate = sample.rate(fields::retune(&sample, &mut self.layout));
             self.least = self.least.min(self.rate);
-            self.note_check(end);
+            self.note_check(end, self.layout.row() as u64 * CHECK_SPACING);
         }
         let tolerance = (self.least / RATE_TOLERANCE).max(self.least.min(LOW_RATE)) + RATE_SLACK;
-        end < self.search_at && self.rate <= self.least + tolerance
+        let lowest = (self.first / RATE_FALL).saturating_sub(RATE_SLACK);
+        end < self.search_at && (lowest..=self.least + tolerance).contains(&self.rate)
     }
 
     /// At the start of a segment, the spacing grows with the content that there is to judge by.
-    fn note_check(&mut self, end: u64) {
-        (self.checked_at, self.check_at) = (end, end + end.min(self.check_spacing()));
-    }
-
-    fn check_spacing(&self) -> u64 {
-        (self.layout.row() as u64 * CHECK_SPACING).max(MIN_CHECK_SPACING)
+    fn note_check(&mut self, end: u64, spacing: u64) {
+        let spacing = spacing.clamp(MIN_CHECK_SPACING, MAX_CHECK_SPACING);
+        (self.checked_at, self.check_at) = (end, end + end.min(spacing));
     }
 
     /// Takes the best layout for any of these `rows`, unless the one in hand has just done as well.
@@ -170,9 +175,8 @@ impl Search {
             self.layout.clear();
         }
         let mut is_new = false;
-        for sample in rows.into_iter().flatten().filter_map(|row| sample_of(region, row, 0)) {
-            let (price, anchor) = fields::cut(&sample, &mut self.trial);
-            let rate = sample.rate(price);
+        for row in rows.into_iter().flatten() {
+            let Some((anchor, rate)) = self.try_row(region, row) else { continue };
             if self.layout.row() == 0 || rate < self.rate - self.rate / MIN_GAIN {
                 self.layout.copy_from(&self.trial);
                 (self.anchor, self.rate, is_new) = (anchor, rate, true);
@@ -183,15 +187,23 @@ impl Search {
             self.layout.push(Field::plain(1, false));
             (self.anchor, self.rate) = (0, rate(1, 1));
         } else if is_new
-            && row > PLANE_CONTEXTS
+            && row > NOISE_CONTEXT
             && let Some(sample) = sample_of(region, row, self.anchor)
         {
             contexts::share(&sample, &mut self.layout, &mut self.planes);
         }
-        self.note_check(end);
+        self.note_check(end, 0);
         let is_young = region.bytes.len() < MIN_REGION && end < MIN_REGION as u64;
-        self.search_at = if is_young { end + 1 } else { end + TERM * self.check_spacing() };
-        self.least = self.rate;
+        self.search_at = if is_young { end + 1 } else { end + TERM };
+        (self.first, self.least) = (self.rate, self.rate);
+    }
+
+    /// Makes `trial` a layout for this size of `row`, and returns its anchor and its rate.
+    fn try_row(&mut self, region: Region<'_>, row: usize) -> Option<(usize, Rate)> {
+        let small = Sample::new(region, row, 0, runs_in(CUT_SAMPLE_BYTES, row))?;
+        let anchor = fields::cut(&small, &mut self.trial);
+        let sample = sample_of(region, row, anchor)?;
+        Some((anchor, sample.rate(fields::retune(&sample, &mut self.trial))))
     }
 }
 
@@ -210,7 +222,11 @@ fn region_of(content: Content<'_>) -> (Region<'_>, u64) {
 }
 
 fn sample_of(region: Region<'_>, row: usize, anchor: usize) -> Option<Sample<'_>> {
-    Sample::new(region, row, anchor, (SAMPLE_BYTES / RUN / row).clamp(MIN_RUNS, MAX_RUNS))
+    Sample::new(region, row, anchor, runs_in(SAMPLE_BYTES, row))
+}
+
+fn runs_in(bytes: usize, row: usize) -> usize {
+    (bytes / RUN / row).clamp(MIN_RUNS, MAX_RUNS)
 }
 
 /// The best of the `guesses` whose rough rate is within its `limit`.
@@ -231,6 +247,7 @@ fn shortlist(
     }
     let mut close = rated.into_iter().flatten().filter(|&(rate, _)| rate <= bar);
     let Some((rate, row)) = close.next() else { return [None; 2] };
-    let second = close.min().filter(|&(other, row)| other < rate && row <= NARROW_ROW);
+    let second =
+        close.min().filter(|&(other, row)| other < rate - rate / MIN_GAIN && row <= NARROW_ROW);
     [Some(row), second.map(|(_, row)| row)]
 }

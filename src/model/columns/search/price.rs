@@ -1,11 +1,9 @@
 //! What a field would cost in a sample, and the order and factor that suit it best. Prices are in the
 //! units of `samples::entropy`.
 
-use core::ops::ControlFlow;
-
 use fearless_simd::dispatch;
 
-use super::super::layout::{Field, MAX_ORDER};
+use super::super::layout::{Field, MAX_ORDER, MAX_SIZE};
 use super::super::numbers::Divisor;
 use super::factor::Factors;
 use super::sample::{MAX_RUNS, RUN, Residuals, Sample};
@@ -19,8 +17,29 @@ const ORDER_TOLL: i32 = BIT / 128;
 /// For each row. An order whose residuals are this much longer than the shortest is still priced.
 const LENGTH_DOUBT: i32 = BIT / 4;
 
-/// A field, and its price.
-pub(super) type Offer = (Field, i32);
+/// For each row: a plane that costs this much is noise, if it lies below one that costs `BUSY`.
+/// That second sign is needed, since a sample errs by more than a code for near-noise saves.
+pub(super) const NOISE: i32 = 8 * BIT - BIT / 4;
+const BUSY: i32 = 2 * BIT;
+
+/// The bits in a number, by its leading zeros. Given the subtraction, the compiler makes vector code that
+/// takes twice as long, since few processors count zeros in vectors.
+static LENGTHS: [u8; 65] = {
+    let (mut lengths, mut zeros) = ([0; 65], 0);
+    while zeros < 64 {
+        lengths[zeros] = 64 - zeros as u8;
+        zeros += 1;
+    }
+    lengths
+};
+
+#[derive(Clone, Copy)]
+pub(super) struct Offer {
+    pub(super) field: Field,
+    pub(super) price: i32,
+    /// How many of its lowest planes are noise.
+    pub(super) noisy: u8,
+}
 
 /// One field of a sample, taken in hand.
 pub(super) struct Pricer {
@@ -67,9 +86,10 @@ impl Pricer {
         self.lengths[1] == 0
     }
 
-    /// The best way to code the field in hand; `None` if none costs less than `limit`.
-    pub(super) fn best(&mut self, limit: i32) -> Option<Offer> {
-        let (shortest, mut best) = (self.shortest_order(), None);
+    /// The best way to code the field in hand; `None` if none costs less than `limit`. The way that is
+    /// `known` is left out.
+    pub(super) fn best(&mut self, limit: i32, known: Option<&Field>) -> Option<Offer> {
+        let (shortest, mut best) = (self.shortest_order(), None::<Offer>);
         let is_close = |order: usize| {
             self.lengths[order] <= self.lengths[shortest] + self.rows() * LENGTH_DOUBT
         };
@@ -83,23 +103,30 @@ impl Pricer {
             let Factors { bold, safe } = self.factors[order.min(1)];
             for factor in [safe, bold].into_iter().take(1 + usize::from(bold != safe)) {
                 let field = Field { order: order as u8, factor, ..self.field };
-                let price = self.price(&field, best.map_or(limit, |(_, price)| price));
-                best = price.map(|price| (field, price)).or(best);
+                if known != Some(&field) {
+                    best = self.price(field, best.map_or(limit, |best| best.price)).or(best);
+                }
             }
         }
         best
     }
 
-    /// The price of the bytes in hand with the order and factor of `field`, if that is below `limit`.
-    pub(super) fn price(&mut self, field: &Field, limit: i32) -> Option<i32> {
-        let (width, exceptions) = self.code(field);
-        let toll = self.rows() * i32::from(field.order) * ORDER_TOLL;
-        let start = toll + exceptions * (8 * i32::from(field.size) + EXCEPTION_BITS) * BIT;
-        let price = (0..width).try_fold(start, |price, plane| match price < limit {
-            true => ControlFlow::Continue(price + plane_cost(&self.count(plane))),
-            false => ControlFlow::Break(()),
-        });
-        price.continue_value().filter(|&price| price < limit)
+    /// The bytes in hand with the order and factor of `field`, if their price is below `limit`.
+    pub(super) fn price(&mut self, field: Field, limit: i32) -> Option<Offer> {
+        let ((width, exceptions), rows) = (self.code(&field), self.rows());
+        let toll = rows * i32::from(field.order) * ORDER_TOLL;
+        let mut price = toll + exceptions * (8 * i32::from(field.size) + EXCEPTION_BITS) * BIT;
+        let mut costs = [0; MAX_SIZE];
+        for (plane, cost) in costs[..width].iter_mut().enumerate() {
+            if price >= limit {
+                return None;
+            }
+            *cost = plane_cost(&self.count(plane));
+            price += *cost;
+        }
+        let is_noise = |pair: &&[i32]| pair[0] >= rows * NOISE && pair[1] >= rows * BUSY;
+        let noisy = costs.windows(2).take_while(is_noise).count() as u8;
+        (price < limit).then_some(Offer { field, price, noisy })
     }
 
     /// Finds the coded values of `field`. Returns how many planes they need, and how many exceptions.
@@ -107,7 +134,10 @@ impl Pricer {
         let residuals = self.residuals[usize::from(field.order)][..self.runs].as_flattened();
         let (divisor, mut all, mut exceptions) = (Divisor::of(field), 0, 0);
         for (value, &residual) in self.values.iter_mut().zip(residuals) {
-            let coded = divisor.code(residual);
+            let coded = match field.factor {
+                1 => Some((residual << 1 ^ residual >> 63) as u64),
+                _ => divisor.code(residual),
+            };
             *value = coded.unwrap_or(0);
             exceptions += i32::from(coded.is_none());
             all |= *value;
@@ -137,16 +167,18 @@ impl Pricer {
 
     #[inline(always)]
     fn survey(&mut self) {
-        for (factors, runs) in self.factors.iter_mut().zip(&self.residuals) {
+        let [numbers, differences, ..] = &self.residuals;
+        self.factors = match self.field.size {
             // A code for single bytes gains nothing from their being smaller.
-            let may_have_any = self.field.size > 1;
-            *factors = if may_have_any { Factors::of(&runs[..self.runs]) } else { Factors::NONE };
-        }
+            1 => [Factors::NONE; 2],
+            _ => Factors::of(&numbers[..self.runs], &differences[..self.runs]),
+        };
         for (order, runs) in self.residuals.iter().enumerate() {
             let (shift, mut bits) = (self.factors[order.min(1)].bold.ilog2(), 0);
             for residual in runs[..self.runs].as_flattened() {
                 let quotient = residual >> shift;
-                bits += i64::BITS - (quotient << 1 ^ quotient >> 63).leading_zeros();
+                bits +=
+                    u32::from(LENGTHS[(quotient << 1 ^ quotient >> 63).leading_zeros() as usize]);
             }
             self.lengths[order] = BIT * bits as i32;
         }

@@ -1,5 +1,7 @@
 //! Short runs of rows from all over a region, and the numbers that a field would have in them.
 
+use core::num::Wrapping;
+
 use super::super::layout::{Field, MAX_ORDER, MAX_SIZE};
 use crate::model::samples::entropy::{BIT, MAX_SAMPLE, plane_cost};
 use crate::model::samples::scattered;
@@ -112,24 +114,22 @@ impl<'a> Sample<'a> {
     pub(super) fn load(&self, field: &Field, residuals: &mut Residuals) {
         // At the top of a word, a number wraps by itself.
         let spare = 64 - 8 * u32::from(field.size);
-        let number = |at: usize| {
-            let word = self.bytes[at..].first_chunk().copied().unwrap_or_default();
-            match field.is_big_endian {
-                true => i64::from_be_bytes(word) >> spare << spare,
-                false => i64::from_le_bytes(word) << spare,
-            }
-        };
         for (run, start) in self.starts[..self.runs].iter().enumerate() {
+            let bytes = &self.bytes[start + usize::from(field.offset)..];
             let mut numbers = [0; MAX_ORDER + RUN];
-            for (index, slot) in numbers.iter_mut().enumerate() {
-                *slot = number(start + usize::from(field.offset) + index * self.row);
+            for (index, number) in numbers.iter_mut().enumerate() {
+                let word = bytes[index * self.row..].first_chunk().copied().unwrap_or_default();
+                *number = i64::from_le_bytes(word);
             }
-            for of_order in residuals.iter_mut() {
-                for (slot, number) in of_order[run].iter_mut().zip(&numbers[MAX_ORDER..]) {
-                    *slot = number >> spare;
-                }
-                for at in (1..numbers.len()).rev() {
-                    numbers[at] = numbers[at].wrapping_sub(numbers[at - 1]);
+            let numbers = match field.is_big_endian {
+                true => numbers.map(|word| word.swap_bytes() >> spare << spare),
+                false => numbers.map(|word| word << spare),
+            };
+            for index in 0..RUN {
+                let [a, b, c, d] = [0, 1, 2, 3].map(|age| Wrapping(numbers[index + age]));
+                let orders = [d, d - c, (d - c) - (c - b), (d - a) - (c - b) * Wrapping(3)];
+                for (of_order, residual) in residuals.iter_mut().zip(orders) {
+                    of_order[run][index] = residual.0 >> spare;
                 }
             }
         }

@@ -22,13 +22,13 @@ const GOOD_PROMISE: Rate = 10;
 /// To `match`, sound and measurements look like noise. That is a rate above this.
 const NOISY: Rate = 3 << 18;
 /// Rates to beat that differ by less than one part in this many suggest the same content.
-const LIKENESS: Rate = 8;
+const LIKENESS: Rate = 4;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Thrift {
     /// The position by which content has paid for all work in vain.
     paid_at: u64,
-    /// The rate to beat in the last contest, and in the last that a layout lost.
+    /// The rate to beat in the last contest, and in the last that was searched in vain.
     bar: Rate,
     lost_to: Rate,
     /// Whether the last block is known to be no program or text, so that any promise will do.
@@ -63,6 +63,7 @@ impl Thrift {
         if self.paid_at <= end {
             self.paid_at += bytes as u64 * ROUGH_COST;
         }
+        self.lost_to = self.bar;
     }
 
     /// Notes that rows of so many `bytes` in all were cut, and `coded` bytes coded, in vain.

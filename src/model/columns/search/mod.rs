@@ -42,8 +42,10 @@ const MAX_CHECK_SPACING: u64 = 512 << 10;
 const RATE_TOLERANCE: Rate = 8;
 const LOW_RATE: Rate = 40 << 10;
 const RATE_SLACK: Rate = 2 << 10;
-/// Or until it has fallen to a part in this many: the layout may come from a block of mixed content.
-const RATE_FALL: Rate = 3;
+/// Or until it falls to so many quarters. A new layout may come from a block of mixed content, so its first
+/// check is stricter.
+const FIRST_FALL: Rate = 3;
+const LATER_FALL: Rate = 1;
 /// Or for this much content, since content can change and leave the rate as it was.
 const TERM: u64 = 4 << 20;
 /// A longer row, or a new layout, must save one part in this many, which a sample can err by.
@@ -56,10 +58,11 @@ pub(crate) struct Search {
     layout: Layout,
     /// The position of a row's start in the segment, modulo the row.
     anchor: usize,
-    /// The layout's rate at the last check, at the last search, and the least since then.
+    /// The layout's rate at the last check, and the least since it was found.
     rate: Rate,
-    first: Rate,
     least: Rate,
+    /// Below this rate, the content is no longer what the layout was made for.
+    floor: Rate,
     /// The positions from which a check and a search are due, and at which the last check was made.
     check_at: u64,
     search_at: u64,
@@ -159,8 +162,13 @@ impl Search {
             self.note_check(end, self.layout.row() as u64 * CHECK_SPACING);
         }
         let tolerance = (self.least / RATE_TOLERANCE).max(self.least.min(LOW_RATE)) + RATE_SLACK;
-        let lowest = (self.first / RATE_FALL).saturating_sub(RATE_SLACK);
-        end < self.search_at && (lowest..=self.least + tolerance).contains(&self.rate)
+        let holds = end < self.search_at
+            && (self.floor.saturating_sub(RATE_SLACK)..=self.least + tolerance)
+                .contains(&self.rate);
+        if holds {
+            self.floor = self.floor.min(self.rate * LATER_FALL / 4);
+        }
+        holds
     }
 
     /// At the start of a segment, the spacing grows with the content that there is to judge by.
@@ -195,7 +203,7 @@ impl Search {
         self.note_check(end, 0);
         let is_young = region.bytes.len() < MIN_REGION && end < MIN_REGION as u64;
         self.search_at = if is_young { end + 1 } else { end + TERM };
-        (self.first, self.least) = (self.rate, self.rate);
+        (self.least, self.floor) = (self.rate, self.rate * FIRST_FALL / 4);
     }
 
     /// Makes `trial` a layout for this size of `row`, and returns its anchor and its rate.

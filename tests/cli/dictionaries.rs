@@ -24,6 +24,9 @@ fn lines_train_a_dictionary_that_both_ends_use() {
     }
     assert!(text(sandbox.filter("-l", &stream).silently()).contains(&id));
     assert_eq!(json(sandbox.filter("-l --json", &stream).silently())[0]["dictionaries"][0], id);
+    let rows =
+        sandbox.filter("--compare --model match --coder periodic -D dict", &lines).silently();
+    assert!(text(rows).contains("--coder periodic -D dict"));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use huffpipe::inspect::Frames;
-use huffpipe::{Check, Coder, Limits, Model, Options, write};
+use huffpipe::{Check, Coder, Dictionary, Limits, Model, Options, compress, write};
 
 use crate::frames::*;
 use crate::{columns, messages};
@@ -58,6 +58,7 @@ pub fn all() -> Vec<Case> {
     let searched = |name, input| Case { max_cost: MAX_SEARCH_COST, ..recovered(name, input) };
     let (capped, padded) =
         (Limits::default().max_output(10 << 20), Limits::default().zero_padding(true));
+    let warm = Limits::default().dictionary(dictionary());
     vec![
         refused("window of 1 GiB", |scale| declared(&header(CHECK_END, 30, 12), scale)),
         refused("payload of 2^62 bytes", |scale| declared(&opened(&long_tag(1 << 62)), scale)),
@@ -85,6 +86,10 @@ pub fn all() -> Vec<Case> {
         }),
         decoded("empty streams", |scale| {
             opened(&Content::default().trailer()).repeat(scale * UNIT / 16)
+        }),
+        case(Outcome::Decoded, warm, "empty streams with a dictionary", |scale| {
+            let stream = compress(b"", &Options::messages().dictionary(dictionary()));
+            stream.expect("valid options").repeat(scale * UNIT / 64)
         }),
         case(Outcome::Decoded, padded, "zero padding", |scale| {
             declared(&opened(&Content::default().trailer()), scale)
@@ -249,4 +254,11 @@ fn picture(model: Model, width: u32, scale: usize) -> Vec<u8> {
 fn decoys(frame: &[u8], scale: usize) -> Vec<u8> {
     let decoy = [&header(CHECK_BLOCK, 0, BLOCK_LOG), frame].concat();
     decoy.repeat(scale * UNIT / decoy.len() + 1)
+}
+
+/// One that fills a link's window and uses many contexts, so that starting from it copies much.
+fn dictionary() -> Dictionary {
+    let sample =
+        |number: u32| format!("id={:08x} t={number} ok\n", number.wrapping_mul(0x9E37_79B1));
+    Dictionary::train((0..4000).map(sample), &Options::messages()).expect("there are samples")
 }

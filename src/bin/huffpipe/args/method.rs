@@ -40,7 +40,7 @@ pub struct Method {
     /// Spacing of the restart points that -T, --range and --recover work from [default: 8M]
     #[arg(long, value_name = "SIZE|never", value_parser = values::restart, help_heading = METHOD)]
     pub restart: Option<Restart>,
-    /// How far back a repeat may lie, from 1k to 1G [default: 256k, 1M from -2 on, 32k on links]
+    /// How far back a repeat may lie, from 1k to 1G [default: 256k, 1M from -2 on, 32k with a preset]
     #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = METHOD)]
     pub window: Option<u64>,
     /// With 2, use all that release 1.1 can decode [default: 1, unless a flag needs 2]

@@ -24,7 +24,7 @@ pub const EXAMPLES: [(&str, &str); 10] = [
     ("huffpipe FILE", "Write FILE.hfp and keep FILE"),
     ("huffpipe -d FILE.hfp", "Get FILE back"),
     ("tar -I huffpipe -cf DIR.tar.hfp DIR", "Pack a folder"),
-    ("tail -f LOG | huffpipe --messages >LOG.hfp", "Compress lines as they come"),
+    ("tail -f LOG | huffpipe --messages >OUT", "Compress lines as they come"),
     ("huffpipe --listen 9000 -o COPY </dev/null", "Receive a file"),
     ("huffpipe --connect 9000 -i FILE", "Send it"),
     ("huffpipe --listen 7000 --connect 7001", "Compress any TCP protocol"),

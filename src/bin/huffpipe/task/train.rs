@@ -61,11 +61,13 @@ pub fn run(settings: &Settings) -> Result<(), Failure> {
     };
     let without = size(&settings.options).map_err(failed)?;
     let with = size(&settings.options.clone().dictionary(dictionary)).map_err(failed)?;
-    let what =
-        if is_by_line { format!("runs of {LINES_PER_STREAM} lines") } else { "samples".into() };
+    let (count, what) = match is_by_line {
+        true => (samples.left_out.iter().map(|run| lines_in(run)).sum(), "line"),
+        false => (samples.left_out.len(), "sample"),
+    };
+    let plural = if count == 1 { "" } else { "s" };
     console.note(format_args!(
-        "{} {what} left out of training take {with} bytes with it and {without} without: {:+.0}%",
-        samples.left_out.len(),
+        "on {count} {what}{plural} left out of training: {with} bytes with it and {without} without, {:+.0}%",
         100.0 * (with as f64 / without as f64 - 1.0),
     ));
     // A dictionary is a burden to keep, which a hundredth does not repay.
@@ -74,6 +76,10 @@ pub fn run(settings: &Settings) -> Result<(), Failure> {
             .warn("the dictionary gains nothing: the samples are long, or have little in common");
     }
     Ok(())
+}
+
+fn lines_in(content: &[u8]) -> usize {
+    content.split_inclusive(|&byte| byte == b'\n').count()
 }
 
 /// The samples to train on. It ends at the first failure.

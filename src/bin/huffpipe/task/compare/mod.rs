@@ -24,7 +24,12 @@ use crate::task::report::Report;
 const SAMPLE: u64 = 32 << 20;
 
 pub fn run(settings: &Settings) -> Result<(), Failure> {
-    let candidates = candidates(&settings.method, settings.flush == Some(Flush::Line));
+    let mut candidates = candidates(&settings.method, settings.flush == Some(Flush::Line));
+    if let Some(path) = settings.dictionaries.first() {
+        for Candidate { flags, .. } in &mut candidates {
+            *flags = format!("{flags} -D {}", path.display()).trim_start().to_owned();
+        }
+    }
     let mut is_first = true;
     Report::on_each(settings, |path, report| {
         let comparison = compare(path, &candidates, settings)?;

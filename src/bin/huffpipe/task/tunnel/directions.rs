@@ -165,12 +165,13 @@ fn decode(
     Ok(Status::Decoded)
 }
 
-/// The usual mistakes are a plain client at the compressed end, and a window above the limit.
+/// The usual mistakes are a plain client at the compressed end, and a missing flag.
 fn explained(error: huffpipe::Error, last_read: &[u8]) -> io::Error {
     let hint = match error {
         huffpipe::Error::NotHuffpipe { offset: 0, .. } => {
             sniff::guess(last_read).map(|guess| format!("it seems to be {guess}"))
         }
+        huffpipe::Error::MissingDictionary { .. } => Some("name its file with -D".into()),
         huffpipe::Error::WindowLimit { needed, .. } => {
             Some(format!("--max-window {needed} allows it"))
         }

@@ -142,6 +142,8 @@ pub struct Server(TcpListener);
 impl Server {
     pub fn new() -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        // The standard backlog drops some of a burst of clients.
+        socket2::SockRef::from(&listener).listen(2048).unwrap();
         listener.set_nonblocking(true).unwrap();
         Self(listener)
     }

@@ -40,7 +40,6 @@ pub const MODELS: &[ModelChoice] = &[
     lossless(Model::Delta, "Each byte minus the one before it", &[]),
     lossless(Model::Match, "Repeats (LZ77)", &[Level, Window]),
     lossless(Model::Samples, "16- and 32-bit numbers", &[Channels, Window]),
-    lossless(Model::Columns, "Records of a fixed size, and wide numbers (format 2)", &[Window]),
     // It leaves what is no image to `auto`.
     lossless(Model::Image, "8-bit pixels, predicted from their neighbours", Tuning::ALL),
     lossless(Model::Runs, "Run lengths", &[]),
@@ -51,6 +50,7 @@ pub const MODELS: &[ModelChoice] = &[
         "Messages, as earlier ones with fields changed (format 2)",
         &[Level, Window],
     ),
+    lossless(Model::Columns, "Records of a fixed size, and wide numbers (format 2)", &[Window]),
 ];
 pub const CODERS: &[Choice<Coder>] = &[
     Choice(Coder::Auto, "Adaptive or periodic for short blocks, canonical for long ones"),

@@ -13,7 +13,7 @@ use crate::race::{Results, Traffic};
 const ZSTD_DICTIONARY: usize = 32 << 10;
 const CONNECTION: usize = 20;
 
-fn halves<'a>(mut samples: Vec<&'a [u8]>) -> [Vec<&'a [u8]>; 2] {
+fn halves(mut samples: Vec<&[u8]>) -> [Vec<&[u8]>; 2] {
     let second = samples.split_off(samples.len() / 2);
     [samples, second]
 }

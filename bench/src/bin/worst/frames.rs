@@ -1,6 +1,6 @@
 //! Frames that no encoder would write, put together from spec/format.md.
 
-use flate2::Crc;
+use crc32fast::Hasher as Crc;
 
 /// The largest window that the default limits allow, and the largest block limit of the format.
 pub const WINDOW_LOG: u8 = 23;
@@ -48,14 +48,17 @@ impl Content {
         self.1.update(piece);
     }
 
+    fn crc(&self) -> [u8; 4] {
+        self.1.clone().finalize().to_le_bytes()
+    }
+
     pub fn trailer(&self) -> Vec<u8> {
-        [&[0x7F][..], &varint(self.0), &self.1.sum().to_le_bytes()].concat()
+        [&[0x7F][..], &varint(self.0), &self.crc()].concat()
     }
 
     /// A restart point in the stream that begins with `header`.
     pub fn restart(&self, header: &[u8]) -> Vec<u8> {
-        let mut fields =
-            [&header[..8], &self.0.to_le_bytes(), &self.1.sum().to_le_bytes()].concat();
+        let mut fields = [&header[..8], &self.0.to_le_bytes(), &self.crc()].concat();
         fields[5] |= RESTART;
         sealed(&fields, 4)
     }
@@ -63,7 +66,7 @@ impl Content {
 
 /// `bytes` and `width` bytes of their CRC.
 pub fn sealed(bytes: &[u8], width: usize) -> Vec<u8> {
-    [bytes, &Content::of(bytes, 1).1.sum().to_le_bytes()[..width]].concat()
+    [bytes, &Content::of(bytes, 1).crc()[..width]].concat()
 }
 
 pub fn header(flags: u8, window_log: u8, block_log: u8) -> Vec<u8> {

@@ -148,7 +148,8 @@ pub fn all() -> Vec<Case> {
                 let start = [method(UNKNOWN_MODEL, CANONICAL, &[]), long_tag(len as u64)];
                 [header(CHECK_BLOCK, 0, BLOCK_LOG), start.concat()].concat()
             };
-            (0..count).flat_map(decoy).chain(vec![0; BLOCK]).collect()
+            // The tail grows too, or linear time for the decoys would look like more.
+            (0..count).flat_map(decoy).chain(vec![0; scale * BLOCK]).collect()
         }),
         searched("recovery: blocks that are cut off", |scale| {
             decoys(&long_tag(BLOCK as u64), scale)

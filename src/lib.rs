@@ -36,47 +36,33 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
-#[cfg(feature = "std")]
-mod adapter;
 mod bits;
 mod coder;
 mod dictionary;
-#[cfg(feature = "std")]
-mod duplex;
 mod error;
 mod format;
+#[cfg(feature = "std")]
+mod io;
 mod limits;
 mod model;
 mod one_shot;
 mod options;
-#[cfg(feature = "std")]
-mod seek;
 mod simd;
 mod symbols;
 #[cfg(test)]
 mod testing;
 
-#[cfg(feature = "std")]
-pub mod bufread;
 #[cfg(all(fuzzing, feature = "std"))]
 #[doc(hidden)]
 pub mod fuzzing;
-#[cfg(feature = "std")]
-pub mod inspect;
-#[cfg(feature = "std")]
-pub mod parallel;
 pub mod raw;
-#[cfg(feature = "std")]
-pub mod read;
-#[cfg(feature = "tokio")]
-pub mod tokio;
-#[cfg(feature = "std")]
-pub mod write;
 
 pub use dictionary::Dictionary;
-#[cfg(feature = "std")]
-pub use duplex::Duplex;
 pub use error::{Damage, Error};
+#[cfg(feature = "tokio")]
+pub use io::tokio;
+#[cfg(feature = "std")]
+pub use io::{Duplex, bufread, inspect, parallel, read, write};
 pub use limits::Limits;
 pub use one_shot::{compress, decompress};
 pub use options::{Check, Coder, Model, Options, ParseNameError, Predictor};

@@ -29,7 +29,7 @@ use tokio::io::{AsyncBufRead, AsyncRead, ReadBuf};
 use super::polled::{Direction, complete_read, direct_room};
 #[doc(inline)]
 pub use super::read::Encoder;
-use crate::adapter::{Loan, poll_content};
+use crate::io::shared::{Loan, poll_content};
 use crate::{Limits, raw};
 
 /// Reads streams from `R` and yields their content.

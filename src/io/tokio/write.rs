@@ -21,7 +21,7 @@ use std::io::{self, IoSlice};
 use tokio::io::AsyncWrite;
 
 use super::polled::Direction;
-use crate::adapter::{Outlet, Relay, Sender};
+use crate::io::shared::{Outlet, Relay, Sender};
 use crate::{Limits, Options};
 
 /// Compresses what is written to it into `W`.

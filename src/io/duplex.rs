@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, IoSlice, Read, Write};
 use std::vec::Vec;
 
-use crate::adapter::{Blocking, End, Link, append_to_end, copy_output, unpoll};
+use crate::io::shared::{Blocking, End, Link, append_to_end, copy_output, unpoll};
 use crate::{Limits, Options};
 
 /// Compresses what is written to a blocking connection and decompresses what is read from it: a

@@ -13,10 +13,10 @@
 use std::io::{self, BufRead, ErrorKind, Read};
 use std::vec::Vec;
 
-use crate::adapter::{
+pub use crate::io::seek::SeekDecoder;
+use crate::io::shared::{
     Blocking, append_to_end, copy_output, fill_exactly, poll_content, poll_feed, unpoll,
 };
-pub use crate::seek::SeekDecoder;
 use crate::{Limits, Options, raw};
 
 /// Reads content from `R` and yields it compressed, ending with the trailer when `R` ends.

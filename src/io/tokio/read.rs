@@ -20,7 +20,7 @@ use std::io;
 use tokio::io::{AsyncBufRead, AsyncRead, ReadBuf};
 
 use super::polled::{Direction, complete_read, direct_room, put_some};
-use crate::adapter::{Inlet, Pace, poll_content, poll_feed};
+use crate::io::shared::{Inlet, Pace, poll_content, poll_feed};
 use crate::{Limits, Options, raw};
 
 /// Reads content from `R` and yields it compressed, ending with the trailer when `R` ends.

@@ -12,7 +12,7 @@
 
 use std::io::{self, IoSlice, Write};
 
-use crate::adapter::{Blocking, Relay, Sender, unpoll};
+use crate::io::shared::{Blocking, Relay, Sender, unpoll};
 use crate::{Limits, Options};
 
 /// Compresses what is written to it into `W`.

@@ -20,7 +20,7 @@ use core::task::Poll;
 use std::io::{self, BufRead, Read};
 use std::vec::Vec;
 
-use crate::adapter::{
+use crate::io::shared::{
     Blocking, Loan, append_to_end, copy_output, fill_exactly, poll_content, unpoll,
 };
 #[doc(inline)]

@@ -9,8 +9,8 @@ use std::vec::Vec;
 
 use super::buffers::{CAPACITY, CHUNK, Outbox};
 use super::pool::{self, Cancelled, Pool, Until, Worker};
-use crate::adapter::Failure;
 use crate::format::{Frame, Stop, Summary};
+use crate::io::shared::Failure;
 use crate::raw::{self, Part, Place, Resumption, Status};
 use crate::{Error, Limits};
 

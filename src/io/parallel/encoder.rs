@@ -5,7 +5,7 @@ use core::task::Poll;
 use std::io::{self, IoSlice, Write};
 
 use super::segment_dealer::SegmentDealer;
-use crate::adapter::{Blocking, Deferred, unpoll};
+use crate::io::shared::{Blocking, Deferred, unpoll};
 use crate::{Options, write};
 
 /// Compresses what is written to it into `W`, on several threads.

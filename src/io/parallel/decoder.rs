@@ -5,7 +5,7 @@ use core::task::Poll;
 use std::io::{self, IoSlice, Write};
 
 use super::frame_dealer::FrameDealer;
-use crate::adapter::{Blocking, Deferred, Failure, unpoll};
+use crate::io::shared::{Blocking, Deferred, Failure, unpoll};
 use crate::{Limits, write};
 
 /// Decompresses what is written to it into `W`, on several threads.

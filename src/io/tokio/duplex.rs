@@ -9,7 +9,7 @@ use tokio::io::{AsyncBufRead, AsyncRead, AsyncWrite, ReadBuf};
 
 use super::polled::{Direction, complete_read, direct_room};
 use super::waiter::Waiter;
-use crate::adapter::{End, Link, Pace};
+use crate::io::shared::{End, Link, Pace};
 use crate::raw::Status;
 use crate::{Limits, Options};
 

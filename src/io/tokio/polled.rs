@@ -7,7 +7,7 @@ use std::io;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
 use super::budget::Budget;
-use crate::adapter::{Inlet, Outlet, Pace};
+use crate::io::shared::{Inlet, Outlet, Pace};
 use crate::raw;
 
 /// What one direction of an async adapter keeps from call to call.

@@ -5,8 +5,8 @@ use std::vec::Vec;
 
 use super::buffers::{CHUNK, Outbox};
 use super::pool::{self, Cancelled, Pool, Until, Worker};
-use crate::adapter::Failure;
 use crate::format::Summary;
+use crate::io::shared::Failure;
 use crate::raw::{self, Framer, SegmentStart, Tally};
 use crate::{Error, Options};
 

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::vec::Vec;
 
-use crate::adapter::{Blocking, Outlet, unpoll};
+use crate::io::shared::{Blocking, Outlet, unpoll};
 
 /// How much input a thread is handed at a time: enough to hide the cost of waking it.
 pub(super) const CHUNK: usize = 256 << 10;

@@ -5,6 +5,10 @@
 //! | Samples as they came, beyond the window | The coders' counts, and which bytes change. |
 //! | Picked samples | Common content that the latest ones lack. |
 //! | The latest samples | The present values, and which kind follows which. |
+//!
+//! Loading limits a dictionary's window, its content and its file. The first two follow from
+//! [`MAX_HISTORY`] and [`LESSON_BYTES`]. The file's size depends on the samples and the options, so it
+//! is measured against [`MAX_STREAM`].
 
 use alloc::vec::Vec;
 
@@ -17,6 +21,9 @@ use crate::{Check, Error, Options};
 const MAX_HISTORY: usize = 64 << 10;
 /// Counts have settled after this much, and more only makes the file larger.
 const LESSON_BYTES: usize = 128 << 10;
+/// Loading accepts a file of 1 MiB, which has 13 bytes around its stream. Only tiny samples come near
+/// that: each is a block, whose framing can be many times its content.
+const MAX_STREAM: usize = (1 << 20) - 13;
 /// A longer sample is no message or small file, and is cut into pieces that are like one.
 const MAX_SAMPLE: usize = 32 << 10;
 const PIECE: usize = 2 << 10;
@@ -59,8 +66,21 @@ impl Training {
         let picked = cover::pick(&samples, latest, room);
         let lesson = split_tail(earlier, LESSON_BYTES).1;
 
-        let (mut encoder, mut stream) = (Encoder::with_options(self.options), Vec::new());
-        for mut sample in lesson.iter().chain(&picked).chain(latest).copied() {
+        // The later a sample stands, the more it matters, so the earlier ones make room. This ends,
+        // since a single sample of `MAX_SAMPLE` bytes always fits.
+        let mut chosen = [lesson, &picked, latest].concat();
+        loop {
+            match self.encode(&chosen)? {
+                stream if stream.len() <= MAX_STREAM => return Ok(stream),
+                _ => chosen = chosen.split_off(chosen.len().div_ceil(4)),
+            }
+        }
+    }
+
+    /// A stream with a flush after each of the `samples`.
+    fn encode(&self, samples: &[&[u8]]) -> Result<Vec<u8>, Error> {
+        let (mut encoder, mut stream) = (Encoder::with_options(self.options.clone()), Vec::new());
+        for mut sample in samples.iter().copied() {
             while !sample.is_empty() {
                 sample = &sample[encoder.push(sample)?..];
                 encoder.flush()?;

@@ -1,14 +1,22 @@
 //! What training takes, and what it gains.
 
-use huffpipe::{Dictionary, Error, Model, Options};
+use huffpipe::{Check, Coder, Dictionary, Error, Model, Options};
+use proptest::prelude::*;
+use proptest::sample::select;
 
-use crate::common::{log, noise};
+use crate::common::{CODERS, MODELS, log, noise, pnm, seeded};
 use crate::{assert_round_trip, readings, send, trained};
+
+/// The content of a dictionary's stream, which stands between the file's length field and its id.
+fn content_of(dictionary: &Dictionary) -> Vec<u8> {
+    let file = dictionary.to_bytes();
+    huffpipe::decompress(&file[9..file.len() - 4]).unwrap()
+}
 
 #[test]
 fn a_short_connection_takes_less_than_half() {
     let (options, messages) = (Options::messages(), readings(2, 20));
-    let options = options.check(huffpipe::Check::End);
+    let options = options.check(Check::End);
     let size = assert_round_trip(&messages, &options, &trained(1, &options));
     assert!(2 * size < send(&messages, &options).len(), "{size}");
 }
@@ -64,6 +72,16 @@ fn memory_and_the_file_stay_bounded() {
 }
 
 #[test]
+fn where_tiny_samples_overfill_the_file_the_earliest_make_room() {
+    let options = Options::default().window(64 << 10).model(Model::Samples).coder(Coder::Periodic);
+    let content = [vec![b'\n'; 400_000], b"the latest".to_vec()].concat();
+    let dictionary = Dictionary::train(content.chunks(1), &options).unwrap();
+    let kept = content_of(&dictionary);
+    assert!(content.ends_with(&kept) && kept.len() >= 64 << 10, "{}", kept.len());
+    assert_round_trip(&[content[399_900..].to_vec()], &options, &dictionary);
+}
+
+#[test]
 fn what_cannot_be_trained_for_is_named() {
     let name = |samples: &[&str], options: Options| match Dictionary::train(samples, &options) {
         Err(Error::InvalidOption { name, .. }) => name,
@@ -74,4 +92,48 @@ fn what_cannot_be_trained_for_is_named() {
     assert_eq!(name(&["a"], Options::default().format(1)), "format");
     assert_eq!(name(&["a"], Options::default().level(0)), "level");
     assert_eq!(name(&["a"], Options::default().lossy(50)), "lossy");
+}
+
+fn any_lossless_options() -> impl Strategy<Value = Options> {
+    let presets = select(vec![Options::default(), Options::link(), Options::messages()]);
+    let models = MODELS.map(|model| if model == Model::Dct { Model::Auto } else { model });
+    let methods = (select(models.to_vec()), select([&CODERS[..], &[Coder::Auto]].concat()));
+    let sizes = (prop::option::of(10..=23), select(&[None, Some(1024), Some(1 << 20)]));
+    let checks = select(&[Check::Block, Check::Short, Check::End]);
+    (presets, methods, sizes, checks, 1..=9u8).prop_map(
+        |(preset, (model, coder), (window_log, restart), check, level)| {
+            let options = preset.model(model).coder(coder).restart(restart).check(check);
+            window_log.into_iter().fold(options.level(level), |it, log| it.window(1u64 << log))
+        },
+    )
+}
+
+/// More content than a dictionary takes, of the kinds that need the most blocks or gain the least.
+fn costly_content(kind: usize) -> Vec<u8> {
+    const LEN: usize = 200_000;
+    let repeated = |unit: &[u8]| unit.iter().copied().cycle().take(LEN).collect();
+    match kind {
+        0 => repeated(b"\n"),
+        1 => noise(1, LEN),
+        2 => log(1, LEN),
+        // A block ends at each image, and a stored one within each stream's magic.
+        3 => repeated(&pnm(1, 1, 1, 1)),
+        _ => repeated(b"\xF8HFP"),
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(64))]
+
+    #[test]
+    fn whatever_training_writes_loads_and_works(
+        options in any_lossless_options(),
+        kind in 0..5usize,
+        sample_len in prop_oneof![2 => Just(1usize), 1 => 2..20usize, 1 => 20..40_000usize],
+    ) {
+        let content = costly_content(kind);
+        let file = Dictionary::train(content.chunks(sample_len), &options).unwrap().to_bytes();
+        let messages: Vec<_> = content[..300].chunks(sample_len).map(<[u8]>::to_vec).collect();
+        assert_round_trip(&messages, &options, &Dictionary::from_bytes(&file).unwrap());
+    }
 }

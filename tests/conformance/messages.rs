@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use crate::accepted;
-use crate::common::{CODERS, MODELS, Rng, noise, seeded};
+use crate::common::{CODERS, MODELS, Rng, log, noise, pnm, seeded, signal};
 use crate::encoded::methods;
 use crate::mutations::{agreed, mutated};
 use crate::reference::Settings;
@@ -79,6 +79,40 @@ fn the_preset_takes_template_and_holds_its_own_against_a_link_on_every_kind_of_t
     // Where most of the bytes are random, both can only pass them on.
     assert!(ratios.iter().all(|&ratio| ratio < 1.01), "{ratios:?}");
     assert!(ratios.iter().filter(|&&ratio| ratio < 0.85).count() > SENDERS.len() / 2, "{ratios:?}");
+}
+
+/// The specification's "A decoder for messages alone" tells implementers what they can leave out.
+#[test]
+fn a_decoder_for_messages_alone_meets_only_what_the_specification_lists() {
+    let assert_within_subset = |messages: &[Vec<u8>], options: &Options| {
+        let stream = carried(messages, options);
+        assert_eq!(stream[4..8], [2, 0x10, 15, 14]);
+        for frame in Frames::new(&stream[..]).skip(1) {
+            match frame.unwrap().kind {
+                Kind::Block { method: None | Some((Model::Template, Coder::Periodic)), .. } => {}
+                Kind::Trailer { .. } => {}
+                other => panic!("{other:?} with {options:?}"),
+            }
+        }
+    };
+    let named = Options::messages().model(Model::Template).coder(Coder::Periodic);
+    for sender in SENDERS {
+        let mut messages = traffic(sender, 1, 100);
+        messages.extend([log(1, 40_000), signal(1, 40_000)]);
+        assert_within_subset(&[&messages[..], &[pnm(1, 64, 64, 1)]].concat(), &named);
+        messages.iter_mut().for_each(|message| message.truncate(4095));
+        assert_within_subset(&messages, &Options::messages());
+    }
+}
+
+#[test]
+fn the_encoder_takes_the_scales_that_the_specification_lists() {
+    let scales = [2, 2, 2, 2, 5, 11, 23, 46, 64, 64];
+    for (window_log, scale) in (10..).zip(scales) {
+        let options = Options::messages().window(1 << window_log);
+        let stream = stream_of(&traffic(traffic::readings, 1, 1), &options);
+        assert_eq!(stream[10..14], [0x71, 0x45, 1, 0x80 + scale], "{window_log}");
+    }
 }
 
 #[test]

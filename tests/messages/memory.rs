@@ -4,8 +4,8 @@ use allocation_counter::measure;
 use huffpipe::Options;
 use huffpipe::raw::{Decoder, Encoder, Status};
 
-use crate::common::log;
-use crate::traffic::{self, SENDERS, send, traffic};
+use crate::common::{Rng, log};
+use crate::traffic::{self, SENDERS, Sender, send, traffic};
 
 const KIB: i64 = 1 << 10;
 
@@ -30,32 +30,45 @@ fn held(messages: &[Vec<u8>], options: &Options) -> i64 {
     exchange.bytes_current
 }
 
-#[test]
-fn a_link_stays_within_192_kib() {
-    for (number, sender) in SENDERS.into_iter().enumerate() {
-        let bytes = held(&traffic(sender, 1, 2000), &Options::messages());
-        assert!(bytes <= 192 * KIB, "sender {number}: {bytes}");
-    }
+/// A coder grows with each rare symbol that it meets, so a short connection would hold too little.
+fn long_connection(sender: Sender) -> Vec<Vec<u8>> {
+    let (mut rng, mut bytes) = (Rng(1), 0);
+    let messages = (0..20_000).map(|number| sender(number, &mut rng));
+    let fits = |message: &Vec<u8>| {
+        bytes += message.len();
+        bytes < 3 << 20
+    };
+    messages.take_while(fits).collect()
+}
+
+/// The two windows are the least that the ends can hold, so a measurement that misses them fails too.
+#[track_caller]
+fn assert_every_sender_stays_within(most: i64, window: i64) {
+    let options = Options::messages().window(window as u64);
+    let bytes = SENDERS.map(|sender| held(&long_connection(sender), &options));
+    assert!(bytes.iter().all(|bytes| (2 * window..=most).contains(bytes)), "{bytes:?}");
 }
 
 #[test]
-fn with_a_small_window_it_stays_within_64_kib() {
-    for (number, sender) in SENDERS.into_iter().enumerate() {
-        let bytes = held(&traffic(sender, 1, 2000), &Options::messages().window(4096));
-        assert!(bytes <= 64 * KIB, "sender {number}: {bytes}");
-    }
+fn a_link_stays_within_192_kib() {
+    assert_every_sender_stays_within(192 * KIB, 32 * KIB);
+}
+
+#[test]
+fn with_a_small_window_it_stays_within_70_kib() {
+    assert_every_sender_stays_within(70 * KIB, 4 * KIB);
 }
 
 #[test]
 fn the_memory_for_a_large_message_is_given_back() {
     let short = traffic(traffic::readings, 1, 1500);
     for options in [Options::link(), Options::messages()] {
-        let with = |large: Vec<u8>, after: usize| {
-            held(&[&short[..], &[large], &short[..after]].concat(), &options)
-        };
-        for (len, after) in [(12_000, 0), (1 << 20, 0), (1 << 20, 20)] {
-            let bytes = with(log(1, len), after);
-            assert!(bytes <= 192 * KIB, "{bytes} after {len} bytes with {options:?}");
+        let usual = held(&short, &options);
+        // The tables for long blocks stay until short messages have followed.
+        for (len, after, extra) in [(12_000, 0, 12), (1 << 20, 0, 36), (1 << 20, 20, 12)] {
+            let bytes = held(&[&short[..], &[log(1, len)], &short[..after]].concat(), &options);
+            let most = (usual + extra * KIB).min(192 * KIB);
+            assert!(bytes <= most, "{bytes} against {usual} after {len} bytes with {options:?}");
         }
     }
 }

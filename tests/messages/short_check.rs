@@ -22,9 +22,9 @@ fn it_costs_two_bytes_a_block() {
 }
 
 #[test]
-fn tiny_replies_shrink() {
-    let replies = vec![b"+OK\r\n".to_vec(); 1000];
-    assert!(stream_of(&replies, &short()).len() < 5 * replies.len());
+fn tiny_replies_take_four_bytes_each() {
+    let size = |count| stream_of(&vec![b"+OK\r\n".to_vec(); count], &short()).len();
+    assert_eq!(size(1100) - size(100), 4 * 1000);
 }
 
 #[test]
@@ -40,16 +40,29 @@ fn random_messages_cost_no_more_than_on_a_link_once_learning_is_given_up() {
 }
 
 #[test]
-fn every_flipped_bit_is_noticed_before_a_wrong_byte_is_handed_out() {
+fn a_flipped_bit_is_noticed_in_its_own_frame_unless_that_decodes_as_before() {
     let messages = traffic(traffic::mixed, 1, 30);
     let (stream, content) = (stream_of(&messages, &short()), messages.concat());
-    for bit in 0..8 * stream.len() {
-        let (mut damaged, mut decoded) = (stream.clone(), Vec::new());
-        damaged[bit / 8] ^= 1 << (bit % 8);
-        let result = read::Decoder::new(&damaged[..]).read_to_end(&mut decoded);
-        assert!(content.starts_with(&decoded), "bit {bit}");
-        assert!(result.is_err() || decoded == content, "bit {bit}");
+    let (mut lengths, mut before) = (messages.iter().map(Vec::len), 0);
+    for frame in frames(&stream) {
+        let (start, end) = (frame.offset as usize, (frame.offset + frame.size) as usize);
+        let is_block = matches!(frame.kind, Kind::Block { .. });
+        let after = before + if is_block { lengths.next().unwrap() } else { 0 };
+        for bit in 8 * start..8 * end {
+            let (mut damaged, mut decoded) = (stream.clone(), Vec::new());
+            damaged[bit / 8] ^= 1 << (bit % 8);
+            let result = read::Decoder::new(&damaged[..]).read_to_end(&mut decoded);
+            assert!(content.starts_with(&decoded), "bit {bit}");
+            // Another scale, or another copy of the same bytes, can say the same. No other check can.
+            if is_block && bit / 8 < end - 2 && decoded.len() >= after {
+                assert!(result.is_err() || decoded == content, "bit {bit}");
+            } else {
+                assert_eq!((result.is_err(), decoded.len()), (true, before), "bit {bit}");
+            }
+        }
+        before = after;
     }
+    assert_eq!(before, content.len());
 }
 
 #[test]

@@ -11,27 +11,53 @@ fn choices(content: &[u8]) -> Vec<Option<Model>> {
     models_of(&lossless(content, &Options::default()))
 }
 
+/// Two blocks of each kind of content, and the model that suits it.
+fn kinds_of_content() -> [(&'static str, Vec<u8>, Option<Model>); 5] {
+    let mut rng = Rng(1);
+    let digits = (0..2 * BLOCK).map(|_| b'0' + rng.below(10) as u8).collect();
+    let words = (0..2 * BLOCK / 32).flat_map(|_| noise(rng.below(300) as u64, 32)).collect();
+    [
+        ("text", log(1, 2 * BLOCK), Some(Model::Match)),
+        ("binary words", words, Some(Model::Match)),
+        ("digits", digits, Some(Model::None)),
+        ("a signal", signal(1, 2 * BLOCK), Some(Model::Samples)),
+        ("noise", noise(1000, 2 * BLOCK), None),
+    ]
+}
+
 #[test]
 fn each_kind_of_content_gets_its_model() {
-    let mut rng = Rng(1);
-    let digits = (0..BLOCK).map(|_| b'0' + rng.below(10) as u8).collect();
-    let cases = [
-        (log(1, BLOCK), Model::Match),
-        (digits, Model::None),
-        (pixels(1, 512, 128, 1), Model::Delta),
-        (signal(1, BLOCK), Model::Samples),
-    ];
-    for (content, model) in cases {
-        assert_eq!(choices(&content), [Some(model)]);
+    for (name, content, model) in kinds_of_content() {
+        assert_eq!(choices(&content), [model; 2], "{name}");
     }
+    assert_eq!(choices(&pixels(1, 512, 128, 1)), [Some(Model::Delta)]);
     assert_eq!(choices(&pnm(1, 256, 128, 3))[1..], [Some(Model::Image)]);
 }
 
 #[test]
 fn the_choice_follows_the_content_from_block_to_block() {
-    let content = [signal(1, 3 * BLOCK), log(1, 2 * BLOCK), signal(2, BLOCK), noise(1, BLOCK)];
-    let (samples, text) = (Some(Model::Samples), Some(Model::Match));
-    assert_eq!(choices(&content.concat()), [samples, samples, samples, text, text, samples, None]);
+    let kinds = kinds_of_content();
+    for (first, before, old) in &kinds {
+        for (second, after, new) in kinds.iter().filter(|(name, ..)| name != first) {
+            let models = choices(&[&before[..], after].concat());
+            assert_eq!(models, [*old, *old, *new, *new], "{first}, then {second}");
+        }
+    }
+}
+
+#[test]
+fn a_change_that_the_ratio_does_not_show_is_noticed_within_a_megabyte() {
+    let (numbers, rows) = (signal(1, 8 * BLOCK), pixels(1, 512, 2048, 1));
+    // With `samples`, a signal that repeats shrinks just as much as one that does not.
+    let repeats = signal(2, 4096).repeat(8 * BLOCK / 4096);
+    for (before, after, models) in [
+        (&numbers, &repeats, [Model::Samples, Model::Match]),
+        (&numbers, &rows, [Model::Samples, Model::Delta]),
+        (&rows, &numbers, [Model::Delta, Model::Samples]),
+    ] {
+        let found = choices(&[&before[..2 * BLOCK], after].concat());
+        assert_eq!([found[1], found[9]], models.map(Some), "{found:?}");
+    }
 }
 
 #[test]
@@ -70,8 +96,9 @@ fn noise_grows_by_a_ten_thousandth_at_most() {
 
 #[test]
 fn repeated_noise_is_found() {
-    let content = noise(1, BLOCK + 12_345).repeat(8);
-    assert!(lossless(&content, &Options::default()).len() < content.len() / 4);
+    let once = noise(1, BLOCK + 12_345);
+    let size = lossless(&once.repeat(8), &Options::default()).len();
+    assert!(size < once.len() + once.len() / 100, "{size}");
 }
 
 #[test]

@@ -49,28 +49,50 @@ fn times(count: usize) -> Vec<u8> {
     times.collect()
 }
 
+/// The byte orders of drifting rows, and how many bytes of noise stand before the first.
+const ORDERS_AND_LEADS: [(bool, usize); 4] = [(false, 0), (false, 5), (true, 0), (true, 44)];
+const NUMBERS: usize = 50_000;
+
+/// What `auto` makes of about [`NUMBERS`] drifting numbers in rows, between bytes that belong to none.
+fn stream_of_rows(sizes: &[usize], (is_big_endian, lead): (bool, usize)) -> Vec<u8> {
+    let rows = drifting(sizes, is_big_endian, NUMBERS / sizes.len());
+    lossless(&[noise(1, lead), rows, vec![9]].concat(), &format_2())
+}
+
+/// The high bytes of wider fields never change, so several layouts would be right for those.
 #[test]
 fn auto_finds_the_row_its_alignment_and_its_fields() {
-    let rows: [&[usize]; 9] = [
-        &[3],
-        &[8],
-        &[3, 3],
-        &[4, 2, 1],
-        &[8, 4, 4, 3, 2, 1, 1],
-        &[2; 31],
-        &[8, 3, 2, 4, 4, 2].repeat(5),
-        &[3; 85],
-        &[4; 64],
+    for (size, fields) in [(3, 1), (3, 2), (2, 31), (3, 85)] {
+        for (is_big_endian, lead) in ORDERS_AND_LEADS {
+            let layouts = layouts_of(&stream_of_rows(&vec![size; fields], (is_big_endian, lead)));
+            let (row, start) = (size * fields, lead % size);
+            let order = if is_big_endian { "be" } else { "le" };
+            let times = if fields > 1 { format!("*{fields}") } else { String::new() };
+            assert_eq!(layouts[0], format!("rows of {row} from {start}: {size}{order}:d1{times}"));
+        }
+    }
+}
+
+#[test]
+fn a_field_costs_its_four_bits_of_news_and_its_share_of_the_tables() {
+    let rows: [(&[usize], f64); 9] = [
+        (&[3], 4.04),
+        (&[8], 4.05),
+        (&[3, 3], 4.04),
+        (&[4, 2, 1], 4.06),
+        (&[8, 4, 4, 3, 2, 1, 1], 4.09),
+        (&[2; 31], 4.16),
+        (&[8, 3, 2, 4, 4, 2].repeat(5), 4.21),
+        (&[3; 85], 4.35),
+        (&[4; 64], 4.37),
     ];
-    for sizes in rows {
-        for (is_big_endian, lead) in [(false, 0), (false, 5), (true, 0), (true, 44)] {
-            let (row, count) = (sizes.iter().sum::<usize>(), 50_000 / sizes.len());
-            let content = [noise(1, lead), drifting(sizes, is_big_endian, count), vec![9]].concat();
-            let stream = lossless(&content, &format_2());
-            let bits = stream.len() as f64 * 8.0 / (count * sizes.len()) as f64;
-            let layouts = layouts_of(&stream);
-            assert!(bits < 4.6, "{sizes:?}, {is_big_endian}, {lead}: {bits} {layouts:?}");
-            assert!(layouts[0].starts_with(&format!("rows of {row} ")), "{sizes:?}: {layouts:?}");
+    for (sizes, most_bits) in rows {
+        for order_and_lead in ORDERS_AND_LEADS {
+            let stream = stream_of_rows(sizes, order_and_lead);
+            let (bits, layouts) = (stream.len() as f64 * 8.0 / NUMBERS as f64, layouts_of(&stream));
+            assert!(bits < most_bits, "{sizes:?}, {order_and_lead:?}: {bits} {layouts:?}");
+            let row = format!("rows of {} ", sizes.iter().sum::<usize>());
+            assert!(layouts.iter().all(|it| it.starts_with(&row)), "{sizes:?}: {layouts:?}");
         }
     }
 }
@@ -106,7 +128,7 @@ fn a_factor_outlasts_headers_and_stray_values() {
         content[at..at + 8].copy_from_slice(&i64::MIN.to_le_bytes());
     }
     let stream = lossless(&content, &format_2());
-    assert!(layouts_of(&stream).iter().all(|it| it.ends_with("8le:d1/1000000000")));
+    assert_eq!(layouts_of(&stream), ["rows of 8 from 0: 8le:d1/1000000000"; 4]);
     assert!(stream.len() < 60_000 / 4 + 1000, "{}", stream.len());
 }
 
@@ -119,7 +141,9 @@ fn noise_in_low_bytes_stays_in_its_field_and_takes_no_code() {
     });
     let stream = lossless(&numbers.collect::<Vec<_>>(), &format_2());
     assert_eq!(layouts_of(&stream), ["rows of 8 from 0: 8le:d1"; 3]);
-    assert!(stream.len() < 3 * BLOCK * 45 / 64, "{}", stream.len());
+    // Each number has 44 bits of news. The rest is framing, the layout and one plane's table.
+    let news = 3 * BLOCK * 44 / 64;
+    assert!((news..news + 180).contains(&stream.len()), "{} for {news}", stream.len());
     let methods = Frames::new(&stream[..]).filter_map(|frame| match frame.unwrap().kind {
         Kind::Block { method, .. } => method,
         _ => None,
@@ -150,7 +174,7 @@ fn a_layout_from_a_block_of_mixed_content_gives_way() {
     let parts = [drifting(&[2, 2], false, BLOCK * 7 / 16), times(BLOCK / 2)];
     let layouts = layouts_of(&lossless(&parts.concat(), &format_2()));
     assert!(layouts[0].starts_with("rows of 4 "), "{layouts:?}");
-    assert!(layouts[3..].iter().all(|it| it.ends_with(": 8le:d1/1000000000")), "{layouts:?}");
+    assert_eq!(layouts[3..], ["rows of 8 from 0: 8le:d1/1000000000"; 3]);
 }
 
 #[test]
@@ -172,6 +196,10 @@ fn flushes_within_fields_keep_the_layout() {
         let stream = in_pieces(content.chunks(piece), usize::MAX, &options);
         assert!(decompress(&stream).unwrap() == content);
         assert!(stream.len() < content.len() / 5, "{piece}: {}", stream.len());
+        // The first short blocks hold too few rows to judge by.
+        let (layouts, blocks) = (layouts_of(&stream), models_of(&stream).len());
+        let kept = layouts.iter().rev().take_while(|it| it.starts_with("rows of 17 ")).count();
+        assert!(kept >= blocks - blocks / 20, "{piece}: {kept} of {blocks}");
     }
 }
 

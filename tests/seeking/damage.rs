@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use huffpipe::inspect::Kind;
-use huffpipe::{Error, Options};
+use huffpipe::{Error, Limits, Options};
 
 use crate::common::{Rng, log, noise};
 use crate::harness::*;
@@ -122,5 +122,27 @@ fn foreign_and_empty_input_is_named_at_any_position() {
         let read = |input| fault(read_range(&mut open(input), start..start + 1));
         assert!(matches!(read(b"plain text"), Error::NotHuffpipe { offset: 0, .. }));
         assert!(matches!(read(b""), Error::Truncated { offset: 0, .. }));
+    }
+}
+
+#[test]
+fn no_flipped_bit_gives_a_wrong_length() {
+    let content = log(1, 2500);
+    for options in [Options::link(), Options::messages().restart(Some(1024))] {
+        let one = packed_by_line(&content, &options);
+        for (sound, len) in [(one.clone(), 2500), (one.repeat(2), 5000)] {
+            assert_eq!(open(&sound).content_len().unwrap(), len);
+            for bit in (one.len() - 60) * 8..one.len() * 8 {
+                let mut stream = sound.clone();
+                stream[bit / 8] ^= 1 << (bit % 8);
+                // Limits that stop the decoding must not make the trailer believed.
+                let limits = Limits::default();
+                for limits in [limits.clone().max_window(1), limits.clone().max_output(99), limits]
+                {
+                    let stated = open_with(&stream, limits).content_len();
+                    assert_eq!(stated.unwrap_or(len), len, "bit {bit}");
+                }
+            }
+        }
     }
 }

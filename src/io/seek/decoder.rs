@@ -84,7 +84,10 @@ impl<R: Read + Seek> SeekDecoder<R> {
         Self { map: Map::new(self.limits.clone(), ignore_indexes), ..self }
     }
 
-    /// The length of the content, as the trailers state it. The position stays.
+    /// The length of the content. The position stays.
+    ///
+    /// A trailer has no checksum, so its length is held against an index or the blocks before it. If
+    /// those are too short to state their lengths, the last segment is decoded, within the limits.
     ///
     /// # Errors
     ///

@@ -127,12 +127,8 @@ impl Map {
         point: Resumption,
         Trailer { end, content, agreement, is_last }: Trailer,
     ) -> io::Result<Option<(u64, Mark)>> {
-        // A trailer has no checksum of its own, and a wrong length would shift all later streams.
-        let is_believed = match agreement {
-            Agreement::Exact => true,
-            Agreement::Possible if is_last => true,
-            Agreement::Possible | Agreement::Contradicted => !self.is_refuted(source, point)?,
-        };
+        // A trailer has no checksum of its own, so its length needs the blocks to bear it out.
+        let is_believed = agreement == Agreement::Exact || self.is_confirmed(source, point)?;
         if is_believed && is_last {
             self.end
                 .get_or_insert(End { length: content, is_certain: agreement == Agreement::Exact });
@@ -140,9 +136,9 @@ impl Map {
         Ok((is_believed && !is_last).then(|| (end, self.note_stream(end, content))))
     }
 
-    /// Whether the segment at `point` decodes to another length than its trailer states. Damage before
-    /// the trailer says nothing against it.
-    fn is_refuted(
+    /// Whether the segment at `point` decodes to the length that its trailer states. Damage before the
+    /// trailer says nothing against it, but limits that forbid decoding leave it in doubt.
+    fn is_confirmed(
         &mut self,
         source: &mut Source<impl Read + Seek>,
         point: Resumption,
@@ -155,8 +151,9 @@ impl Map {
         loop {
             match source.decode(decoder)? {
                 Ok(Status::Decoded) => decoder.consume(usize::MAX),
-                Err(Error::Damaged { cause: Damage::ContentLength { .. }, .. }) => return Ok(true),
-                _ => return Ok(false),
+                Err(Error::Damaged { cause: Damage::ContentLength { .. }, .. })
+                | Err(Error::OutputLimit { .. }) => return Ok(false),
+                _ => return Ok(true),
             }
         }
     }

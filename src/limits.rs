@@ -27,6 +27,8 @@ pub struct Limits {
     pub(crate) max_output: u64,
     pub(crate) max_window: u64,
     pub(crate) single_stream: bool,
+    /// Whether the caller has chosen `single_stream`, either way.
+    is_single_stream_set: bool,
     pub(crate) zero_padding: bool,
     pub(crate) recover: bool,
     dictionaries: Vec<Dictionary>,
@@ -40,6 +42,7 @@ impl Default for Limits {
             max_output: u64::MAX,
             max_window: 8 << 20,
             single_stream: false,
+            is_single_stream_set: false,
             zero_padding: false,
             recover: false,
             dictionaries: Vec::new(),
@@ -64,7 +67,7 @@ impl Limits {
     /// Stops at the first trailer. What the decoder has taken in beyond it comes back from its
     /// `unread` method.
     pub fn single_stream(self, single_stream: bool) -> Self {
-        Self { single_stream, ..self }
+        Self { single_stream, is_single_stream_set: true, ..self }
     }
 
     /// Ignores zero bytes after the last stream, as `tar` and tape drives add them.
@@ -86,6 +89,14 @@ impl Limits {
     pub fn dictionary(mut self, dictionary: Dictionary) -> Self {
         self.dictionaries.push(dictionary);
         self
+    }
+
+    /// A blocking link reads a single stream by default, and takes a dictionary only through its
+    /// limits. Giving it one must not change where it stops reading.
+    #[cfg(feature = "std")]
+    pub(crate) fn for_blocking_link(self) -> Self {
+        let keeps_default = !self.is_single_stream_set && !self.dictionaries.is_empty();
+        if keeps_default { self.single_stream(true) } else { self }
     }
 
     /// The dictionary that a stream names, if it is here.

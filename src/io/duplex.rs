@@ -41,6 +41,13 @@ use crate::{Limits, Options};
 /// for the end of the connection, as `tokio::Duplex` and the command do by default, needs more:
 /// call [`try_finish`](Self::try_finish), shut the socket's sending side down through
 /// [`get_mut`](Self::get_mut), and then `close`.
+///
+/// # Over TLS
+///
+/// The peer's closing alert follows its trailer, and resets the connection if the socket is dropped
+/// first. `close` cannot wait for it, since the peer may be waiting for ours. So between `try_finish`
+/// and `close` send the alert, in rustls with `send_close_notify` and `flush`. After `close`, read the
+/// connection to its end, where an error only means that the peer sent none.
 #[derive(Debug)]
 pub struct Duplex<S> {
     inner: S,
@@ -59,10 +66,11 @@ impl<S: Read + Write> Duplex<S> {
         Self::with_options_and_limits(inner, options, Limits::default().single_stream(true))
     }
 
-    /// A link that sends with `options` and receives within `limits`. Unless these ask for a
-    /// [single stream](Limits::single_stream), reading ends only when the connection does.
+    /// A link that sends with `options` and receives within `limits`. Reading ends at the peer's
+    /// trailer if these ask for a [single stream](Limits::single_stream), or add a dictionary and
+    /// leave that unsaid. Otherwise it ends only when the connection does.
     pub fn with_options_and_limits(inner: S, options: Options, limits: Limits) -> Self {
-        Self { inner, link: Link::new(options, limits) }
+        Self { inner, link: Link::new(options, limits.for_blocking_link()) }
     }
 
     /// Sends what is left and the trailer, and then waits for the peer's trailer. Content that has
@@ -123,7 +131,7 @@ impl<S> Duplex<S> {
     /// Bytes received and not decoded. Once a [single stream](Limits::single_stream) has ended,
     /// these are what followed its trailer.
     pub fn unread(&self) -> &[u8] {
-        self.link.decoder.unread()
+        self.link.unread()
     }
 
     /// The compressed bytes received and decoded.

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use futures_util::{SinkExt, TryStreamExt};
 use huffpipe::tokio::{Duplex, Messages};
-use huffpipe::{Error, Limits, Options, compress};
+use huffpipe::{Dictionary, Error, Limits, Options, compress};
 use tokio::io::{self, AsyncReadExt, AsyncWriteExt};
 use tokio::time::timeout;
 
@@ -216,7 +216,7 @@ async fn close_delivers_an_answer_that_a_drop_would_destroy() {
 }
 
 #[tokio::test]
-async fn close_waits_for_the_trailer_and_for_no_more() {
+async fn close_waits_for_the_trailer_and_not_for_ever_after_it() {
     over_sockets(async |near, far| {
         let (mut near, mut far) = (Duplex::new(near), Duplex::new(far));
         near.write_all(b"never read").await?;
@@ -307,5 +307,36 @@ fn a_blocking_close_succeeds_after_the_peer_has_left_unless_content_is_lost() ->
         far.write_all(answer)?;
         assert_eq!(far.close().is_ok(), answer.is_empty());
     }
+    Ok(())
+}
+
+#[tokio::test]
+async fn close_hands_back_what_follows_a_single_stream() -> io::Result<()> {
+    let stream = compress(b"content", &Options::link())?;
+    let mut source = AsyncReadExt::chain(&stream[..], &b"what follows"[..]);
+    let (socket, single) =
+        (io::join(&mut source, io::sink()), Limits::default().single_stream(true));
+    let mut link = Duplex::with_options_and_limits(socket, Options::link(), single);
+    link.close().await?;
+    link.close().await?;
+    let unread = link.unread().to_vec();
+    assert_eq!([unread, read_to_end(source).await?].concat(), b"what follows");
+    Ok(())
+}
+
+#[test]
+fn a_dictionary_does_not_change_where_a_blocking_link_ends() -> Result<(), Error> {
+    let dictionary = Dictionary::train([log(1, 2000)], &Options::messages())?;
+    let options = Options::messages().dictionary(dictionary.clone());
+    let streams = compress(b"answer", &options)?.repeat(2);
+    let received = |source: Pipe, limits: Limits| {
+        let limits = limits.dictionary(dictionary.clone());
+        let mut link = huffpipe::Duplex::with_options_and_limits(source, options.clone(), limits);
+        std::io::read_to_string(&mut link).unwrap()
+    };
+    assert_eq!(received(Pipe::open(&streams), Limits::default()), "answer");
+    assert_eq!(received(Pipe::open(&streams), Limits::default().max_output(99)), "answer");
+    let to_the_end = Limits::default().single_stream(false);
+    assert_eq!(received(Pipe::closed(&streams), to_the_end), "answeranswer");
     Ok(())
 }

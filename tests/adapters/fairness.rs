@@ -94,3 +94,42 @@ async fn a_timeout_stops_an_endless_source() {
     let work = tokio::task::coop::unconstrained(read_all(decoder));
     assert!(tokio::time::timeout(std::time::Duration::from_millis(20), work).await.is_err());
 }
+
+/// Checks that `call` fails every time, and that a loop over it leaves the runtime its turns.
+#[track_caller]
+fn assert_fails_fairly<T>(mut call: impl AsyncFnMut() -> io::Result<T>) {
+    assert_yields(50, async {
+        for _ in 0..1000 {
+            assert!(call().await.is_err());
+        }
+    });
+}
+
+#[test]
+fn a_loop_that_goes_on_after_an_error_yields() {
+    let stream = compress(b"content", &Options::link()).unwrap();
+    let socket = |input| io::join(input, io::sink());
+    for input in [b"foreign", &stream[..12]] {
+        let mut messages = Messages::new(socket(input));
+        assert_fails_fairly(async || messages.try_next().await);
+        let mut duplex = Duplex::new(socket(input));
+        assert_fails_fairly(async || duplex.read(&mut [0]).await);
+        assert_fails_fairly(async || duplex.close().await);
+        assert_fails_fairly(async || duplex.write(b"late").await);
+        let mut decoder = read::Decoder::new(input);
+        assert_fails_fairly(async || decoder.read(&mut [0]).await);
+        let mut decoder = bufread::Decoder::new(input);
+        assert_fails_fairly(async || decoder.read(&mut [0]).await);
+    }
+    let mut messages = Messages::new(socket(&stream)).max_message(3);
+    assert_fails_fairly(async || messages.try_next().await);
+    assert_fails_fairly(async || messages.send("long".into()).await);
+    let mut decoder = write::Decoder::new(io::sink());
+    assert_fails_fairly(async || decoder.shutdown().await);
+
+    let invalid = Options::default().level(10);
+    let mut encoder = write::Encoder::with_options(io::sink(), invalid.clone());
+    assert_fails_fairly(async || encoder.flush().await);
+    let mut encoder = read::Encoder::with_options(io::empty(), invalid);
+    assert_fails_fairly(async || encoder.read(&mut [0]).await);
+}

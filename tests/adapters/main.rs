@@ -28,4 +28,5 @@ mod messages;
 mod retries;
 mod shutdown;
 mod sockets;
+mod tls;
 mod vectored;

@@ -8,7 +8,7 @@ use futures_util::{SinkExt, TryStreamExt};
 use huffpipe::tokio::{Duplex, MessageCodec, read, write};
 use huffpipe::{Error, Options};
 use tokio::io::{self, AsyncBufReadExt, AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
-use tokio::net::TcpSocket;
+use tokio::net::{TcpSocket, TcpStream};
 use tokio::time::timeout;
 use tokio_util::codec::Framed;
 
@@ -25,7 +25,7 @@ impl<T: AsyncRead + AsyncWrite + Send + Unpin> Connection for T {}
 pub type Socket = Box<dyn Connection>;
 
 /// A connection whose small buffers are soon full.
-async fn tcp_pair() -> io::Result<(Socket, Socket)> {
+pub async fn tcp_pair() -> io::Result<(TcpStream, TcpStream)> {
     let [server, client] = [TcpSocket::new_v4()?, TcpSocket::new_v4()?];
     for socket in [&server, &client] {
         socket.set_send_buffer_size(128 << 10)?;
@@ -35,12 +35,13 @@ async fn tcp_pair() -> io::Result<(Socket, Socket)> {
     server.bind(([127, 0, 0, 1], 0).into())?;
     let listener = server.listen(1)?;
     let near = client.connect(listener.local_addr()?).await?;
-    Ok((Box::new(near), Box::new(listener.accept().await?.0)))
+    Ok((near, listener.accept().await?.0))
 }
 
 pub async fn over_sockets(check: impl AsyncFn(Socket, Socket) -> io::Result<()>) {
     let (near, far) = tcp_pair().await.unwrap();
-    timeout(PATIENCE, check(near, far)).await.expect("TCP hangs").expect("over TCP");
+    let checked = timeout(PATIENCE, check(Box::new(near), Box::new(far))).await;
+    checked.expect("TCP hangs").expect("over TCP");
     #[cfg(unix)]
     {
         let (near, far) = tokio::net::UnixStream::pair().unwrap();

@@ -8,14 +8,16 @@
 //! | to take our trailer, or to shut down | all our content was flushed | `Ok`, unless the peer's stream turns out cut or damaged |
 //! | the same | content that was not flushed | the error |
 //! | to read, with a reset | both trailers | a clean end |
+//! | to read, because TLS ends without its closing alert | the peer's trailer | a clean end |
 
 use core::task::{Poll, ready};
 use std::io::{self, ErrorKind, IoSlice};
+use std::vec::Vec;
 
 use super::receiving::poll_frame;
 use super::{Inlet, Outlet, Sender, poll_content, poll_feed};
 use crate::raw::{self, Status};
-use crate::{Limits, Options};
+use crate::{Error, Limits, Options};
 
 #[derive(Debug)]
 pub(crate) struct Link {
@@ -24,11 +26,15 @@ pub(crate) struct Link {
     /// Whether content was written after the last flush that came before the trailer.
     is_unflushed: bool,
     is_trailer_sent: bool,
+    #[cfg(feature = "tokio")]
+    is_single_stream: bool,
     ending: Ending,
     /// What the connection refused our ending with, until that is reported.
     refusal: Option<io::Error>,
     /// The outcome of a frame that was decoded while ending, which the reader has yet to see.
     ahead: Option<io::Result<()>>,
+    /// What came in place of the connection's end after a single stream, once that was waited for.
+    beyond: Option<Vec<u8>>,
 }
 
 /// How far to end the sending direction.
@@ -54,12 +60,15 @@ impl Link {
     pub(crate) fn new(options: Options, limits: Limits) -> Self {
         Self {
             sender: Sender::new(options.without_index()),
+            #[cfg(feature = "tokio")]
+            is_single_stream: limits.single_stream,
             decoder: raw::Decoder::with_limits(limits),
             is_unflushed: false,
             is_trailer_sent: false,
             ending: Ending::Open,
             refusal: None,
             ahead: None,
+            beyond: None,
         }
     }
 
@@ -67,7 +76,12 @@ impl Link {
         self.sender.reset();
         self.decoder.reset();
         (self.is_unflushed, self.is_trailer_sent) = (false, false);
-        (self.ending, self.refusal, self.ahead) = (Ending::Open, None, None);
+        (self.ending, self.refusal, self.ahead, self.beyond) = (Ending::Open, None, None, None);
+    }
+
+    /// The bytes received and not decoded.
+    pub(crate) fn unread(&self) -> &[u8] {
+        self.beyond.as_deref().unwrap_or(self.decoder.unread())
     }
 
     pub(crate) fn poll_write(
@@ -178,7 +192,23 @@ impl Link {
         Poll::Ready(Ok(()))
     }
 
-    /// The same, while the sending direction still waits. An error is kept until that is done.
+    /// The same up to the end of the connection, so that no byte is left to cause a reset.
+    #[cfg(feature = "tokio")]
+    pub(crate) fn poll_discard_to_end(&mut self, inlet: &mut impl Inlet) -> Poll<io::Result<()>> {
+        ready!(self.poll_discard(inlet))?;
+        while ready!(self.poll_frame(inlet))? != Status::Ended {
+            self.decoder.consume(usize::MAX);
+        }
+        // A single stream ends before its connection. What follows it is the caller's to judge.
+        if self.is_single_stream && self.beyond.is_none() && self.unread().is_empty() {
+            let mut byte = [0];
+            let count = ready!(inlet.poll_uninterrupted(|inlet| inlet.poll_read(&mut byte)));
+            self.beyond = Some(byte[..count.unwrap_or(0)].to_vec());
+        }
+        Poll::Ready(Ok(()))
+    }
+
+    /// Discards while the sending direction still waits. An error is kept until that is done.
     #[cfg(feature = "tokio")]
     pub(crate) fn discard_meanwhile(&mut self, inlet: &mut impl Inlet) {
         if let Poll::Ready(Err(error)) = self.poll_discard(inlet) {
@@ -192,17 +222,24 @@ impl Link {
         self.decoder.is_after_trailer() && self.decoder.unread().is_empty()
     }
 
-    /// Takes a reset for the end of the input if our unread trailer explains it.
+    /// Reads input, and takes a rude end of the connection after the peer's trailer for a clean one.
     fn feed<I: Inlet>(
         &self,
     ) -> impl Fn(&mut I, &mut raw::Decoder) -> Poll<io::Result<()>> + use<I> {
-        let has_ended = self.is_trailer_sent;
-        move |inlet, decoder| match ready!(poll_feed(inlet, decoder)) {
-            Err(error) if has_ended && has_left(&error) && decoder.is_after_trailer() => {
-                decoder.close();
-                Poll::Ready(Ok(()))
-            }
-            fed => Poll::Ready(fed),
+        let is_trailer_sent = self.is_trailer_sent;
+        move |inlet, decoder| {
+            let Err(error) = ready!(poll_feed(inlet, decoder)) else { return Poll::Ready(Ok(())) };
+            let is_end = decoder.is_after_trailer()
+                && match lacks_alert(&error) {
+                    // An end lasts. An error that passes may have more streams behind it.
+                    true => match poll_feed(inlet, decoder) {
+                        Poll::Ready(Err(again)) => lacks_alert(&again),
+                        _ => false,
+                    },
+                    // Our unread trailer explains the reset.
+                    false => is_trailer_sent && has_left(&error),
+                };
+            Poll::Ready(is_end.then(|| decoder.close()).ok_or(error))
         }
     }
 
@@ -229,4 +266,9 @@ impl Link {
 fn has_left(error: &io::Error) -> bool {
     use ErrorKind::{BrokenPipe, ConnectionAborted, ConnectionReset, NotConnected};
     matches!(error.kind(), BrokenPipe | ConnectionAborted | ConnectionReset | NotConnected)
+}
+
+/// Whether `error` is how TLS reports a connection that ended without a closing alert.
+fn lacks_alert(error: &io::Error) -> bool {
+    error.kind() == ErrorKind::UnexpectedEof && Error::from_io(error).is_none()
 }

@@ -64,10 +64,12 @@ impl<R: AsyncBufRead + Unpin> Decoder<R> {
     /// `direct`.
     fn poll_advance(&mut self, cx: &mut Context<'_>, direct: &mut [u8]) -> Poll<io::Result<usize>> {
         let Self { inner, raw, loan, direction } = self;
-        let advanced = poll_content(raw, direct, &mut direction.lend(inner, cx), |peer, raw| {
-            let mut source = Pin::new(&mut *peer.inner);
-            source.as_mut().consume(loan.end());
-            source.poll_fill_buf(peer.cx).map_ok(|buffer| loan.lend(buffer, raw))
+        let advanced = direction.poll(inner, cx, |peer| {
+            poll_content(raw, direct, peer, |peer, raw| {
+                let mut source = Pin::new(&mut *peer.inner);
+                source.as_mut().consume(loan.end());
+                source.poll_fill_buf(peer.cx).map_ok(|buffer| loan.lend(buffer, raw))
+            })
         });
         Pin::new(inner).consume(loan.settle(raw));
         advanced

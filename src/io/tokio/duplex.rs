@@ -3,14 +3,14 @@
 use core::future::poll_fn;
 use core::pin::Pin;
 use core::task::{Context, Poll, ready};
-use std::io::{self, ErrorKind, IoSlice};
+use std::io::{self, IoSlice};
 
 use tokio::io::{AsyncBufRead, AsyncRead, AsyncWrite, ReadBuf};
 
-use super::polled::{Direction, complete_read, direct_room};
+use super::linger::Linger;
+use super::polled::{Direction, Polled, complete_read, direct_room};
 use super::waiter::Waiter;
-use crate::io::shared::{End, Link, Pace};
-use crate::raw::Status;
+use crate::io::shared::{End, Link};
 use crate::{Limits, Options};
 
 /// Compresses what is written to a connection and decompresses what is read from it.
@@ -49,8 +49,9 @@ use crate::{Limits, Options};
 /// although the peer has left, if all content had been flushed before and the peer's stream ends
 /// cleanly. To see that, it reads on as far as the trailer or the next content; it drops none, and
 /// leaves the report on the rest to whoever reads it. Likewise, a reset after both trailers is a
-/// clean end. As on a plain socket, no call shows that the peer has read what was sent: TCP takes a
-/// first write even for a peer that has left.
+/// clean end, and so is TLS that ends after the peer's trailer without a closing alert. As on a plain
+/// socket, no call shows that the peer has read what was sent: TCP takes a first write even for a
+/// peer that has left.
 ///
 /// # Cancel safety
 ///
@@ -60,11 +61,12 @@ use crate::{Limits, Options};
 pub struct Duplex<S> {
     inner: S,
     pub(super) link: Link,
-    sending: Direction,
+    pub(super) sending: Direction,
     receiving: Direction,
     /// The tasks that wait for input: to read it, and to judge an ending that was refused.
     reader: Waiter,
     finisher: Waiter,
+    linger: Linger,
     /// Always `Self::poll_verdict`. Shutting down may read, and yet needs no `AsyncRead` bound.
     poll_verdict: fn(&mut Self, &mut Context<'_>) -> Poll<io::Result<()>>,
 }
@@ -82,20 +84,21 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Duplex<S> {
 
     /// A link that sends with `options` and receives within `limits`.
     pub fn with_options_and_limits(inner: S, options: Options, limits: Limits) -> Self {
-        let (sending, receiving, reader, finisher) = Default::default();
+        let (sending, receiving, reader, finisher, linger) = Default::default();
         let (link, poll_verdict) = (Link::new(options, limits), Self::poll_verdict);
-        Self { inner, link, sending, receiving, reader, finisher, poll_verdict }
+        Self { inner, link, sending, receiving, reader, finisher, linger, poll_verdict }
     }
 
-    /// Shuts down, and then waits for the peer's trailer. Content that has not been read is dropped,
-    /// and counts towards [`Limits::max_output`].
+    /// Shuts down, waits for the peer's trailer, and then up to 2 seconds for the connection's end.
+    /// Content that has not been read is dropped, and counts towards [`Limits::max_output`].
     ///
-    /// A socket that is dropped with unread bytes resets its connection, which destroys what the
-    /// peer has not yet received. A trailer is such bytes, even after all content has been read.
-    /// `close` takes it, and whatever has arrived behind it, such as the closing alert of TLS.
+    /// A socket that is dropped with unread bytes, or before the last have come, resets its
+    /// connection, which destroys what the peer has not yet received. A trailer is such bytes, even
+    /// after all content has been read, and so is the closing alert of TLS behind it.
     ///
-    /// A peer can keep this waiting, so put a timeout around it. If the peer only reads and never
-    /// sends a stream, `shutdown` is enough.
+    /// A peer can withhold its trailer, so put a timeout around this. With one that only reads and
+    /// never sends a stream, call `shutdown` and then read the [connection](Self::get_mut) to its
+    /// end: TLS 1.3 sends session tickets even so.
     ///
     /// # Errors
     ///
@@ -139,59 +142,52 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Duplex<S> {
 
     fn poll_close(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
         let sent = self.poll_end(cx, End::Shutdown)?;
-        let mut source = self.receiving.lend(&mut self.inner, cx);
-        if sent.is_pending() {
-            // The peer may be closing too, and waiting for room as we are.
-            self.link.discard_meanwhile(&mut source);
-            return Poll::Pending;
-        }
-        loop {
-            ready!(self.link.poll_discard(&mut source))?;
-            ready!(source.poll_turn());
-            match self.link.poll_frame(&mut source) {
-                Poll::Ready(Ok(Status::Decoded)) => {}
-                // TLS says so of a peer that sent no closing alert. The trailer has done that job.
-                Poll::Ready(Err(error))
-                    if error.kind() == ErrorKind::UnexpectedEof && self.link.is_at_rest() =>
-                {
-                    return Poll::Ready(Ok(()));
-                }
-                Poll::Ready(end) => return Poll::Ready(end.map(drop)),
-                Poll::Pending if self.link.is_at_rest() => return Poll::Ready(Ok(())),
-                Poll::Pending => return Poll::Pending,
+        let Self { inner, link, receiving, linger, .. } = self;
+        receiving.poll(inner, cx, |source| {
+            if sent.is_pending() {
+                // The peer may be closing too, and waiting for room as we are.
+                link.discard_meanwhile(source);
+                return Poll::Pending;
             }
-        }
+            match link.poll_discard_to_end(source) {
+                Poll::Pending if link.is_at_rest() => linger.poll(source.cx).map(Ok),
+                polled => polled,
+            }
+        })
     }
 }
 
 impl<S: AsyncWrite + Unpin> Duplex<S> {
     fn poll_end(&mut self, cx: &mut Context<'_>, end: End) -> Poll<io::Result<()>> {
-        ready!(self.link.poll_end(&mut self.sending.lend(&mut self.inner, cx), end))?;
+        ready!(self.poll_send(cx, |link, sink| link.poll_end(sink, end)))?;
         if self.link.is_in_doubt() { (self.poll_verdict)(self, cx) } else { Poll::Ready(Ok(())) }
     }
 
-    pub(super) fn poll_end_message(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        self.link.poll_end_message(&mut self.sending.lend(&mut self.inner, cx))
+    /// Makes a `call` in the sending direction.
+    pub(super) fn poll_send<T>(
+        &mut self,
+        cx: &mut Context<'_>,
+        call: impl FnOnce(&mut Link, &mut Polled<'_, '_, S>) -> Poll<io::Result<T>>,
+    ) -> Poll<io::Result<T>> {
+        self.sending.poll(&mut self.inner, cx, |sink| call(&mut self.link, sink))
     }
 }
 
 impl<S: AsyncRead + Unpin> Duplex<S> {
-    /// Decodes until there is output or the input has ended. Returns how much went straight into
-    /// `direct`.
-    fn poll_advance(&mut self, cx: &mut Context<'_>, direct: &mut [u8]) -> Poll<io::Result<usize>> {
+    /// Makes a `call` in the receiving direction.
+    pub(super) fn poll_receive<T>(
+        &mut self,
+        cx: &mut Context<'_>,
+        call: impl FnOnce(&mut Link, &mut Polled<'_, '_, S>) -> Poll<io::Result<T>>,
+    ) -> Poll<io::Result<T>> {
         let Self { inner, link, receiving, reader, finisher, .. } = self;
-        let poll = |cx: &mut Context<'_>| link.poll_content(&mut receiving.lend(inner, cx), direct);
-        reader.poll_beside(finisher, cx, poll)
+        reader.poll_beside(finisher, cx, |cx| receiving.poll(inner, cx, |peer| call(link, peer)))
     }
 
     fn poll_verdict(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
         let Self { inner, link, sending, reader, finisher, .. } = self;
-        finisher.poll_beside(reader, cx, |cx| link.poll_verdict(&mut sending.lend(inner, cx)))
-    }
-
-    pub(super) fn poll_frame(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<Status>> {
-        let Self { inner, link, receiving, reader, finisher, .. } = self;
-        reader.poll_beside(finisher, cx, |cx| link.poll_frame(&mut receiving.lend(inner, cx)))
+        let poll = |cx: &mut Context<'_>| sending.poll(inner, cx, |peer| link.poll_verdict(peer));
+        finisher.poll_beside(reader, cx, poll)
     }
 }
 
@@ -214,7 +210,7 @@ impl<S> Duplex<S> {
     /// Bytes received and not decoded. Once a [single stream](Limits::single_stream) has ended,
     /// these are what followed its trailer.
     pub fn unread(&self) -> &[u8] {
-        self.link.decoder.unread()
+        self.link.unread()
     }
 
     /// The compressed bytes received and decoded.
@@ -232,6 +228,7 @@ impl<S> Duplex<S> {
     pub fn reset(&mut self, inner: S) -> S {
         self.link.reset();
         self.sending.reset();
+        self.linger = Linger::default();
         core::mem::replace(&mut self.inner, inner)
     }
 }
@@ -239,7 +236,8 @@ impl<S> Duplex<S> {
 impl<S: AsyncRead + Unpin> AsyncBufRead for Duplex<S> {
     fn poll_fill_buf(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<&[u8]>> {
         let this = self.get_mut();
-        this.poll_advance(cx, &mut []).map_ok(|_| this.link.decoder.output())
+        ready!(this.poll_receive(cx, |link, source| link.poll_content(source, &mut [])))?;
+        Poll::Ready(Ok(this.link.decoder.output()))
     }
 
     fn consume(mut self: Pin<&mut Self>, count: usize) {
@@ -254,7 +252,9 @@ impl<S: AsyncRead + Unpin> AsyncRead for Duplex<S> {
         buf: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
         if buf.remaining() > 0 {
-            let direct = ready!(self.poll_advance(cx, direct_room(buf)))?;
+            let room = direct_room(buf);
+            let direct =
+                ready!(self.poll_receive(cx, |link, source| link.poll_content(source, room)))?;
             complete_read(buf, direct, &mut self.link.decoder);
         }
         Poll::Ready(Ok(()))
@@ -267,8 +267,7 @@ impl<S: AsyncWrite + Unpin> AsyncWrite for Duplex<S> {
         cx: &mut Context<'_>,
         buf: &[u8],
     ) -> Poll<io::Result<usize>> {
-        let Self { inner, link, sending, .. } = self.get_mut();
-        link.poll_write(&mut sending.lend(inner, cx), buf)
+        self.get_mut().poll_send(cx, |link, sink| link.poll_write(sink, buf))
     }
 
     fn poll_write_vectored(
@@ -276,8 +275,7 @@ impl<S: AsyncWrite + Unpin> AsyncWrite for Duplex<S> {
         cx: &mut Context<'_>,
         bufs: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
-        let Self { inner, link, sending, .. } = self.get_mut();
-        link.poll_write_vectored(&mut sending.lend(inner, cx), bufs)
+        self.get_mut().poll_send(cx, |link, sink| link.poll_write_vectored(sink, bufs))
     }
 
     fn is_write_vectored(&self) -> bool {
@@ -285,8 +283,7 @@ impl<S: AsyncWrite + Unpin> AsyncWrite for Duplex<S> {
     }
 
     fn poll_flush(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        let Self { inner, link, sending, .. } = self.get_mut();
-        link.poll_flush(&mut sending.lend(inner, cx))
+        self.get_mut().poll_send(cx, |link, sink| link.poll_flush(sink))
     }
 
     fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {

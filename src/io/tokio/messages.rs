@@ -43,8 +43,8 @@ use crate::{Limits, Options};
 /// # }
 /// ```
 ///
-/// The stream gives `None` only at a clean end. After a fault it repeats the error for ever, so stop
-/// at the first. Errors of the connection can be retried.
+/// The stream gives `None` only at a clean end. After a fault it repeats the error for ever, and
+/// yields to the runtime in between; stop at the first. Errors of the connection can be retried.
 ///
 /// # Cancel safety
 ///
@@ -138,14 +138,16 @@ impl<S: AsyncWrite + Unpin> Sink<Bytes> for Messages<S> {
     /// Encodes the message before, a block at a time, so that no buffer grows with its length.
     fn poll_ready(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
         let Self { duplex, outgoing, .. } = self.get_mut();
-        if let Some(rest) = outgoing {
-            while !rest.is_empty() {
-                rest.advance(ready!(Pin::new(&mut *duplex).poll_write(cx, rest))?);
+        duplex.poll_send(cx, |link, sink| {
+            if let Some(rest) = outgoing {
+                while !rest.is_empty() {
+                    rest.advance(ready!(link.poll_write(sink, rest))?);
+                }
+                ready!(link.poll_end_message(sink))?;
+                *outgoing = None;
             }
-            ready!(duplex.poll_end_message(cx))?;
-            *outgoing = None;
-        }
-        Poll::Ready(Ok(()))
+            Poll::Ready(Ok(()))
+        })
     }
 
     fn start_send(self: Pin<&mut Self>, message: Bytes) -> io::Result<()> {
@@ -155,8 +157,8 @@ impl<S: AsyncWrite + Unpin> Sink<Bytes> for Messages<S> {
         }
         let encoder = &mut duplex.link.sender.raw;
         // Takes nothing, but fails if the encoder would take nothing more.
-        encoder.push(&[])?;
-        assembler.admit(message.len(), encoder.total_in())?;
+        let admitted = encoder.push(&[]).and(assembler.admit(message.len(), encoder.total_in()));
+        duplex.sending.note(admitted.map_err(Into::into))?;
         *outgoing = Some(message);
         Ok(())
     }
@@ -177,13 +179,16 @@ impl<S: AsyncRead + Unpin> Stream for Messages<S> {
 
     fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
         let Self { duplex, assembler, .. } = self.get_mut();
-        assembler.ensure_intact()?;
-        loop {
-            let status = ready!(duplex.poll_frame(cx))?;
-            let message = assembler.gather(&mut duplex.link.decoder)?;
-            if message.is_some() || status == Status::Ended {
-                return Poll::Ready(message.map(Ok));
+        let next = duplex.poll_receive(cx, |link, source| {
+            assembler.ensure_intact()?;
+            loop {
+                let status = ready!(link.poll_frame(source))?;
+                let message = assembler.gather(&mut link.decoder)?;
+                if message.is_some() || status == Status::Ended {
+                    return Poll::Ready(Ok(message));
+                }
             }
-        }
+        });
+        next.map(Result::transpose)
     }
 }

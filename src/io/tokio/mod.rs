@@ -18,7 +18,8 @@
 //! # Fairness
 //!
 //! Coding runs on the calling task. Even if the wrapped object is always ready, an adapter yields to
-//! the runtime after about 256 KiB of work, or after one block if that is longer.
+//! the runtime after about 256 KiB of work, or after one block if that is longer. Errors count as
+//! work, so a loop that goes on calling a failed adapter starves neither other tasks nor a timeout.
 //!
 //! # Files
 //!
@@ -64,6 +65,7 @@ mod budget;
 pub mod bufread;
 mod codec;
 mod duplex;
+mod linger;
 mod messages;
 mod polled;
 pub mod read;

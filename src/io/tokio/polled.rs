@@ -10,11 +10,16 @@ use super::budget::Budget;
 use crate::io::shared::{Inlet, Outlet, Pace};
 use crate::raw;
 
+/// What an error counts for, in bytes coded. It leaves the caller time to log each.
+const FAILURE_COST: usize = 16 << 10;
+
 /// What one direction of an async adapter keeps from call to call.
 #[derive(Debug, Default)]
 pub(super) struct Direction {
     budget: Budget,
     shutdown: Shutdown,
+    /// Whether the last call gave an error.
+    has_failed: bool,
 }
 
 /// How far a writer has been shut down. Many writers fail when they are used after that has begun.
@@ -27,13 +32,26 @@ enum Shutdown {
 }
 
 impl Direction {
-    /// Lends `inner` to the shared logic for one call.
-    pub(super) fn lend<'a, 'waker, T>(
-        &'a mut self,
-        inner: &'a mut T,
-        cx: &'a mut Context<'waker>,
-    ) -> Polled<'a, 'waker, T> {
-        Polled { inner, cx, direction: self, may_yield: true }
+    /// Lends `inner` to the shared logic for one `call`.
+    #[inline]
+    pub(super) fn poll<T, R>(
+        &mut self,
+        inner: &mut T,
+        cx: &mut Context<'_>,
+        call: impl FnOnce(&mut Polled<'_, '_, T>) -> Poll<io::Result<R>>,
+    ) -> Poll<io::Result<R>> {
+        if self.has_failed && self.budget.is_spent() {
+            ready!(self.budget.poll_yield(cx));
+        }
+        let result = ready!(call(&mut Polled { inner, cx, direction: self, may_yield: true }));
+        Poll::Ready(self.note(result))
+    }
+
+    /// Counts a call that failed as work, since the next may fail at once, and so on for ever.
+    #[inline]
+    pub(super) fn note<R>(&mut self, result: io::Result<R>) -> io::Result<R> {
+        self.has_failed = result.is_err();
+        result.inspect_err(|_| self.budget.spend(FAILURE_COST))
     }
 
     /// Makes it fit for another writer.

@@ -86,23 +86,25 @@ impl<R> Encoder<R> {
 impl<R: AsyncRead + Unpin> AsyncBufRead for Encoder<R> {
     fn poll_fill_buf(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<&[u8]>> {
         let Self { inner, raw, direction } = self.get_mut();
-        let mut source = direction.lend(inner, cx);
-        while raw.output().is_empty() && !raw.is_finished() {
-            ready!(source.poll_turn());
-            match source.poll_read(raw.space()?)? {
-                Poll::Ready(0) => raw.finish()?,
-                Poll::Ready(count) => {
-                    raw.commit(count)?;
-                    source.spend(count);
-                }
-                Poll::Pending => {
-                    raw.flush()?;
-                    if raw.output().is_empty() {
-                        return Poll::Pending;
+        ready!(direction.poll(inner, cx, |source| {
+            while raw.output().is_empty() && !raw.is_finished() {
+                ready!(source.poll_turn());
+                match source.poll_read(raw.space()?)? {
+                    Poll::Ready(0) => raw.finish()?,
+                    Poll::Ready(count) => {
+                        raw.commit(count)?;
+                        source.spend(count);
+                    }
+                    Poll::Pending => {
+                        raw.flush()?;
+                        if raw.output().is_empty() {
+                            return Poll::Pending;
+                        }
                     }
                 }
             }
-        }
+            Poll::Ready(Ok(()))
+        }))?;
         Poll::Ready(Ok(raw.output()))
     }
 
@@ -154,12 +156,8 @@ impl<R: AsyncRead + Unpin> Decoder<R> {
     /// Decodes until there is output or the input has ended. Returns how much went straight into
     /// `direct`.
     fn poll_advance(&mut self, cx: &mut Context<'_>, direct: &mut [u8]) -> Poll<io::Result<usize>> {
-        poll_content(
-            &mut self.raw,
-            direct,
-            &mut self.direction.lend(&mut self.inner, cx),
-            poll_feed,
-        )
+        let Self { inner, raw, direction } = self;
+        direction.poll(inner, cx, |source| poll_content(raw, direct, source, poll_feed))
     }
 }
 

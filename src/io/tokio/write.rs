@@ -80,7 +80,8 @@ impl<W: AsyncWrite + Unpin> Encoder<W> {
     ///
     /// Cancel safe: the next call goes on where this one stopped.
     pub async fn try_finish(&mut self) -> io::Result<()> {
-        poll_fn(|cx| self.sender.poll_finish(&mut self.direction.lend(&mut self.inner, cx))).await
+        let Self { inner, sender, direction } = self;
+        poll_fn(|cx| direction.poll(inner, cx, |writer| sender.poll_finish(writer))).await
     }
 }
 
@@ -125,7 +126,7 @@ impl<W: AsyncWrite + Unpin> AsyncWrite for Encoder<W> {
         buf: &[u8],
     ) -> Poll<io::Result<usize>> {
         let Self { inner, sender, direction } = self.get_mut();
-        sender.poll_write(&mut direction.lend(inner, cx), buf)
+        direction.poll(inner, cx, |writer| sender.poll_write(writer, buf))
     }
 
     fn poll_write_vectored(
@@ -134,7 +135,7 @@ impl<W: AsyncWrite + Unpin> AsyncWrite for Encoder<W> {
         bufs: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
         let Self { inner, sender, direction } = self.get_mut();
-        sender.poll_write_vectored(&mut direction.lend(inner, cx), bufs)
+        direction.poll(inner, cx, |writer| sender.poll_write_vectored(writer, bufs))
     }
 
     fn is_write_vectored(&self) -> bool {
@@ -143,14 +144,15 @@ impl<W: AsyncWrite + Unpin> AsyncWrite for Encoder<W> {
 
     fn poll_flush(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
         let Self { inner, sender, direction } = self.get_mut();
-        sender.poll_flush(&mut direction.lend(inner, cx))
+        direction.poll(inner, cx, |writer| sender.poll_flush(writer))
     }
 
     fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
         let Self { inner, sender, direction } = self.get_mut();
-        let mut writer = direction.lend(inner, cx);
-        ready!(sender.poll_finish(&mut writer))?;
-        writer.poll_shutdown()
+        direction.poll(inner, cx, |writer| {
+            ready!(sender.poll_finish(writer))?;
+            writer.poll_shutdown()
+        })
     }
 }
 
@@ -213,7 +215,8 @@ impl<W: AsyncWrite + Unpin> Decoder<W> {
     ///
     /// Cancel safe: the next call goes on where this one stopped.
     pub async fn try_finish(&mut self) -> io::Result<()> {
-        poll_fn(|cx| self.relay.poll_finish(&mut self.direction.lend(&mut self.inner, cx))).await
+        let Self { inner, relay, direction } = self;
+        poll_fn(|cx| direction.poll(inner, cx, |writer| relay.poll_finish(writer))).await
     }
 }
 
@@ -265,7 +268,7 @@ impl<W: AsyncWrite + Unpin> AsyncWrite for Decoder<W> {
         buf: &[u8],
     ) -> Poll<io::Result<usize>> {
         let Self { inner, relay, direction } = self.get_mut();
-        relay.poll_write(&mut direction.lend(inner, cx), buf)
+        direction.poll(inner, cx, |writer| relay.poll_write(writer, buf))
     }
 
     fn poll_write_vectored(
@@ -274,7 +277,7 @@ impl<W: AsyncWrite + Unpin> AsyncWrite for Decoder<W> {
         bufs: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
         let Self { inner, relay, direction } = self.get_mut();
-        relay.poll_write_vectored(&mut direction.lend(inner, cx), bufs)
+        direction.poll(inner, cx, |writer| relay.poll_write_vectored(writer, bufs))
     }
 
     fn is_write_vectored(&self) -> bool {
@@ -283,13 +286,14 @@ impl<W: AsyncWrite + Unpin> AsyncWrite for Decoder<W> {
 
     fn poll_flush(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
         let Self { inner, relay, direction } = self.get_mut();
-        relay.poll_flush(&mut direction.lend(inner, cx))
+        direction.poll(inner, cx, |writer| relay.poll_flush(writer))
     }
 
     fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
         let Self { inner, relay, direction } = self.get_mut();
-        let mut writer = direction.lend(inner, cx);
-        ready!(relay.poll_finish(&mut writer))?;
-        writer.poll_shutdown()
+        direction.poll(inner, cx, |writer| {
+            ready!(relay.poll_finish(writer))?;
+            writer.poll_shutdown()
+        })
     }
 }

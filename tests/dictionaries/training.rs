@@ -97,7 +97,10 @@ fn what_cannot_be_trained_for_is_named() {
 fn any_lossless_options() -> impl Strategy<Value = Options> {
     let presets = select(vec![Options::default(), Options::link(), Options::messages()]);
     let models = MODELS.map(|model| if model == Model::Dct { Model::Auto } else { model });
-    let methods = (select(models.to_vec()), select([&CODERS[..], &[Coder::Auto]].concat()));
+    let any_method = (select(models.to_vec()), select([&CODERS[..], &[Coder::Auto]].concat()));
+    // These code even one byte, and the parameters of `samples` make each block name its method.
+    let costly_method = (Just(Model::Samples), select(&[Coder::Adaptive, Coder::Periodic]));
+    let methods = prop_oneof![2 => any_method, 1 => costly_method];
     let sizes = (prop::option::of(10..=23), select(&[None, Some(1024), Some(1 << 20)]));
     let checks = select(&[Check::Block, Check::Short, Check::End]);
     (presets, methods, sizes, checks, 1..=9u8).prop_map(
@@ -123,12 +126,12 @@ fn costly_content(kind: usize) -> Vec<u8> {
 }
 
 proptest! {
-    #![proptest_config(seeded(64))]
+    #![proptest_config(seeded(48))]
 
     #[test]
     fn whatever_training_writes_loads_and_works(
         options in any_lossless_options(),
-        kind in 0..5usize,
+        kind in prop_oneof![1 => Just(0), 2 => 1..5usize],
         sample_len in prop_oneof![2 => Just(1usize), 1 => 2..20usize, 1 => 20..40_000usize],
     ) {
         let content = costly_content(kind);

@@ -30,9 +30,9 @@ impl<T: Context> PerContext<T> {
     }
 
     /// Becomes like `warm`, and keeps its allocations.
-    pub(super) fn start_from(&mut self, warm: &Self) {
+    pub(super) fn start_from(&mut self, Self(warm): &Self) {
         self.restart();
-        for (states, model) in warm.0.iter().zip(0..) {
+        for (states, model) in warm.iter().zip(0..) {
             self.of(Contexts { model, count: states.len() }).clone_from_slice(states);
         }
     }

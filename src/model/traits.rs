@@ -121,7 +121,8 @@ pub(crate) trait State: Clone + Default {
     fn restart(&mut self);
 
     /// Becomes as a dictionary has left `warm`, and keeps its allocations. Most models take nothing
-    /// from one.
+    /// from one. Here and in `restart`, name every field in a pattern without `..`, so that a
+    /// forgotten one does not compile.
     fn start_from(&mut self, _warm: &Self) {
         self.restart();
     }

@@ -38,16 +38,15 @@ impl Clone for Tree {
         Self { nodes: self.nodes.clone(), holders: self.holders.clone() }
     }
 
-    fn clone_from(&mut self, source: &Self) {
-        self.nodes.clone_from(&source.nodes);
-        self.holders.clone_from(&source.holders);
+    fn clone_from(&mut self, Self { nodes, holders }: &Self) {
+        self.nodes.clone_from(nodes);
+        self.holders.clone_from(holders);
     }
 }
 
 impl Context for Tree {
     fn restart(&mut self) {
-        self.nodes.clear();
-        self.holders.clear();
+        self.clone_from(&Self::default());
     }
 }
 

@@ -36,9 +36,9 @@ impl Clone for Counts {
         Self(self.0.clone())
     }
 
-    fn clone_from(&mut self, source: &Self) {
+    fn clone_from(&mut self, Self(rows): &Self) {
         // A backup takes its memory at once, since the next stream finds no context without any.
-        *self.rows() = source.0.as_deref().cloned().unwrap_or_else(|| Rows::from_counts(|_| 1));
+        *self.rows() = rows.as_deref().cloned().unwrap_or_else(|| Rows::from_counts(|_| 1));
     }
 }
 

@@ -30,9 +30,9 @@ impl Clone for Table {
         Self { room: self.room.clone(), is_set: self.is_set }
     }
 
-    fn clone_from(&mut self, source: &Self) {
+    fn clone_from(&mut self, Self { room, is_set }: &Self) {
         self.restart();
-        if let Some(code) = source.code() {
+        if let Some(code) = room.as_deref().filter(|_| *is_set) {
             self.set(code);
         }
     }

@@ -269,18 +269,16 @@ impl Clone for Code {
         Self { shape: self.shape, entries: self.entries.clone(), ranks: self.ranks.clone() }
     }
 
-    fn clone_from(&mut self, source: &Self) {
-        self.shape = source.shape;
+    fn clone_from(&mut self, Self { shape, entries, ranks: _ }: &Self) {
+        self.shape = Shape { has_ranks: false, ..*shape };
         self.entries.clear();
-        self.make_room(source.entries.len());
-        self.entries.extend_from_slice(&source.entries);
-        self.shape.has_ranks = false;
+        self.make_room(entries.len());
+        self.entries.extend_from_slice(entries);
     }
 }
 
 impl Context for Code {
     fn restart(&mut self) {
-        self.shape = Shape::default();
-        self.entries.clear();
+        self.clone_from(&Self::default());
     }
 }

@@ -121,8 +121,8 @@ impl Layout {
         self.fields.clear();
     }
 
-    pub(super) fn copy_from(&mut self, other: &Self) {
-        self.fields.clone_from(&other.fields);
+    pub(super) fn copy_from(&mut self, Self { fields }: &Self) {
+        self.fields.clone_from(fields);
     }
 
     /// The index of the field that holds the byte at `offset` in the row.

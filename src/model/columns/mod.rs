@@ -84,8 +84,9 @@ impl State for Encoder {
     }
 
     fn restart(&mut self) {
-        self.search.restart();
-        self.sent.clear();
+        let Self { search, sent } = self;
+        search.restart();
+        sent.clear();
     }
 
     fn trim(&mut self) {

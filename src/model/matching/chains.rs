@@ -41,12 +41,10 @@ pub(super) struct Chains<P> {
     heads: Vec<P>,
     /// For each of the latest positions, the one before it with the same hash.
     links: Vec<P>,
-    head_mask: usize,
-    link_mask: usize,
     max_heads: usize,
     max_links: usize,
     progress: Progress,
-    /// The position of the content's first byte, wrapped.
+    /// The position of the content's first byte, wrapped. It and `next` are set for each block.
     origin: usize,
     /// The first place in the content that is not indexed yet.
     next: usize,
@@ -59,16 +57,18 @@ impl<P: Position> Chains<P> {
     }
 
     pub(super) fn restart(&mut self) {
-        self.heads.clear();
-        self.links.clear();
-        self.progress = Progress::default();
+        let Self { heads, links, progress, max_heads: _, max_links: _, origin: _, next: _ } = self;
+        heads.clear();
+        links.clear();
+        *progress = Progress::default();
     }
 
     /// Takes over the entries of chains whose limits are no greater.
     pub(super) fn start_from(&mut self, warm: &Self) {
-        self.heads.clone_from(&warm.heads);
-        self.links.clone_from(&warm.links);
-        self.progress = warm.progress;
+        let Self { heads, links, progress, max_heads: _, max_links: _, origin: _, next: _ } = warm;
+        self.heads.clone_from(heads);
+        self.links.clone_from(links);
+        self.progress = *progress;
     }
 
     pub(super) fn prepare(&mut self, job: Job<'_>) {
@@ -79,7 +79,6 @@ impl<P: Position> Chains<P> {
         if heads > self.heads.len() || links > self.links.len() {
             grow(&mut self.heads, heads);
             grow(&mut self.links, links);
-            (self.head_mask, self.link_mask) = (heads - 1, links - 1);
         }
     }
 
@@ -88,7 +87,7 @@ impl<P: Position> Chains<P> {
     pub(super) fn index_up_to(&mut self, data: &[u8], end: usize) {
         let pending =
             data.get(self.next..data.len().min(end + HASHED_BYTES - 1)).unwrap_or_default();
-        let Self { head_mask, link_mask, .. } = *self;
+        let (head_mask, link_mask) = (self.heads.len() - 1, self.links.len() - 1);
         let (heads, links) = (&mut self.heads[..=head_mask], &mut self.links[..=link_mask]);
         let mut position = self.origin.wrapping_add(self.next);
         for bytes in pending.windows(HASHED_BYTES) {
@@ -108,15 +107,15 @@ impl<P: Position> Chains<P> {
     #[inline(always)]
     pub(super) fn offsets(&self, data: &[u8], at: usize) -> impl Iterator<Item = usize> {
         let position = self.origin.wrapping_add(at);
-        let head = self.heads[hash(&data[at..at + HASHED_BYTES]) & self.head_mask];
+        let head = self.heads[hash(&data[at..at + HASHED_BYTES]) & (self.heads.len() - 1)];
         let mut next = head.distance_from(position);
-        let mut last = 0;
+        let (mut last, link_mask) = (0, self.links.len() - 1);
         core::iter::from_fn(move || {
             if next <= last || next > at {
                 return None;
             }
             last = next;
-            next = self.links[position.wrapping_sub(last) & self.link_mask].distance_from(position);
+            next = self.links[position.wrapping_sub(last) & link_mask].distance_from(position);
             Some(last)
         })
     }

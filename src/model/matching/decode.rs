@@ -19,7 +19,7 @@ impl State for Decoder {
     }
 
     fn start_from(&mut self, warm: &Self) {
-        self.recent = warm.recent;
+        self.clone_from(warm);
     }
 }
 

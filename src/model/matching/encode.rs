@@ -56,22 +56,45 @@ impl State for Encoder {
     }
 
     fn restart(&mut self) {
-        (self.recent, self.has_preface) = (Recent::default(), None);
-        self.near.restart();
-        self.far.restart();
-        self.fast.restart();
-        self.rows.restart();
-        self.priced.restart();
+        let Self {
+            level: _,
+            window: _,
+            recent,
+            tentative: _,
+            has_preface,
+            near,
+            far,
+            fast,
+            rows,
+            priced,
+        } = self;
+        (*recent, *has_preface) = (Recent::default(), None);
+        near.restart();
+        far.restart();
+        fast.restart();
+        rows.restart();
+        priced.restart();
     }
 
+    /// Only the finders for messages are prepared. The others index the history on their first block.
     fn start_from(&mut self, warm: &Self) {
+        let Self {
+            level: _,
+            window,
+            recent,
+            tentative: _,
+            has_preface: _,
+            near,
+            far,
+            fast: _,
+            rows: _,
+            priced: _,
+        } = warm;
         self.restart();
-        self.recent = warm.recent;
-        if (self.window <= LINK_WINDOW) == (warm.window <= LINK_WINDOW)
-            && warm.window <= self.window
-        {
-            self.near.start_from(&warm.near);
-            self.far.start_from(&warm.far);
+        self.recent = *recent;
+        if (self.window <= LINK_WINDOW) == (*window <= LINK_WINDOW) && *window <= self.window {
+            self.near.start_from(near);
+            self.far.start_from(far);
         }
     }
 

@@ -49,9 +49,10 @@ pub(super) struct Tables {
 
 impl Tables {
     pub(super) fn restart(&mut self) {
-        self.short.clear();
-        self.long.clear();
-        self.progress = Progress::default();
+        let Self { short, long, progress } = self;
+        short.clear();
+        long.clear();
+        *progress = Progress::default();
     }
 
     pub(super) fn parse(&mut self, shape: Shape, job: Job<'_>, out: &mut Sequences) {

@@ -53,7 +53,8 @@ pub(super) struct Parser {
 
 impl Parser {
     pub(super) fn restart(&mut self) {
-        (self.parsed, self.updated) = (0, 0);
+        let Self { prices: _, parsed, updated, graph: _ } = self;
+        (*parsed, *updated) = (0, 0);
     }
 
     /// Gives back all but the prices.

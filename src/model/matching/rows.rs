@@ -77,8 +77,9 @@ pub(super) struct Rows {
 
 impl Rows {
     pub(super) fn restart(&mut self) {
-        self.tables.iter_mut().for_each(|table| table.rows.clear());
-        self.progress = Progress::default();
+        let Self { tables, progress, ring: _, depth: _, next: _ } = self;
+        tables.iter_mut().for_each(|table| table.rows.clear());
+        *progress = Progress::default();
     }
 
     /// Gives back all but the tables.

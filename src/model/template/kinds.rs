@@ -36,9 +36,12 @@ impl Default for Kinds {
 }
 
 impl Kinds {
-    pub(super) fn clear(&mut self) {
+    /// Becomes like `warm`, and keeps its allocation.
+    pub(super) fn start_from(&mut self, Self { list, recent, hand }: &Self) {
         self.list.clear();
-        (self.recent, self.hand) = ([NO_KIND; RECENT], 0);
+        self.list.reserve_exact(list.capacity());
+        self.list.extend_from_slice(list);
+        (self.recent, self.hand) = (*recent, *hand);
     }
 
     #[inline]

@@ -34,24 +34,16 @@ pub(super) struct Message {
 }
 
 impl Memory {
-    pub(super) fn clear(&mut self) {
-        (self.marks.len, self.marks.base) = (0, 0);
-        self.kinds.clear();
-        self.recall.clear();
-    }
-
     /// Becomes like `warm`, and keeps its allocations.
     pub(super) fn start_from(&mut self, warm: &Self) {
+        let Self { marks: Marks { slots, len, base }, kinds, recall, usual_slots } = warm;
         self.marks.len = 0;
-        self.marks.reserve(warm.usual_slots.max(warm.marks.len), 0);
-        self.marks.slots[..warm.marks.len].copy_from_slice(warm.marks.list());
-        (self.marks.len, self.marks.base) = (warm.marks.len, warm.marks.base);
-        self.kinds.list.clear();
-        self.kinds.list.reserve_exact(warm.kinds.list.capacity());
-        self.kinds.list.extend_from_slice(&warm.kinds.list);
-        (self.kinds.recent, self.kinds.hand) = (warm.kinds.recent, warm.kinds.hand);
-        self.recall.clone_from(&warm.recall);
-        self.usual_slots = warm.usual_slots;
+        self.marks.reserve(*usual_slots.max(len), 0);
+        self.marks.slots[..*len].copy_from_slice(&slots[..*len]);
+        (self.marks.len, self.marks.base) = (*len, *base);
+        self.kinds.start_from(kinds);
+        self.recall.clone_from(recall);
+        self.usual_slots = *usual_slots;
     }
 
     /// Gets ready for a block at `position` with `room` bytes, and returns how many marks it may add.

@@ -122,7 +122,7 @@ pub(crate) struct Decoder(Memory);
 
 impl State for Decoder {
     fn restart(&mut self) {
-        self.0.clear();
+        self.start_from(&Self::default());
     }
 
     fn start_from(&mut self, warm: &Self) {

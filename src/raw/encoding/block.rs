@@ -42,11 +42,11 @@ impl Workspace {
 
 impl Coded {
     /// Swapping would be quicker, but the next stream would then find its buffers the wrong size.
-    pub(super) fn copy_from(&mut self, other: &Self) {
-        (self.coding, self.is_open) = (other.coding, other.is_open);
-        self.payload.clone_from(&other.payload);
-        if other.coding.is_some_and(|coding| coding.spec.is_lossy()) {
-            self.scratch.clone_from(&other.scratch);
+    pub(super) fn copy_from(&mut self, Self { coding, payload, is_open, scratch }: &Self) {
+        (self.coding, self.is_open) = (*coding, *is_open);
+        self.payload.clone_from(payload);
+        if coding.is_some_and(|coding| coding.spec.is_lossy()) {
+            self.scratch.clone_from(scratch);
         }
     }
 

@@ -29,16 +29,14 @@ pub(super) struct Index {
 
 impl Index {
     pub(super) fn clear(&mut self) {
-        self.lows.clear();
-        self.highs.clear();
-        self.seen = 0;
+        self.start_from(&Self::default());
     }
 
     /// Becomes like `warm`, and keeps its allocations.
-    pub(super) fn start_from(&mut self, warm: &Self) {
-        self.lows.clone_from(&warm.lows);
-        self.highs.clone_from(&warm.highs);
-        self.seen = warm.seen;
+    pub(super) fn start_from(&mut self, Self { lows, highs, origin, seen }: &Self) {
+        self.lows.clone_from(lows);
+        self.highs.clone_from(highs);
+        (self.origin, self.seen) = (*origin, *seen);
     }
 
     /// Grows with the content, and then takes it in anew.

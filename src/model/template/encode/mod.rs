@@ -59,21 +59,30 @@ impl State for Encoder {
     }
 
     fn restart(&mut self) {
-        self.memory.clear();
-        self.profiles.clear();
-        self.index.clear();
-        self.script.journal.clear();
-        (self.long_blocks, self.textness) = (LongBlocks::default(), 0);
+        self.start_from(&Self::default());
     }
 
     fn start_from(&mut self, warm: &Self) {
-        self.restart();
-        self.memory.start_from(&warm.memory);
-        self.profiles.reserve_exact(warm.memory.kinds.list.capacity());
-        self.profiles.extend_from_slice(&warm.profiles);
-        self.long_blocks = warm.long_blocks;
-        if warm.window <= self.window {
-            self.index.start_from(&warm.index);
+        let Self {
+            level: _,
+            window,
+            memory,
+            profiles,
+            index,
+            long_blocks,
+            textness,
+            script: _,
+            pending: _,
+        } = warm;
+        self.script.journal.clear();
+        self.memory.start_from(memory);
+        self.profiles.clear();
+        self.profiles.reserve_exact(memory.kinds.list.capacity());
+        self.profiles.extend_from_slice(profiles);
+        (self.long_blocks, self.textness) = (*long_blocks, *textness);
+        match *window <= self.window {
+            true => self.index.start_from(index),
+            false => self.index.clear(),
         }
     }
 

@@ -34,7 +34,7 @@ use crate::{Error, Options};
 /// assert!(stream.len() < reading(7).len());
 ///
 /// let mut decoder = Decoder::with_limits(Limits::default().dictionary(dictionary));
-/// decoder.push(&stream);
+/// assert_eq!(decoder.push(&stream), stream.len());
 /// while decoder.decode()? == Status::Decoded && decoder.output().is_empty() {}
 /// assert_eq!(decoder.output(), reading(7).as_bytes());
 /// # Ok::<(), huffpipe::Error>(())

@@ -2,11 +2,11 @@
 
 use core::fmt;
 
+use super::idle::IdleTrim;
 use super::inbox::Inbox;
 use super::place::{Part, Place};
 use super::recovery::{BrokenStream, Gap, WorkBudget, find_header};
 use super::segment::{Segment, Workspace};
-use super::swelling::Swelling;
 use crate::format::{Frame, MAGIC, Parameters, Stop, Summary};
 use crate::{Damage, Error, Limits};
 
@@ -36,7 +36,7 @@ pub struct Decoder {
     state: State,
     segment: Segment,
     workspace: Workspace,
-    swelling: Swelling,
+    idle: IdleTrim,
     /// How much of the last block has not been consumed.
     unconsumed: usize,
     ends_message: bool,
@@ -70,7 +70,7 @@ impl Decoder {
             state: State::Reading(Place::Start),
             segment: Segment::default(),
             workspace: Workspace::default(),
-            swelling: Swelling::default(),
+            idle: IdleTrim::default(),
             unconsumed: 0,
             ends_message: false,
             total_out: 0,
@@ -82,6 +82,7 @@ impl Decoder {
 
     /// Takes bytes from the front of `input` and returns how many. After [`Status::NeedsInput`], and
     /// until [`close`](Self::close), that is at least one of them.
+    #[must_use = "the bytes that it did not take must be pushed again"]
     pub fn push(&mut self, input: &[u8]) -> usize {
         let space = self.space();
         let count = space.len().min(input.len());
@@ -123,12 +124,10 @@ impl Decoder {
         }
     }
 
-    /// Gives back what long blocks took, unless more of them are waiting.
+    /// Gives back what long blocks took, unless more input is waiting.
     #[inline]
     fn rest(&mut self) {
-        let may_idle =
-            self.inbox.unread().is_empty() || self.ends_message || !self.swelling.is_last_long();
-        if may_idle && self.swelling.pause().is_some() {
+        if self.inbox.unread().is_empty() && self.idle.pause() {
             self.trim();
         }
     }
@@ -298,7 +297,7 @@ impl Decoder {
                     false => self.unconsumed = content_len,
                 }
                 self.ends_message = block.header.ends_message;
-                self.swelling.note_block(content_len, &stream);
+                self.idle.note_block(content_len, &stream);
             }
             Part::Frame(Frame::Restart(before), stream) => {
                 self.segment.tally.verify(before).map_err(damaged)?;
@@ -376,6 +375,7 @@ impl Decoder {
             }
             Stop::Needs(len) if !self.closed => {
                 self.needed = len;
+                self.rest();
                 Ok(Status::NeedsInput)
             }
             Stop::Needs(_) if place.may_end() && unread == 0 => Ok(self.enter(State::Ended, 0)),

@@ -3,7 +3,7 @@
 use core::fmt;
 
 use super::encoding::{Block, Cutter, Framer, Segment, Workspace, parameters_for};
-use super::swelling::{Swelling, Trim};
+use super::idle::IdleTrim;
 use crate::format::Summary;
 use crate::model::Content;
 use crate::{Error, Options};
@@ -21,7 +21,7 @@ pub struct Encoder {
     pending: usize,
     cutter: Cutter,
     workspace: Workspace,
-    swelling: Swelling,
+    idle: IdleTrim,
     framer: Framer,
     /// How much of the framer's output has been consumed.
     consumed: usize,
@@ -60,7 +60,7 @@ impl Encoder {
             pending: 0,
             cutter: Cutter::new(&options),
             workspace: Workspace::default(),
-            swelling: Swelling::default(),
+            idle: IdleTrim::default(),
             framer: Framer::new(parameters, options.wants_index()),
             consumed: 0,
             drops_output: false,
@@ -80,6 +80,7 @@ impl Encoder {
     ///
     /// [`Error::InvalidOption`], [`Error::NotAnImage`], or [`Error::Finished`] after `finish`. Every
     /// later call fails the same way.
+    #[must_use = "the content that it did not take must be pushed again"]
     pub fn push(&mut self, input: &[u8]) -> Result<usize, Error> {
         self.ensure_open()?;
         if input.is_empty() || !self.output().is_empty() {
@@ -95,7 +96,7 @@ impl Encoder {
             let (data, Segment { window, learnt, framed }) = (&input[..taken], &mut self.segment);
             let content = Content { data, start: 0, origin: window.position() };
             let block = Block { content, image, is_bulk: true, is_last: false, is_ending: false };
-            self.swelling.note_block(taken, &self.framer.parameters);
+            self.idle.note_block(taken, &self.framer.parameters);
             learnt.encode(&self.options, block, &mut self.workspace);
             self.framer.block(framed, &self.workspace, data, false);
             window.pass(taken);
@@ -194,7 +195,7 @@ impl Encoder {
     pub fn reset(&mut self) {
         self.segment.restart(Summary::default(), &self.framer.parameters, &self.options);
         self.framer.begin_stream();
-        (self.swelling, self.paused_at) = (Swelling::default(), 0);
+        (self.idle, self.paused_at) = (IdleTrim::default(), 0);
         self.cutter = Cutter::new(&self.options);
         (self.pending, self.consumed, self.total_in, self.total_out) = (0, 0, 0, 0);
         self.closed = self.options.validate().err();
@@ -274,14 +275,12 @@ impl Encoder {
 
     /// Gives back what a long message took, since nothing more may come for a long time.
     fn pause(&mut self) {
-        if self.total_in == core::mem::replace(&mut self.paused_at, self.total_in) {
+        let has_news = self.total_in != core::mem::replace(&mut self.paused_at, self.total_in);
+        if !has_news || !self.idle.pause() {
             return;
         }
-        let Some(trim) = self.swelling.pause() else { return };
         self.segment.window.trim(self.framer.parameters.window() / 8);
-        if trim == Trim::BuffersAndTables {
-            self.segment.learnt.trim();
-        }
+        self.segment.learnt.trim();
         self.workspace = Workspace::default();
         match self.output().is_empty() {
             true => self.framer.output.shrink_to_fit(),
@@ -301,7 +300,7 @@ impl Encoder {
         let (content, is_all) = (waiting.shortened(len), self.pending == 0);
         let is_bulk = reason == Cut::Full;
         let block = Block { content, image, is_bulk, is_last: is_ending && is_all, is_ending };
-        self.swelling.note_block(len, &self.framer.parameters);
+        self.idle.note_block(len, &self.framer.parameters);
         learnt.encode(&self.options, block, &mut self.workspace);
 
         let block = &mut window.open(len, len)[start..];

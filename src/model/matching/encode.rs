@@ -18,6 +18,8 @@ const MIN_FAST_BLOCK: usize = 1024;
 const MIN_WINDOW: usize = 1 << 10;
 /// Up to this window, memory counts for more than anything, and positions take 16 bits.
 const LINK_WINDOW: usize = 1 << 15;
+/// Whoever picks a window this small counts memory above time.
+const TINY_WINDOW: usize = 4 << 10;
 /// With their heads these take 20 KiB, which a link can afford.
 const MAX_NEAR_LINKS: usize = 1 << 13;
 
@@ -40,6 +42,8 @@ pub(crate) struct Encoder {
     fast: fast::Tables,
     rows: Rows,
     priced: priced::Parser,
+    /// Whether a long block came since the last trim, and whether one came just before that.
+    was_used: [bool; 2],
 }
 
 impl State for Encoder {
@@ -67,8 +71,9 @@ impl State for Encoder {
             fast,
             rows,
             priced,
+            was_used,
         } = self;
-        (*recent, *has_preface) = (Recent::default(), None);
+        (*recent, *has_preface, *was_used) = (Recent::default(), None, [false; 2]);
         near.restart();
         far.restart();
         fast.restart();
@@ -89,6 +94,7 @@ impl State for Encoder {
             fast: _,
             rows: _,
             priced: _,
+            was_used: _,
         } = warm;
         self.restart();
         self.recent = *recent;
@@ -98,9 +104,13 @@ impl State for Encoder {
         }
     }
 
-    /// In a larger window than a link's the tables stay, as no block could make up for their loss.
+    /// The tables stay while long blocks keep coming, and in a larger window than a link's, where no
+    /// block could make up for their loss. That changes the bytes, so only the segment's own blocks
+    /// may decide it.
     fn trim(&mut self) {
-        if self.window <= LINK_WINDOW {
+        let is_busy = self.was_used == [true; 2] && self.window > TINY_WINDOW;
+        self.was_used = [false, self.was_used[0]];
+        if self.window <= LINK_WINDOW && !is_busy {
             (self.fast, self.rows, self.priced) = Default::default();
         }
         self.rows.trim();
@@ -133,6 +143,7 @@ impl Encoder {
 
     fn parse_bulk(&mut self, job: Job<'_>, take: &mut dyn FnMut(&Batch)) {
         let mut out = Sequences::new(job.content.start, self.recent, take);
+        self.was_used[0] = true;
         let shapes = row_shapes(self.level, self.window);
         match strategy(self.level, self.window) {
             Strategy::Fast(shape) => self.fast.parse(shape, job, &mut out),

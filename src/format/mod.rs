@@ -6,12 +6,14 @@ mod cursor;
 mod frame;
 mod header;
 mod index;
+mod message_start;
 
 pub(crate) use block::{BlockHeader, MAX_SHORT_PAYLOAD, Method, OPEN_BLOCK_LIMIT, PAYLOAD_SLACK};
 pub(crate) use cursor::Stop;
 pub(crate) use frame::{Block, Frame};
 pub(crate) use header::{Header, LATEST_VERSION, MAGIC, Parameters, WINDOW_LOGS};
 pub(crate) use index::Index;
+pub(crate) use message_start::MessageStart;
 
 /// The length and CRC-32 of a stream's content up to some point.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

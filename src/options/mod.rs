@@ -137,6 +137,9 @@ impl Options {
     /// Sets the bytes of content between restart points, at least 1024; `None` sets no restart
     /// points. Threads, recovery and seeking work from one restart point to the next. The default is
     /// 8 MiB.
+    ///
+    /// A restart point waits for the end of a message that is no longer than the spacing. With the
+    /// presets for links, a flush counts as such an end.
     pub fn restart(self, spacing: Option<u64>) -> Self {
         Self { restart: spacing, has_chosen_restart: true, ..self }
     }

@@ -4,6 +4,7 @@ use core::fmt;
 
 use super::encoding::{Block, Cutter, Framer, Segment, Workspace, parameters_for};
 use super::idle::IdleTrim;
+use super::spacing::Spacing;
 use crate::format::Summary;
 use crate::model::Content;
 use crate::{Error, Options};
@@ -20,6 +21,7 @@ pub struct Encoder {
     segment: Segment,
     pending: usize,
     cutter: Cutter,
+    spacing: Spacing,
     workspace: Workspace,
     idle: IdleTrim,
     framer: Framer,
@@ -59,6 +61,7 @@ impl Encoder {
             segment: Segment::new(&options, &parameters),
             pending: 0,
             cutter: Cutter::new(&options),
+            spacing: Spacing::new(&options),
             workspace: Workspace::default(),
             idle: IdleTrim::default(),
             framer: Framer::new(parameters, options.wants_index()),
@@ -131,11 +134,19 @@ impl Encoder {
     pub fn end_message(&mut self) -> Result<(), Error> {
         self.ensure_open()?;
         if self.pending == 0 {
-            // Only a later check of its own segment, or the trailer, can show that it was lost.
-            self.restart_if_due();
+            // An empty message goes after a restart point, where later checks show its loss.
+            if !self.framer.is_within_message() {
+                self.restart_if_due();
+            }
             self.framer.empty_message(&mut self.segment.framed);
         }
         self.cut(Cut::MessageEnd)
+    }
+
+    /// Puts a restart point before the next message. No content may be pending.
+    #[allow(dead_code)]
+    pub(crate) fn restart(&mut self) {
+        self.spacing.end_segment(self.segment.framed.tally.segment_length());
     }
 
     /// Flushes and adds the trailer. A second call adds nothing.
@@ -196,7 +207,7 @@ impl Encoder {
         self.segment.restart(Summary::default(), &self.framer.parameters, &self.options);
         self.framer.begin_stream();
         (self.idle, self.paused_at) = (IdleTrim::default(), 0);
-        self.cutter = Cutter::new(&self.options);
+        (self.cutter, self.spacing) = (Cutter::new(&self.options), Spacing::new(&self.options));
         (self.pending, self.consumed, self.total_in, self.total_out) = (0, 0, 0, 0);
         self.closed = self.options.validate().err();
     }
@@ -238,9 +249,7 @@ impl Encoder {
 
     /// The content left in this segment, counting what is pending.
     fn segment_left(&self) -> u64 {
-        self.options
-            .restart
-            .map_or(u64::MAX, |spacing| spacing - self.segment.framed.tally.segment_length())
+        self.spacing.left(self.segment.framed.tally.segment_length())
     }
 
     /// How much content makes the next block full.
@@ -252,6 +261,7 @@ impl Encoder {
         if self.segment_left() == 0 {
             let before = self.segment.framed.tally.summary();
             self.framer.restart(before);
+            self.spacing.begin_segment();
             self.segment.restart(before, &self.framer.parameters, &self.options);
         }
     }
@@ -265,11 +275,14 @@ impl Encoder {
                 break;
             }
         }
+        let len = self.segment.framed.tally.segment_length();
         match reason {
-            Cut::Full => {}
-            Cut::Flush | Cut::MessageEnd => self.pause(),
-            Cut::StreamEnd => self.cutter.end(&self.options).or_else(|error| self.fail(error))?,
+            Cut::Full => return Ok(()),
+            Cut::Flush => self.spacing.note_flush(len),
+            Cut::MessageEnd => self.spacing.note_message_end(len),
+            Cut::StreamEnd => return self.cutter.end(&self.options).or_else(|e| self.fail(e)),
         }
+        self.pause();
         Ok(())
     }
 

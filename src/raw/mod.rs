@@ -40,6 +40,7 @@ mod place;
 mod recovery;
 mod segment;
 mod spaced;
+mod spacing;
 mod tally;
 mod warmth;
 mod window;
@@ -57,5 +58,6 @@ pub(crate) use {
     place::{Part, Place},
     recovery::{ends_segment, find_header},
     spaced::Spaced,
+    spacing::Spacing,
     tally::{Tally, join},
 };

@@ -81,9 +81,11 @@ fn every_segment_starts_warm_and_can_be_recovered() {
 
     stream[60] ^= 1;
     let (content, errors) = receive(&stream, &knowing(&dictionary).recover(true));
-    let [Error::Lost { start, end: Some(1024), .. }] = errors[..] else { panic!("{errors:?}") };
+    let [Error::Lost { start, end: Some(end), .. }] = errors[..] else { panic!("{errors:?}") };
     let all = messages.concat();
-    assert_eq!(content, [&all[..start as usize], &all[1024..]].concat());
+    let line_end = 1024 + all[1023..].iter().position(|&byte| byte == b'\n').unwrap();
+    assert_eq!(end, line_end as u64);
+    assert_eq!(content, [&all[..start as usize], &all[line_end..]].concat());
 }
 
 #[test]

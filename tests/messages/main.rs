@@ -8,6 +8,7 @@ mod common;
 mod traffic;
 
 mod memory;
+mod restarts;
 mod short_check;
 mod versions;
 mod windows;

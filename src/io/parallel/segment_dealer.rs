@@ -7,7 +7,7 @@ use super::buffers::{CHUNK, Outbox};
 use super::pool::{self, Cancelled, Pool, Until, Worker};
 use crate::format::Summary;
 use crate::io::shared::Failure;
-use crate::raw::{self, Framer, SegmentStart, Tally};
+use crate::raw::{self, Framer, SegmentStart, Spacing, Tally};
 use crate::{Error, Options};
 
 /// Threads can only overlap if whole segments are held, so longer ones are left to one thread.
@@ -15,7 +15,7 @@ const MAX_SPACING: u64 = 64 << 20;
 
 pub(super) struct SegmentDealer {
     pool: Pool<Compressor>,
-    spacing: u64,
+    spacing: Spacing,
     /// Has been advanced over all content that was dealt.
     start: SegmentStart,
     /// How much of the current segment was dealt.
@@ -48,17 +48,18 @@ impl SegmentDealer {
         let spacing = options.restart.filter(|&spacing| spacing <= MAX_SPACING)?;
         let start = SegmentStart::new(options.clone()).ok()?;
         let pool = Pool::new(pool::size(threads)?, (spacing as usize).div_ceil(CHUNK));
-        Some(Self::with_pool(pool, spacing, start))
+        Some(Self::with_pool(pool, Spacing::new(options), start))
     }
 
     /// As new for the same `options`, but with the threads and buffers of this one.
     pub(super) fn renewed(mut self, options: &Options) -> Option<Self> {
         self.pool.cancel();
         self.pool.spares.give(self.chunk);
-        Some(Self::with_pool(self.pool, self.spacing, SegmentStart::new(options.clone()).ok()?))
+        let start = SegmentStart::new(options.clone()).ok()?;
+        Some(Self::with_pool(self.pool, Spacing::new(options), start))
     }
 
-    fn with_pool(pool: Pool<Compressor>, spacing: u64, start: SegmentStart) -> Self {
+    fn with_pool(pool: Pool<Compressor>, spacing: Spacing, start: SegmentStart) -> Self {
         Self {
             pool,
             spacing,
@@ -91,7 +92,7 @@ impl SegmentDealer {
         if self.stage != Stage::Open {
             return Err(Error::Finished.into());
         }
-        let left = self.spacing - self.dealt;
+        let left = self.spacing.left(self.dealt);
         let full = left.min(CHUNK as u64) as usize;
         let count = input.len().min(full - self.chunk.len());
         self.pool.spares.append(&mut self.chunk, &input[..count]);
@@ -105,7 +106,9 @@ impl SegmentDealer {
     pub(super) fn flush(&mut self, writer: &mut impl Write) -> Result<(), Failure> {
         if self.is_pending || !self.chunk.is_empty() {
             self.deliver(writer, Until::Room)?;
-            self.deal(Then::Flush);
+            let len = self.dealt + self.chunk.len() as u64;
+            self.spacing.note_flush(len);
+            self.deal(if self.spacing.left(len) == 0 { Then::EndSegment } else { Then::Flush });
         }
         self.deliver(writer, Until::Idle)?;
         if self.stage == Stage::Ending {
@@ -136,6 +139,9 @@ impl SegmentDealer {
         let ends_turn = matches!(then, Then::EndSegment | Then::EndStream);
         self.start.advance(&chunk);
         self.dealt = if ends_turn { 0 } else { self.dealt + chunk.len() as u64 };
+        if ends_turn {
+            self.spacing.begin_segment();
+        }
         self.is_pending = then == Then::Wait;
         self.pool.submit(Job { start, then }, chunk, ends_turn);
     }

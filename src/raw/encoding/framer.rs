@@ -4,7 +4,9 @@ use alloc::vec::Vec;
 
 use super::block::Workspace;
 use super::indexer::Indexer;
-use crate::format::{BlockHeader, Header, MAGIC, MAX_SHORT_PAYLOAD, Method, Parameters, Summary};
+use crate::format::{
+    BlockHeader, Header, MAGIC, MAX_SHORT_PAYLOAD, MessageStart, Method, Parameters, Summary,
+};
 use crate::raw::recovery::find_magic;
 use crate::raw::tally::Tally;
 
@@ -16,6 +18,9 @@ pub(crate) struct Framer {
     /// The bytes of the stream so far.
     size: u64,
     indexer: Option<Indexer>,
+    /// The messages that have ended, and whether blocks have been written since the last.
+    messages: u64,
+    is_within_message: bool,
 }
 
 /// What a segment's frames have said so far.
@@ -51,8 +56,15 @@ impl<'a> Frame<'a> {
 impl Framer {
     pub(crate) fn new(parameters: Parameters, wants_index: bool) -> Self {
         let indexer = wants_index.then(Indexer::new);
-        let mut framer =
-            Self { parameters, output: Vec::new(), header_due: None, size: 0, indexer };
+        let mut framer = Self {
+            parameters,
+            output: Vec::new(),
+            header_due: None,
+            size: 0,
+            indexer,
+            messages: 0,
+            is_within_message: false,
+        };
         framer.begin_stream();
         framer
     }
@@ -61,7 +73,7 @@ impl Framer {
     pub(in crate::raw) fn begin_stream(&mut self) {
         self.output.clear();
         self.header_due = Some(Header { parameters: self.parameters, restart: None });
-        self.size = 0;
+        (self.size, self.messages, self.is_within_message) = (0, 0, false);
         self.indexer.iter_mut().for_each(Indexer::begin_stream);
     }
 
@@ -73,9 +85,15 @@ impl Framer {
     }
 
     /// Makes a restart point due, after the content `before`. It waits for the next block, so that a
-    /// stream never ends with one.
+    /// stream never ends with one. A header that is still due serves in its place.
     pub(crate) fn restart(&mut self, before: Summary) {
-        self.header_due = Some(Header { parameters: self.parameters, restart: Some(before) });
+        self.header_due
+            .get_or_insert(Header { parameters: self.parameters, restart: Some(before) });
+    }
+
+    /// Whether blocks have been written since the last message ended.
+    pub(in crate::raw) fn is_within_message(&self) -> bool {
+        self.is_within_message
     }
 
     /// Writes what must precede a block.
@@ -86,6 +104,9 @@ impl Framer {
             }
             let start = self.output.len();
             header.write(&mut self.output);
+            if self.messages > 0 && !self.is_within_message {
+                MessageStart { number: self.messages }.write(&mut self.output);
+            }
             self.count(self.output.len() - start);
         }
     }
@@ -153,7 +174,8 @@ impl Framer {
             ends_message,
         };
         header.write(&mut self.output);
-        segment.method = method;
+        (segment.method, self.is_within_message) = (method, !ends_message);
+        self.messages += u64::from(ends_message);
         self.output.extend_from_slice(payload);
         let check = segment.tally.add_block(content, ends_message);
         self.output.extend_from_slice(&check.to_le_bytes()[..self.parameters.check_len()]);

@@ -20,6 +20,7 @@ pub(super) struct Indexer {
     /// The header comes first, so that the gap holds after it too.
     points: Spaced<u64>,
     segments: u64,
+    /// The content of each segment so far, or 0 if they differ, which an index cannot state.
     spacing: u64,
 }
 
@@ -33,11 +34,13 @@ impl Indexer {
         self.segments = 1;
     }
 
-    /// Notes a restart point at `offset`, after `content`. Segments must be equally long.
+    /// Notes a restart point at `offset`, after `content`.
     pub(super) fn note(&mut self, offset: u64, content: u64) {
         if self.segments == 1 {
             self.spacing = content;
             self.points.offer(0, 0);
+        } else if self.spacing.checked_mul(self.segments) != Some(content) {
+            self.spacing = 0;
         }
         self.segments += 1;
         self.points.offer(offset, content);
@@ -51,7 +54,7 @@ impl Indexer {
         block_limit: usize,
         out: &mut Vec<u8>,
     ) {
-        while self.segments >= MIN_SEGMENTS && self.points.items.len() > 1 {
+        while self.segments >= MIN_SEGMENTS && self.spacing > 0 && self.points.items.len() > 1 {
             let points = &self.points.items[1..];
             let index = Index { spacing: self.spacing, length, points, offset };
             match index.size(block_limit) {

@@ -1,6 +1,6 @@
 //! Options, content and flush points, chosen by the fuzzer.
 
-use huffpipe::{Check, Coder, Model, Options, Predictor, raw};
+use huffpipe::{Check, Coder, Dictionary, Model, Options, Predictor, raw};
 
 use crate::{Result, Unstructured, noise};
 
@@ -71,6 +71,15 @@ impl Script {
         ends.chain([(self.content.len(), None)]).scan(0, |start, (end, cut)| {
             Some((&self.content[std::mem::replace(start, end)..end], cut))
         })
+    }
+
+    /// Trains a dictionary on the first `count` pieces, for these options or for `others`, and makes
+    /// the stream start from it. `None` if there can be none.
+    pub fn train(&mut self, count: usize, others: Option<&Options>) -> Option<Dictionary> {
+        let samples = self.pieces().take(count).map(|(piece, _)| piece);
+        let dictionary = Dictionary::train(samples, others.unwrap_or(&self.options)).ok()?;
+        self.options = self.options.clone().dictionary(dictionary.clone());
+        Some(dictionary)
     }
 
     /// Turns message ends into flushes, for adapters that know no messages.

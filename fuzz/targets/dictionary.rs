@@ -15,6 +15,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut content = decode_in_steps(input, bounded(), usize::MAX).content;
     content.drain(..content.len().saturating_sub(700));
     content.iter_mut().step_by(23).for_each(|byte| *byte ^= 1);
+    // Twice that reaches a restart point, which starts from the state once more.
+    content.extend_from_within(..);
     let choice = input.iter().fold(0, |sum: u8, &byte| sum.wrapping_add(byte));
     let options = match choice % 6 {
         0 => Options::default(),
@@ -23,6 +25,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         3 => Options::messages().window(1 << 10),
         _ => Options::messages(),
     };
+    let options = options.restart(Some(1024));
     let mut encoder =
         huffpipe::write::Encoder::with_options(Vec::new(), options.dictionary(dictionary.clone()));
     for message in content.chunks(usize::from(choice / 2) + 1) {

@@ -1,22 +1,26 @@
-//! Any options, content, write sizes and flush points must give the content back.
+//! Any options, dictionary, content, write sizes and flush points must give the content back.
 
 #![no_main]
 
 use std::io::Write;
 
 use huffpipe::raw::{Decoder, Status};
-use huffpipe::{fuzzing, parallel};
+use huffpipe::{Limits, Options, fuzzing, parallel};
 use huffpipe_fuzz::decoding::{bounded, decode_in_steps};
 use huffpipe_fuzz::script::{Cut, Script};
 use huffpipe_fuzz::with_choices;
 
 libfuzzer_sys::fuzz_target!(init: fuzzing::verify_checksums(), |data: &[u8]| {
     with_choices(data, |choices| {
-        let script = Script::choose(choices)?;
+        let mut script = Script::choose(choices)?;
+        let choice = usize::from(data.iter().fold(0, |sum: u8, &byte| sum.wrapping_add(byte)));
+        let others = [None, Some(Options::default()), Some(Options::messages())];
+        let dictionary = others.get(choice % 6).and_then(|others| script.train(choice / 6, others.as_ref()));
+        let limits = dictionary.into_iter().fold(bounded(), Limits::dictionary);
         let step = usize::from(data.last().copied().unwrap_or(0)).pow(2) + 1;
-        let stream = encode_for_a_live_peer(&script, step);
+        let stream = encode_for_a_live_peer(&script, limits.clone(), step);
 
-        let decoded = decode_in_steps(&stream, bounded(), step);
+        let decoded = decode_in_steps(&stream, limits, step);
         assert_eq!(decoded.errors, [], "{:?}", script.options);
         script.assert_is_content(&decoded.content);
         let message_ends = script.cuts.iter().filter(|(_, cut)| *cut == Cut::MessageEnd);
@@ -32,8 +36,8 @@ libfuzzer_sys::fuzz_target!(init: fuzzing::verify_checksums(), |data: &[u8]| {
 });
 
 /// After each cut, a peer must have all the content so far.
-fn encode_for_a_live_peer(script: &Script, step: usize) -> Vec<u8> {
-    let (mut peer, mut sent) = (Decoder::new(), 0);
+fn encode_for_a_live_peer(script: &Script, limits: Limits, step: usize) -> Vec<u8> {
+    let (mut peer, mut sent) = (Decoder::with_limits(limits), 0);
     script.encode_in_steps(step, |stream, content_len| {
         loop {
             match peer.decode().unwrap() {

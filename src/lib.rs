@@ -37,6 +37,7 @@ extern crate alloc;
 extern crate std;
 
 mod bits;
+mod codec;
 mod coder;
 mod dictionary;
 mod error;
@@ -45,9 +46,11 @@ mod format;
 mod io;
 mod limits;
 mod model;
+mod names;
 mod one_shot;
 mod options;
 mod simd;
+mod stream;
 mod symbols;
 #[cfg(test)]
 mod testing;
@@ -64,8 +67,9 @@ pub use io::tokio;
 #[cfg(feature = "std")]
 pub use io::{Duplex, bufread, inspect, parallel, read, write};
 pub use limits::Limits;
+pub use names::{Check, Coder, Model, ParseNameError, Predictor};
 pub use one_shot::{compress, decompress};
-pub use options::{Check, Coder, Model, Options, ParseNameError, Predictor};
+pub use options::Options;
 
 /// Runs the manual's examples as tests.
 #[cfg(all(doctest, feature = "tokio"))]

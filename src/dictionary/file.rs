@@ -2,8 +2,9 @@
 
 use alloc::vec::Vec;
 
+use crate::codec::PreparedDictionary;
 use crate::format::{MAGIC as STREAM_MAGIC, checksum_holds};
-use crate::raw::{Decoder, Status, Warmth};
+use crate::stream::{Decoder, Status};
 use crate::{Error, Limits};
 
 const MAGIC: [u8; 4] = *b"\xF8HFD";
@@ -23,7 +24,7 @@ pub(super) fn wrap(stream: &[u8]) -> Vec<u8> {
 }
 
 /// A file's id and what its stream leaves behind, or else why it has none.
-pub(super) fn load(file: &[u8]) -> Result<(u32, Warmth), &'static str> {
+pub(super) fn load(file: &[u8]) -> Result<(u32, PreparedDictionary), &'static str> {
     let rest = match file.strip_prefix(&MAGIC) {
         Some(rest) => rest,
         None if file.is_empty() => return Err("it is empty"),
@@ -54,7 +55,7 @@ pub(super) fn load(file: &[u8]) -> Result<(u32, Warmth), &'static str> {
     Ok((id, replay(stream)?))
 }
 
-fn replay(mut stream: &[u8]) -> Result<Warmth, &'static str> {
+fn replay(mut stream: &[u8]) -> Result<PreparedDictionary, &'static str> {
     const IMPOSSIBLE: &str = "its checksum holds, but its state is impossible";
     let limits = Limits::default().max_output(MAX_CONTENT).max_window(MAX_WINDOW);
     let mut decoder = Decoder::with_limits(limits.single_stream(true));
@@ -64,7 +65,7 @@ fn replay(mut stream: &[u8]) -> Result<Warmth, &'static str> {
             Ok(Status::NeedsInput) if stream.is_empty() => decoder.close(),
             Ok(Status::NeedsInput) => stream = &stream[decoder.push(stream)..],
             Ok(Status::Ended) if stream.is_empty() && decoder.unread().is_empty() => {
-                return Ok(decoder.into_warmth());
+                return Ok(decoder.into_prepared());
             }
             Err(Error::OutputLimit { .. } | Error::WindowLimit { .. }) => {
                 return Err("its state is too large");

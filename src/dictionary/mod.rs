@@ -13,7 +13,7 @@ use alloc::sync::Arc as Shared;
 use alloc::vec::Vec;
 use core::fmt;
 
-use crate::raw::Warmth;
+use crate::codec::PreparedDictionary;
 use crate::{Error, Options};
 
 /// What both ends know before a stream begins, so that short streams start warm.
@@ -45,7 +45,7 @@ pub struct Dictionary(Shared<Loaded>);
 struct Loaded {
     bytes: Vec<u8>,
     id: u32,
-    warmth: Warmth,
+    prepared: PreparedDictionary,
 }
 
 impl Dictionary {
@@ -74,8 +74,8 @@ impl Dictionary {
     /// [`Error::BadDictionary`] if the bytes are foreign, cut, damaged, above 1 MiB or from a newer
     /// release.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        let (id, warmth) = file::load(bytes).map_err(|cause| Error::BadDictionary { cause })?;
-        Ok(Self(Shared::new(Loaded { bytes: bytes.to_vec(), id, warmth })))
+        let (id, prepared) = file::load(bytes).map_err(|cause| Error::BadDictionary { cause })?;
+        Ok(Self(Shared::new(Loaded { bytes: bytes.to_vec(), id, prepared })))
     }
 
     /// The dictionary as a file.
@@ -88,8 +88,8 @@ impl Dictionary {
         self.0.id
     }
 
-    pub(crate) fn warmth(&self) -> &Warmth {
-        &self.0.warmth
+    pub(crate) fn prepared(&self) -> &PreparedDictionary {
+        &self.0.prepared
     }
 }
 

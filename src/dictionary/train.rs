@@ -14,7 +14,7 @@ use alloc::vec::Vec;
 
 use super::cover;
 use super::pool::Pool;
-use crate::raw::{Encoder, parameters_for};
+use crate::stream::{Encoder, parameters_for};
 use crate::{Check, Error, Options};
 
 /// Each segment copies the history, so more of it would slow short streams down.

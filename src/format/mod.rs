@@ -1,5 +1,5 @@
 //! The container: headers, frames and the trailer, as spec/format.md lays them out. This module
-//! parses and writes them; what they mean is left to `raw`.
+//! parses and writes them; what they mean is left to `stream`.
 
 mod block;
 mod cursor;

@@ -16,7 +16,7 @@ use crate::error::Fault;
 use crate::format::{self, Stop, Summary};
 use crate::model::Spec;
 use crate::model::columns::Preface;
-use crate::raw::{CurrentMethod, Inbox, Part, Place, Tally};
+use crate::stream::{CurrentMethod, Inbox, ParseState, Part, Tally};
 use crate::{Check, Coder, Damage, Error, Model};
 
 const READ_SIZE: usize = 1 << 17;
@@ -95,7 +95,7 @@ pub struct Frames<R> {
     inner: R,
     inbox: Inbox,
     /// `None` once the iteration is over.
-    place: Option<Place>,
+    place: Option<ParseState>,
     /// The zeros that have been passed and not yet listed.
     padding: u64,
     segment: Segment,
@@ -120,7 +120,7 @@ impl<R: Read> Frames<R> {
         Self {
             inner,
             inbox: Inbox::default(),
-            place: Some(Place::Start),
+            place: Some(ParseState::Start),
             padding: 0,
             segment: Segment::default(),
         }
@@ -145,11 +145,11 @@ impl<R: Read> Frames<R> {
     }
 
     /// Passes the part at the front of the inbox. Zeros give no frame before their end is known.
-    fn step(&mut self, place: Place) -> Result<Option<Frame>, Stop> {
+    fn step(&mut self, place: ParseState) -> Result<Option<Frame>, Stop> {
         let (offset, input) = (self.inbox.offset(), self.inbox.unread());
         let (part, len) = place.parse(input, true)?;
         let kind = self.segment.describe(&part)?;
-        self.place = Some(part.place_after());
+        self.place = Some(part.state_after());
         self.inbox.skip(len);
         if kind == Kind::Padding {
             self.padding += len as u64;
@@ -159,7 +159,7 @@ impl<R: Read> Frames<R> {
     }
 
     /// What is left to say when the input ends at `place`.
-    fn end(&self, place: Place) -> Option<Result<Frame, Error>> {
+    fn end(&self, place: ParseState) -> Option<Result<Frame, Error>> {
         let (offset, unread) = (self.inbox.offset(), self.inbox.unread().len() as u64);
         if !place.may_end() || unread > 0 {
             return Some(Err(Error::Truncated { offset: offset + unread }));

@@ -19,11 +19,6 @@ impl<'a> Content<'a> {
     pub(crate) fn position(&self) -> u64 {
         self.origin + self.start as u64
     }
-
-    /// The same history, with only the first `len` bytes of the block.
-    pub(crate) fn shortened(self, len: usize) -> Self {
-        Self { data: &self.data[..self.start + len], ..self }
-    }
 }
 
 /// The room for a block to decode. It may hold anything, and none of that may reach the result.

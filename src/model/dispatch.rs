@@ -100,7 +100,7 @@ macro_rules! models {
             }
 
             /// As `decoders` are after a dictionary that ends with `history` and the model `last`.
-            pub(crate) fn warm(
+            pub(crate) fn prepared(
                 decoders: &Decoders,
                 (history, window): (Content<'_>, usize),
                 last: Option<Spec>,

@@ -1,5 +1,8 @@
 //! The shape of an image's rows, which the `image` and `dct` models share.
 
+/// The widest image, in pixels.
+pub(crate) const MAX_WIDTH: u32 = 0x00FF_FFFF;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Raster {
     /// In pixels.

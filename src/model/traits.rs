@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 
 use super::content::{Content, Room};
+use crate::Damage;
 use crate::symbols::{LaneSource, Sink, Source};
-use crate::{Damage, Options};
 
 /// A model's parameters, and what the format says of blocks that have them.
 pub(crate) trait Setup: Copy {
@@ -153,8 +153,9 @@ impl Sizes {
 /// A block whose parameters are to be chosen.
 #[derive(Clone, Copy)]
 pub(crate) struct Request<'a> {
-    pub(crate) options: &'a Options,
     pub(crate) content: Content<'a>,
+    /// The number of interleaved channels, if it has been named.
+    pub(crate) channels: Option<u8>,
     /// Whether its coder takes symbols in order, so that more contexts cost no tables.
     pub(crate) is_in_order: bool,
 }

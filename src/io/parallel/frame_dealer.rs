@@ -11,7 +11,8 @@ use super::buffers::{CAPACITY, CHUNK, Outbox};
 use super::pool::{self, Cancelled, Pool, Until, Worker};
 use crate::format::{Frame, Stop, Summary};
 use crate::io::shared::Failure;
-use crate::raw::{self, Part, Place, Resumption, Status};
+use crate::raw;
+use crate::stream::{ParseState, Part, Resumption, Status};
 use crate::{Error, Limits};
 
 /// A segment of the default spacing.
@@ -27,7 +28,7 @@ pub(super) struct FrameDealer {
     whole: usize,
     /// The least length of that next frame, and where it stands.
     needed: usize,
-    place: Place,
+    place: ParseState,
     offset: u64,
     /// The content of the streams that have ended, as their trailers give it.
     earlier_streams: u64,
@@ -63,7 +64,7 @@ impl FrameDealer {
             chunk: Vec::new(),
             whole: 0,
             needed: 1,
-            place: Place::Start,
+            place: ParseState::Start,
             offset: 0,
             earlier_streams: 0,
             turn_start: 0,
@@ -134,7 +135,7 @@ impl FrameDealer {
             }
         };
         (self.whole, self.needed) = (self.whole + len, 1);
-        (self.place, self.offset) = (part.place_after(), self.offset + len as u64);
+        (self.place, self.offset) = (part.state_after(), self.offset + len as u64);
         let entry = match part {
             Part::Header(stream) if self.limits.admit(&stream, self.offset).is_err() => {
                 return Some(Then::Close);

@@ -7,7 +7,8 @@ use super::buffers::{CHUNK, Outbox};
 use super::pool::{self, Cancelled, Pool, Until, Worker};
 use crate::format::Summary;
 use crate::io::shared::Failure;
-use crate::raw::{self, Framer, SegmentStart, Spacing, Tally};
+use crate::raw;
+use crate::stream::{Framer, SegmentStart, Spacing, join};
 use crate::{Error, Options};
 
 /// Threads can only overlap if whole segments are held, so longer ones are left to one thread.
@@ -25,8 +26,6 @@ pub(super) struct SegmentDealer {
     /// Whether a thread may hold content that is in no block yet.
     is_pending: bool,
     pub(super) total_in: u64,
-    /// The content of the segments that have come back whole.
-    before: Summary,
     /// Writes all that is no block.
     framer: Framer,
     pub(super) outbox: Outbox,
@@ -69,7 +68,6 @@ impl SegmentDealer {
             chunk: Vec::new(),
             is_pending: false,
             total_in: 0,
-            before: Summary::default(),
             outbox: Outbox::default(),
             stage: Stage::Open,
         }
@@ -112,7 +110,7 @@ impl SegmentDealer {
         }
         self.deliver(writer, Until::Idle)?;
         if self.stage == Stage::Ending {
-            self.framer.trailer(&Tally::after(self.before));
+            self.framer.trailer();
             self.outbox.push(core::mem::take(&mut self.framer.output));
             self.stage = Stage::Ended;
             self.deliver(writer, Until::Idle)?;
@@ -162,8 +160,7 @@ impl SegmentDealer {
             self.outbox.push(report.output);
             match report.outcome {
                 Some(Ok(Some(segment))) => {
-                    self.before = raw::join(self.before, segment);
-                    self.framer.restart(self.before);
+                    self.framer.restart(join(self.framer.tally.before(), segment));
                 }
                 Some(Err(error)) => self.stage = Stage::Failed(error),
                 Some(Ok(None)) | None => {}

@@ -11,7 +11,7 @@ use super::source::{GLANCE, Source};
 use super::walk::{Agreement, Exit, Mark, Trailer, Walk};
 use crate::Limits;
 use crate::format::{Header, Summary};
-use crate::raw::{ends_segment, find_header, join};
+use crate::stream::{ends_segment, find_header, join};
 
 /// A search begins with a short read, since segments may be short, and doubles it up to this size.
 const MAX_BATCH: usize = 64 << 10;

@@ -8,7 +8,8 @@ use super::gap;
 use super::indexes::{self, IndexedStream};
 use super::source::Source;
 use super::walk::{Agreement, Exit, Mark, Trailer, Walk};
-use crate::raw::{self, Resumption, Spaced, Status};
+use crate::raw;
+use crate::stream::{Resumption, SparseIndex, Status};
 use crate::{Damage, Error, Limits};
 
 /// These take 2.5 MiB. In an input with more segments, a seek walks a few of them.
@@ -24,7 +25,7 @@ pub(super) struct End {
 pub(super) struct Map {
     limits: Limits,
     ignores_indexes: bool,
-    marks: Spaced<Mark>,
+    marks: SparseIndex<Mark>,
     /// The streams whose indexes wait for a walk to reach them, since the content before them is not
     /// known until then. `None` before they are looked for.
     waiting: Option<Vec<IndexedStream>>,
@@ -40,7 +41,7 @@ impl Map {
         Self {
             limits,
             ignores_indexes,
-            marks: Spaced::new(1, MAX_MARKS),
+            marks: SparseIndex::new(1, MAX_MARKS),
             waiting: None,
             walk: None,
             end: None,

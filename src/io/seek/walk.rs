@@ -10,7 +10,7 @@ use super::gap;
 use super::source::{GLANCE, Source};
 use crate::Limits;
 use crate::format::{Block, Frame, Header, MAGIC, Stop, Summary};
-use crate::raw::{CurrentMethod, Part, Place, Resumption};
+use crate::stream::{CurrentMethod, ParseState, Part, Resumption};
 
 /// After a block as short as this, reading on costs less than seeking.
 const SHORT_BLOCK: usize = 2 * GLANCE;
@@ -256,13 +256,13 @@ fn sequel(
     mut offset: u64,
     limits: &Limits,
 ) -> io::Result<Sequel> {
-    let (mut place, mut batch) = (Place::Between, GLANCE);
+    let (mut place, mut batch) = (ParseState::Between, GLANCE);
     loop {
         let input = source.peek(offset, GLANCE, batch)?;
         match place.parse(input, limits.zero_padding) {
             _ if input.is_empty() || limits.single_stream => return Ok(Sequel::Nothing),
             Ok((Part::Zeros, len)) => {
-                (place, offset, batch) = (Place::Padding, offset + len as u64, MAX_BATCH);
+                (place, offset, batch) = (ParseState::Padding, offset + len as u64, MAX_BATCH);
             }
             Ok(_) => return Ok(Sequel::Stream),
             Err(_) => return Ok(Sequel::Junk),

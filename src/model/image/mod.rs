@@ -14,7 +14,6 @@ use alloc::vec::Vec;
 
 use super::raster::Raster;
 use super::{Content, Decode, Encode, Request, Room, Setup};
-use crate::options::MAX_NEAR;
 use crate::symbols::{Sink, Source};
 use crate::{Damage, Predictor};
 
@@ -24,6 +23,9 @@ const RUNS: usize = 0;
 const PREDICTORS: [Predictor; 5] =
     [Predictor::Median, Predictor::Left, Predictor::Above, Predictor::AboveLeft, Predictor::Plane];
 
+/// The greatest tolerance.
+pub(crate) const MAX_NEAR: u8 = 127;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Prediction {
     pub(crate) raster: Raster,
@@ -32,6 +34,13 @@ pub(crate) struct Prediction {
     pub(crate) predictor: Predictor,
     /// How far a sample may be off.
     pub(crate) near: u8,
+}
+
+impl Prediction {
+    /// Without loss, for a block that begins with the channel `phase`.
+    pub(crate) fn exact(raster: Raster, phase: u8, predictor: Predictor) -> Self {
+        Self { raster: Raster { max: u8::MAX, ..raster }, phase, predictor, near: 0 }
+    }
 }
 
 impl Setup for Prediction {

@@ -16,10 +16,11 @@ pub(crate) use probe::{Guess, Probe};
 use search::Search;
 
 use super::{Content, Decode, Encode, Request, Room, Setup, Sizes};
-use crate::options::MAX_CHANNELS;
 use crate::symbols::{Sink, Source};
 use crate::{Damage, simd};
 
+/// The most interleaved channels.
+pub(crate) const MAX_CHANNELS: u8 = 16;
 /// Enough of the past to find the layout of short blocks.
 const WINDOW_LOG: u8 = 12;
 
@@ -73,7 +74,7 @@ impl Encode for Layout {
     }
 
     fn choose(search: &mut Search, request: Request<'_>) -> Option<Self> {
-        Some(search.layout(request.content, request.options.channels))
+        Some(search.layout(request.content, request.channels))
     }
 
     fn encode(

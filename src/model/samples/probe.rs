@@ -1,8 +1,8 @@
 //! Judges the models that need no repeats, from a kilobyte of pieces spread over a block.
 
 use super::Layout;
+use super::MAX_CHANNELS;
 use super::entropy::{BIT, Counts, MAX_SAMPLE, cost, plane_cost};
-use crate::options::MAX_CHANNELS;
 
 const PIECE: usize = 32;
 const MAX_PIECES: usize = MAX_SAMPLE / PIECE;

@@ -105,9 +105,15 @@ impl fmt::Display for ParseNameError {
 
 impl core::error::Error for ParseNameError {}
 
-/// Implements `Display` and `FromStr` from one list, so that the two cannot disagree.
+/// Implements `ALL`, `Display` and `FromStr` from one list, so that they cannot disagree.
 macro_rules! names {
     ($choice:ty { $($variant:ident => $name:literal),+ $(,)? }) => {
+        impl $choice {
+            /// Every value. It is public for the command, the tests and the fuzz targets alone.
+            #[doc(hidden)]
+            pub const ALL: &[Self] = &[$(Self::$variant),+];
+        }
+
         impl fmt::Display for $choice {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 f.pad(match self { $(Self::$variant => $name),+ })

@@ -6,7 +6,7 @@ use crate::format::{Frame, Header, Parameters, Stop};
 
 /// Where in a row of streams the next byte stands.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Place {
+pub(crate) enum ParseState {
     /// Before the first header.
     Start,
     Stream(Parameters),
@@ -26,7 +26,7 @@ pub(crate) enum Part<'a> {
     Zeros,
 }
 
-impl Place {
+impl ParseState {
     /// Parses what stands here from the front of `input`, and gives its length too.
     #[inline]
     pub(crate) fn parse(self, input: &[u8], zero_padding: bool) -> Result<(Part<'_>, usize), Stop> {
@@ -52,12 +52,12 @@ impl Place {
 }
 
 impl Part<'_> {
-    /// The place that follows it.
-    pub(crate) fn place_after(&self) -> Place {
+    /// The state that follows it.
+    pub(crate) fn state_after(&self) -> ParseState {
         match *self {
-            Self::Frame(Frame::Trailer(_), _) => Place::Between,
-            Self::Header(stream) | Self::Frame(_, stream) => Place::Stream(stream),
-            Self::Zeros => Place::Padding,
+            Self::Frame(Frame::Trailer(_), _) => ParseState::Between,
+            Self::Header(stream) | Self::Frame(_, stream) => ParseState::Stream(stream),
+            Self::Zeros => ParseState::Padding,
         }
     }
 }

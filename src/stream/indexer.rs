@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
+use super::sparse_index::SparseIndex;
 use crate::format::Index;
-use crate::raw::spaced::Spaced;
 
 /// With fewer segments than this, a reader is as quick to walk the frames.
 const MIN_SEGMENTS: u64 = 4;
@@ -18,7 +18,7 @@ const MAX_POINTS: usize = 8 << 10;
 
 pub(super) struct Indexer {
     /// The header comes first, so that the gap holds after it too.
-    points: Spaced<u64>,
+    points: SparseIndex<u64>,
     segments: u64,
     /// The content of each segment so far, or 0 if they differ, which an index cannot state.
     spacing: u64,
@@ -26,7 +26,7 @@ pub(super) struct Indexer {
 
 impl Indexer {
     pub(super) fn new() -> Self {
-        Self { points: Spaced::new(MIN_GAP, MAX_POINTS), segments: 1, spacing: 0 }
+        Self { points: SparseIndex::new(MIN_GAP, MAX_POINTS), segments: 1, spacing: 0 }
     }
 
     pub(super) fn begin_stream(&mut self) {

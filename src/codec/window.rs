@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Window {
+pub(crate) struct Window {
     buffer: Vec<u8>,
     /// Where finished content ends and the next block begins.
     end: usize,
@@ -17,12 +17,12 @@ pub(super) struct Window {
 
 impl Window {
     /// Forgets all content.
-    pub(super) fn restart(&mut self, reach: usize) {
+    pub(crate) fn restart(&mut self, reach: usize) {
         (self.end, self.reach, self.position, self.absent) = (0, reach, 0, 0);
     }
 
     /// Begins anew with the end of content that is `position` bytes long, and with room for a block.
-    pub(super) fn start_from(
+    pub(crate) fn start_from(
         &mut self,
         reach: usize,
         (content, position): (&[u8], u64),
@@ -36,28 +36,24 @@ impl Window {
         (self.end, self.position) = (history.len(), position);
     }
 
-    pub(super) fn reach(&self) -> usize {
+    pub(crate) fn reach(&self) -> usize {
         self.reach
     }
 
     /// The position of the next block in its segment.
-    pub(super) fn position(&self) -> u64 {
+    pub(crate) fn position(&self) -> u64 {
         self.position
     }
 
-    pub(super) fn has_reach(&self) -> bool {
-        self.reach > 0
-    }
-
     /// How many bytes of history precede the next block.
-    pub(super) fn history(&self) -> usize {
+    pub(crate) fn history(&self) -> usize {
         self.end.min(self.reach)
     }
 
     /// The history, followed by `len` bytes for the next block. The first `kept` of those hold what
     /// the caller put there before; the others hold anything.
     #[inline]
-    pub(super) fn open(&mut self, kept: usize, len: usize) -> &mut [u8] {
+    pub(crate) fn open(&mut self, kept: usize, len: usize) -> &mut [u8] {
         if self.end + len > self.buffer.len() {
             self.make_room(self.history(), kept, len);
         }
@@ -65,10 +61,18 @@ impl Window {
         &mut self.buffer[start..self.end + len]
     }
 
+    /// The `len` bytes after the history, of which the first `kept` stay as the caller left them.
+    #[inline]
+    pub(crate) fn block(&mut self, kept: usize, len: usize) -> &mut [u8] {
+        let data = self.open(kept, len);
+        let start = data.len() - len;
+        &mut data[start..]
+    }
+
     /// As `open`, for a block of just `len` bytes that refers to nothing. The history that it will
     /// push out of reach may be dropped at once, which spares a slide most of its copying.
     #[inline]
-    pub(super) fn open_stored(&mut self, len: usize) -> &mut [u8] {
+    pub(crate) fn open_stored(&mut self, len: usize) -> &mut [u8] {
         if self.end + len > self.buffer.len() {
             self.make_room(self.end.min(self.reach.saturating_sub(len)), 0, len);
         }
@@ -76,26 +80,41 @@ impl Window {
     }
 
     /// Turns the first `len` bytes of the block into history.
-    pub(super) fn advance(&mut self, len: usize) {
+    pub(crate) fn advance(&mut self, len: usize) {
         self.end += len;
         self.position += len as u64;
     }
 
     /// Counts a block that was kept elsewhere. It must be [recalled](Self::recall) before the next
     /// `open`.
-    pub(super) fn pass(&mut self, len: usize) {
+    pub(crate) fn pass(&mut self, len: usize) {
         self.position += len as u64;
         self.absent = (self.absent + len).min(self.reach);
     }
 
-    /// The history, with the part that was kept elsewhere.
-    pub(super) fn full_history(&self) -> usize {
-        (self.history() + self.absent).min(self.reach)
+    /// The part of a caller's `buffer` with the history of a block and `room` for it, if it has both.
+    /// Its first `filled` bytes are the latest content, of which `own` are of this segment. Otherwise
+    /// the window is made ready.
+    pub(crate) fn place_in<'a>(
+        &mut self,
+        buffer: &'a mut [u8],
+        (filled, own): (usize, u64),
+        room: usize,
+    ) -> Option<&'a mut [u8]> {
+        let history = (self.history() + self.absent).min(self.reach);
+        // A lone block that is needed as history would only be copied the other way.
+        let is_worth_it = filled > 0 || self.reach == 0;
+        if is_worth_it && history as u64 <= own.min(filled as u64) && room <= buffer.len() - filled
+        {
+            return Some(&mut buffer[filled - history..filled + room]);
+        }
+        self.recall(&buffer[..filled]);
+        None
     }
 
     /// Copies in the history that was kept elsewhere, from the end of `content`.
     #[inline]
-    pub(super) fn recall(&mut self, content: &[u8]) {
+    pub(crate) fn recall(&mut self, content: &[u8]) {
         let absent = core::mem::take(&mut self.absent).min(content.len());
         if absent > 0 {
             let data = self.open_stored(absent);
@@ -106,12 +125,12 @@ impl Window {
     }
 
     /// The last `len` bytes that were advanced over, until the next `open`.
-    pub(super) fn last(&self, len: usize) -> &[u8] {
+    pub(crate) fn last(&self, len: usize) -> &[u8] {
         &self.buffer[self.end - len..self.end]
     }
 
     /// Keeps no more memory than blocks of up to `room` bytes need. No block may be in hand.
-    pub(super) fn trim(&mut self, room: usize) {
+    pub(crate) fn trim(&mut self, room: usize) {
         let (history, size) = (self.history(), self.reach + self.spare() + room);
         if self.buffer.capacity() > size {
             self.buffer.copy_within(self.end - history..self.end, 0);

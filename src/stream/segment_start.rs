@@ -1,16 +1,17 @@
 //! Lets the segments of a stream be encoded apart from each other.
 
-use super::{Cutter, parameters_for};
+use super::cutter::Cutter;
+use super::parameters_for;
 use crate::format::Parameters;
 use crate::{Error, Options};
 
 /// All that an encoder carries across a restart point. It is cheap to clone and to advance.
 #[derive(Clone)]
 pub(crate) struct SegmentStart {
-    pub(in crate::raw) options: Options,
-    pub(in crate::raw) cutter: Cutter,
+    pub(super) options: Options,
+    pub(super) cutter: Cutter,
     /// The length of the content before the segment.
-    pub(in crate::raw) offset: u64,
+    pub(super) offset: u64,
 }
 
 impl SegmentStart {

@@ -1,8 +1,7 @@
 //! Finds the pixels in a stream of binary PGM and PPM images. It goes byte by byte, so that where
 //! blocks end makes no difference to it.
 
-use crate::model::raster::Raster;
-use crate::options::MAX_WIDTH;
+use crate::model::raster::{MAX_WIDTH, Raster};
 
 const UNKNOWN: &str = "of an unknown kind";
 const MALFORMED: &str = "a PNM file with a malformed header";

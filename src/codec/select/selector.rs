@@ -8,26 +8,23 @@
 //! | --- | --- | --- | --- |
 //! | text | `match` | 0.30 | The sample speaks for nothing smaller. `match` leads. |
 //! | text | `match` | 0.31 | That ratio is on its record, so nothing is sampled. |
-//! | numbers | `match`, `samples` | 0.80, 0.45 | An unusual ratio opens a contest. `samples` leads. |
+//! | numbers | `match`, `samples` | 0.80, 0.45 | An unusual ratio opens a trial. `samples` leads. |
 //! | numbers | `samples` | 0.44 | That ratio is on its record. |
 //!
 //! In format 2, `columns` has a turn between the two, if its own search finds rows that promise enough.
 
-use super::block::{BlockCoder, Coded};
-use super::choice::match_for;
-use super::images::code_smallest;
-use super::rivals::Rivals;
-use crate::Options;
-use crate::coder::{self, Budget, CoderId};
+use super::candidates::{challenge, challenge_with_likeliest};
+use super::lossy::code_smallest;
+use super::{Settings, match_for};
+use crate::codec::block_coder::BlockCoder;
 use crate::model::samples::Probe;
 use crate::model::{Content, Spec};
-use crate::raw::coding::Coding;
 
 /// The content that a leader codes before it is put to the test again. Seven default blocks: a
-/// contest codes a block twice, so this costs an eighth more time at worst, and a change that leaves
+/// trial codes a block twice, so this costs an eighth more time at worst, and a change that leaves
 /// the ratio as it was is noticed within a megabyte.
 const TERM: usize = 7 * (128 << 10);
-/// From this level on, size counts for more than that time, and every block is contested.
+/// From this level on, size counts for more than that time, and every block gets a trial.
 const THOROUGH_LEVEL: u8 = 3;
 /// Ratios are sizes in these parts of their content.
 const WHOLE: u64 = 1 << 12;
@@ -38,18 +35,8 @@ const UNBEATABLE_RATIO: usize = 2048;
 /// In noise, `match` is worth coding only if repeats spare it one symbol in this many.
 const MIN_REPEATS: usize = 256;
 
-/// What is settled of a block before its contest.
-#[derive(Clone, Copy)]
-pub(super) struct Entry<'a> {
-    pub(super) options: &'a Options,
-    pub(super) coder: CoderId,
-    /// For pixels, their model.
-    pub(super) image: Option<Spec>,
-    pub(super) budget: Budget,
-}
-
 #[derive(Clone, Default)]
-pub(super) struct Contest {
+pub(in crate::codec) struct ModelSelector {
     /// The last winner, as for a block at the segment's start; `None` for `match`.
     leader: Option<Spec>,
     /// The [`grade`]s at and near those with which it has won, one bit for each.
@@ -60,44 +47,39 @@ pub(super) struct Contest {
     has_just_lost: bool,
 }
 
-impl Contest {
-    /// Codes a block with the likeliest model, and then with a rival if that is due. The smaller
-    /// payload ends up in `coded`. The decoder never sees the other, so the coder goes back to what
-    /// it knew `before` of that model.
-    pub(super) fn hold(
+impl ModelSelector {
+    /// Codes a block with the likeliest model, and then with another if that is due. For pixels,
+    /// `image` is their model.
+    pub(in crate::codec) fn code_with_best(
         &mut self,
-        entry: Entry<'_>,
+        settings: &Settings,
         block: &mut BlockCoder<'_>,
-        (coded, rival): (&mut Coded, &mut Coded),
-        before: &mut coder::Memory,
+        image: Option<Spec>,
     ) {
-        if let Some(wanted) = entry.image.filter(|_| entry.options.is_lossy()) {
-            return code_smallest(wanted, entry, block, (coded, rival), before);
+        if let Some(wanted) = image.filter(|_| settings.is_lossy) {
+            return code_smallest(wanted, settings.predictor, block);
         }
-        let (content, Entry { coder, image, mut budget, .. }) = (block.content, entry);
-        let len = content.block().len();
+        let (content, coder, len, mut budget) =
+            (block.content, block.coder, block.len(), block.budget);
         let favourite = self.favourite(block, image);
         if favourite.is_none() && self.is_noise(content.block()) {
             budget.symbols = len - len / MIN_REPEATS;
         }
-        let first = Coding { spec: favourite.unwrap_or(match_for(coder)), coder };
-        before.copy_from(block.memory, coder, first.contexts());
-        block.attempt(first, budget, coded);
+        let first = favourite.unwrap_or(match_for(coder));
+        block.checkpoint(first);
+        block.code(first, budget);
 
-        let size = coded.size(len);
-        let is_forced =
-            entry.options.level >= THOROUGH_LEVEL || favourite.is_none() && image.is_some();
+        let size = block.size();
+        let is_forced = settings.level >= THOROUGH_LEVEL || favourite.is_none() && image.is_some();
         let is_tiny = matches!(favourite, Some(Spec::Columns(_))) && size < len / UNBEATABLE_RATIO;
         if !self.is_due(len, size, is_forced) || is_tiny && !is_forced {
             return;
         }
-        let mut rivals = Rivals { entry, block, coded, rival, before };
         match favourite.map(|_| match_for(coder)).or(image) {
-            Some(spec) => rivals.challenge(spec),
-            None => rivals.challenge_with_likeliest(),
+            Some(spec) => challenge(block, spec),
+            None => challenge_with_likeliest(settings, block),
         }
-        let winner = coded.coding.unwrap_or(first).spec;
-        self.note(content, favourite.is_none(), winner, coded.size(len));
+        self.note(content, favourite.is_none(), block.winner().unwrap_or(first), block.size());
     }
 
     /// The model to try first, unless that is `match`. For pixels, `image` is their model.
@@ -135,8 +117,8 @@ impl Contest {
         is_due
     }
 
-    /// Notes that a contested block went out with `winner` in `size` bytes. `was_sampled` says that
-    /// `match` began it, so that a rival came from a new sample.
+    /// Notes that a block went out after a trial with `winner` in `size` bytes. `was_sampled` says that
+    /// `match` began it, so that the other model came from a new sample.
     fn note(&mut self, content: Content<'_>, was_sampled: bool, winner: Spec, size: usize) {
         let (is_match, is_none) =
             (matches!(winner, Spec::Match(_)), matches!(winner, Spec::None(_)));

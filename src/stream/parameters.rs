@@ -1,5 +1,6 @@
-//! The window and block size that a set of options gets.
+//! What a set of options means for the stream's header and for the codec.
 
+use crate::codec::Settings;
 use crate::format::{OPEN_BLOCK_LIMIT, Parameters};
 use crate::model::{self, Sizes};
 use crate::{Dictionary, Model, Options};
@@ -25,4 +26,19 @@ pub(crate) fn parameters_for(options: &Options) -> Parameters {
     let (version, check, lossy) = (options.version(), options.check, options.is_lossy());
     let dictionary = options.dictionary.as_ref().map(Dictionary::id);
     Parameters { version, check, lossy, window_log, block_log, dictionary }
+}
+
+pub(super) fn settings_for(options: &Options, stream: &Parameters) -> Settings {
+    Settings {
+        version: stream.version,
+        window: stream.window(),
+        model: options.model,
+        coder: options.coder,
+        level: options.level,
+        channels: options.channels,
+        predictor: options.predictor,
+        is_lossy: stream.lossy,
+        is_link: options.link,
+        has_messages: options.messages,
+    }
 }

@@ -1,14 +1,8 @@
 //! Cuts content into blocks that are all pixels of one image, or hold none.
 
-mod estimate;
-mod lossy;
-mod pnm;
-
-pub(super) use lossy::code_smallest;
-use pnm::{Pixels, Scanner, Span};
-
-use super::choice::SHORT_BLOCK;
 use super::parameters_for;
+use super::pnm::{self, Pixels, Scanner, Span};
+use crate::codec::SHORT_BLOCK;
 use crate::model::raster::Raster;
 use crate::model::{Spec, dct, image};
 use crate::{Error, Model, Options};
@@ -18,12 +12,12 @@ const SMALL_IMAGE: u64 = 256;
 
 /// All that an encoder carries across a restart point.
 #[derive(Clone, Copy)]
-pub(in crate::raw) struct Cutter {
+pub(super) struct Cutter {
     scanner: Scanner,
 }
 
 impl Cutter {
-    pub(in crate::raw) fn new(options: &Options) -> Self {
+    pub(super) fn new(options: &Options) -> Self {
         let channels = options.channels.unwrap_or(1);
         let headerless = |width| Scanner::headerless(Raster { width, channels, max: u8::MAX });
         Self { scanner: options.width.map_or_else(Scanner::new, headerless) }
@@ -37,7 +31,7 @@ impl Cutter {
 
     /// Moves past a block at the front of `waiting`, and gives its length, which is at least 1, and
     /// its pixels' model. `is_last` says that no more content follows what is waiting.
-    pub(in crate::raw) fn cut(
+    pub(super) fn cut(
         &mut self,
         options: &Options,
         waiting: &[u8],
@@ -66,7 +60,7 @@ impl Cutter {
     }
 
     /// Judges the end of the content, which may come after all of it has been cut.
-    pub(in crate::raw) fn end(&self, options: &Options) -> Result<(), Error> {
+    pub(super) fn end(&self, options: &Options) -> Result<(), Error> {
         self.admit(options, &[], true)
     }
 
@@ -87,7 +81,7 @@ fn pixel_block(options: &Options, pixels: Pixels, samples: &[u8]) -> (usize, Spe
     let (raster, column, predictor) = (pixels.raster, pixels.column(), options.predictor);
     let (stride, channels) = (raster.stride(), usize::from(raster.channels));
     let phase = column % channels;
-    let exact = lossy::exact(raster, phase as u8, predictor);
+    let exact = Spec::Image(image::Prediction::exact(raster, phase as u8, predictor));
     let Some(quality) = options.quality else {
         let near = options.near;
         let predicted = || {

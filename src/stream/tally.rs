@@ -3,7 +3,7 @@
 use crc32fast::Hasher;
 
 use crate::Damage;
-use crate::format::{Summary, checksum_holds};
+use crate::format::{Block, Summary, checksum_holds};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Tally {
@@ -49,6 +49,24 @@ impl Tally {
         self.segment.crc = hasher.finalize();
         self.count(content.len(), ends_message);
         self.segment.crc ^ (self.before.length as u32).wrapping_add(self.messages)
+    }
+
+    /// Counts `block`, which has decoded to `content`, if its check holds. Returns the length.
+    #[inline]
+    pub(super) fn verify_block(
+        &mut self,
+        content: &[u8],
+        block: &Block<'_>,
+    ) -> Result<usize, Damage> {
+        let mut tally = self.clone();
+        let computed = tally.add_block(content, block.header.ends_message);
+        match *block.check {
+            [a, b, c, d] => verify_checksum(u32::from_le_bytes([a, b, c, d]), computed)?,
+            [a, b] => verify_checksum(u16::from_le_bytes([a, b]).into(), computed & 0xFFFF)?,
+            _ => {}
+        }
+        *self = tally;
+        Ok(content.len())
     }
 
     /// Counts a block whose content is not at hand. From then on only lengths can be verified.
@@ -98,7 +116,7 @@ pub(crate) fn join(first: Summary, second: Summary) -> Summary {
     Summary { length: first.length.wrapping_add(second.length), crc: hasher.finalize() }
 }
 
-pub(crate) fn verify_checksum(stored: u32, computed: u32) -> Result<(), Damage> {
+fn verify_checksum(stored: u32, computed: u32) -> Result<(), Damage> {
     match checksum_holds(stored, computed) {
         true => Ok(()),
         false => Err(Damage::ContentChecksum { stored, computed }),

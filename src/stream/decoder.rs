@@ -2,13 +2,15 @@
 
 use core::fmt;
 
+use super::current_method::CurrentMethod;
 use super::idle::IdleTrim;
 use super::inbox::Inbox;
-use super::place::{Part, Place};
+use super::parse_state::{ParseState, Part};
 use super::recovery::{BrokenStream, Gap, WorkBudget, find_header};
-use super::segment::{Segment, Workspace};
+use super::tally::Tally;
+use crate::codec::{DecoderBuffers, DecoderState, PreparedDictionary};
 use crate::format::{Frame, MAGIC, Parameters, Stop, Summary};
-use crate::{Damage, Error, Limits};
+use crate::{Damage, Dictionary, Error, Limits};
 
 /// What a call of [`Decoder::decode`] came to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,8 +36,11 @@ pub struct Decoder {
     /// Whether the input has ended.
     closed: bool,
     state: State,
-    segment: Segment,
-    workspace: Workspace,
+    /// These three start anew with each segment.
+    codec: DecoderState,
+    method: CurrentMethod,
+    tally: Tally,
+    buffers: DecoderBuffers,
     idle: IdleTrim,
     /// How much of the last block has not been consumed.
     unconsumed: usize,
@@ -48,7 +53,7 @@ pub struct Decoder {
 
 #[derive(Clone)]
 enum State {
-    Reading(Place),
+    Reading(ParseState),
     /// Recovering, and looking for a header or restart point.
     Searching(Gap),
     Ended,
@@ -67,9 +72,11 @@ impl Decoder {
             inbox: Inbox::default(),
             needed: 0,
             closed: false,
-            state: State::Reading(Place::Start),
-            segment: Segment::default(),
-            workspace: Workspace::default(),
+            state: State::Reading(ParseState::Start),
+            codec: DecoderState::default(),
+            method: CurrentMethod::default(),
+            tally: Tally::default(),
+            buffers: DecoderBuffers::default(),
             idle: IdleTrim::default(),
             unconsumed: 0,
             ends_message: false,
@@ -104,13 +111,13 @@ impl Decoder {
     /// If the input is cut, damaged, foreign, from a newer version or beyond the limits. Every later
     /// call fails the same way, except after [`Error::Lost`].
     pub fn decode(&mut self) -> Result<Status, Error> {
-        self.decode_into(&mut []).map(|(status, _)| status)
+        self.decode_after(&mut [], 0).map(|(status, _)| status)
     }
 
     /// The decoded content that has not been consumed yet.
     #[inline]
     pub fn output(&self) -> &[u8] {
-        self.segment.window.last(self.unconsumed)
+        self.codec.window.last(self.unconsumed)
     }
 
     /// Drops the first `count` bytes of the output, or all of it if it is shorter.
@@ -134,9 +141,9 @@ impl Decoder {
 
     #[cold]
     fn trim(&mut self) {
-        self.segment.trim();
+        self.codec.trim();
         self.inbox.trim();
-        self.workspace = Workspace::default();
+        self.buffers = DecoderBuffers::default();
     }
 
     /// Whether the frame that was just decoded ends a message, as marked by
@@ -170,22 +177,22 @@ impl Decoder {
     }
 
     /// What the last segment has left behind.
-    pub(crate) fn into_warmth(self) -> super::Warmth {
-        self.segment.into_warmth()
+    pub(crate) fn into_prepared(self) -> PreparedDictionary {
+        self.codec.into_prepared(self.method.coding())
     }
 
     /// Becomes a new decoder whose input begins at `offset`, with the memory of this one.
     fn renew(&mut self, limits: Limits, offset: u64) {
-        let Self { mut inbox, segment, workspace, .. } = core::mem::take(self);
+        let Self { mut inbox, codec, buffers, .. } = core::mem::take(self);
         inbox.jump_to(offset);
-        *self = Self { inbox, segment, workspace, ..Self::with_limits(limits) };
+        *self = Self { inbox, codec, buffers, ..Self::with_limits(limits) };
     }
 
     /// Whether a trailer has been verified, and no stream has begun since.
     #[cfg(feature = "std")]
     pub(crate) fn is_after_trailer(&self) -> bool {
         match self.state {
-            State::Reading(place) => place.may_end(),
+            State::Reading(parse_state) => parse_state.may_end(),
             State::Ended => true,
             State::Searching(_) | State::Failed(_) => false,
         }
@@ -196,8 +203,8 @@ impl Decoder {
         let batch = match self.state {
             _ if self.closed => return &mut [],
             State::Ended | State::Failed(_) => return &mut [],
-            State::Reading(Place::Stream(stream)) => stream.block_limit().min(1 << 17) / 4,
-            State::Reading(Place::Start) => 0,
+            State::Reading(ParseState::Stream(stream)) => stream.block_limit().min(1 << 17) / 4,
+            State::Reading(ParseState::Start) => 0,
             _ => 1 << 15,
         };
         self.inbox.space(self.needed, batch)
@@ -210,6 +217,7 @@ impl Decoder {
 
     /// As `decode`, but a block that fits `direct` and is needed as no history goes straight there
     /// and counts as consumed. Returns its length too.
+    #[cfg(feature = "std")]
     pub(crate) fn decode_into(&mut self, direct: &mut [u8]) -> Result<(Status, usize), Error> {
         self.decode_after(direct, 0)
     }
@@ -239,7 +247,7 @@ impl Decoder {
             }
         };
         let result = run();
-        self.segment.window.recall(&buffer[..filled]);
+        self.codec.window.recall(&buffer[..filled]);
         result
     }
 
@@ -251,7 +259,7 @@ impl Decoder {
         self.ends_message = false;
         let before = self.total_out;
         let status = match self.state {
-            State::Reading(place) => self.read(place, direct, filled),
+            State::Reading(parse_state) => self.read(parse_state, direct, filled),
             State::Searching(gap) => self.search(gap),
             State::Ended => Ok(Status::Ended),
             State::Failed(ref error) => return Err(error.clone()),
@@ -263,33 +271,42 @@ impl Decoder {
         Ok((status, (self.total_out - before) as usize))
     }
 
-    fn read(&mut self, place: Place, direct: &mut [u8], filled: usize) -> Result<Status, Error> {
+    fn read(
+        &mut self,
+        parse_state: ParseState,
+        direct: &mut [u8],
+        filled: usize,
+    ) -> Result<Status, Error> {
         let offset = self.inbox.offset();
         let damaged = |cause| Error::Damaged { offset, cause };
-        let (part, len) = match place.parse(self.inbox.unread(), self.limits.zero_padding) {
+        let (part, len) = match parse_state.parse(self.inbox.unread(), self.limits.zero_padding) {
             Ok(parsed) => parsed,
-            Err(stop) => return self.stopped(place, stop),
+            Err(stop) => return self.stopped(parse_state, stop),
         };
-        let next = State::Reading(part.place_after());
+        let next = State::Reading(part.state_after());
         match part {
             Part::Header(stream) => self.begin(stream, Summary::default())?,
             Part::Frame(Frame::Block(block), stream) => {
                 let over_limit = Error::OutputLimit { offset, limit: self.limits.max_output };
-                let opened = self.segment.method.open(&block, &stream).map_err(|f| f.at(offset));
+                let opened = self.method.open(&block, &stream).map_err(|f| f.at(offset));
                 let payload = opened.inspect_err(|_| self.budget.spend(len))?;
                 // The length may be the damage, so recovery believes it only once it is verified.
                 let stated = payload.len.filter(|_| !self.limits.recover);
                 if stated.is_some_and(|len| len as u64 > self.allowance) {
                     return Err(over_limit);
                 }
-                let direct = self.segment.place_in(direct, filled, payload.room());
+                let latest = (filled, self.tally.segment_length());
+                let direct = self.codec.window.place_in(direct, latest, payload.room());
                 let is_direct = direct.is_some();
-                let decoded = self
-                    .segment
-                    .decode(&block, payload, direct, &mut self.workspace)
-                    .map_err(damaged);
-                let content_len =
-                    decoded.inspect_err(|_| self.budget.spend(len + payload.room()))?;
+                let content = self.codec.decode(payload, direct, &mut self.buffers);
+                let verified = content.and_then(|content| self.tally.verify_block(content, &block));
+                let content_len = verified
+                    .map_err(damaged)
+                    .inspect_err(|_| self.budget.spend(len + payload.room()))?;
+                match is_direct {
+                    true => self.codec.window.pass(content_len),
+                    false => self.codec.window.advance(content_len),
+                }
                 self.allowance =
                     self.allowance.checked_sub(content_len as u64).ok_or(over_limit)?;
                 match is_direct {
@@ -300,11 +317,11 @@ impl Decoder {
                 self.idle.note_block(content_len, &stream);
             }
             Part::Frame(Frame::Restart(before), stream) => {
-                self.segment.tally.verify(before).map_err(damaged)?;
-                self.segment.restart(before, &stream, self.limits.dictionary_of(&stream));
+                self.tally.verify(before).map_err(damaged)?;
+                self.restart(&stream, before);
             }
             Part::Frame(Frame::Trailer(all), _) => {
-                self.segment.tally.verify(self.segment.tally.mixed(all)).map_err(damaged)?;
+                self.tally.verify(self.tally.mixed(all)).map_err(damaged)?;
                 if self.limits.single_stream {
                     return Ok(self.enter(State::Ended, len));
                 }
@@ -317,8 +334,15 @@ impl Decoder {
     /// Starts decoding a stream, after its content `before`, if the limits allow it.
     fn begin(&mut self, stream: Parameters, before: Summary) -> Result<(), Error> {
         self.limits.admit(&stream, self.inbox.offset())?;
-        self.segment.restart(before, &stream, self.limits.dictionary_of(&stream));
+        self.restart(&stream, before);
         Ok(())
+    }
+
+    /// Begins the segment that follows the content `before`.
+    fn restart(&mut self, stream: &Parameters, before: Summary) {
+        (self.tally, self.method) = (Tally::after(before), CurrentMethod::default());
+        let dictionary = self.limits.dictionary_of(stream).map(Dictionary::prepared);
+        self.codec.restart(stream.window(), dictionary);
     }
 
     /// Skips to the next header or restart point, and reports what was lost before it.
@@ -340,12 +364,12 @@ impl Decoder {
         self.skip_into(&mut gap, at);
         if let Some(before) = gap.closed_by(&header) {
             self.begin(header.parameters, before)?;
-            self.enter(State::Reading(Place::Stream(header.parameters)), len);
+            self.enter(State::Reading(ParseState::Stream(header.parameters)), len);
             return Err(gap.lost(Some(before)));
         }
         // The header stays unread, so that whatever its stream lacks is reported next.
         let is_over = self.limits.single_stream && gap.breaks_stream();
-        self.enter(if is_over { State::Ended } else { State::Reading(Place::Start) }, 0);
+        self.enter(if is_over { State::Ended } else { State::Reading(ParseState::Start) }, 0);
         Err(gap.lost(None))
     }
 
@@ -362,7 +386,7 @@ impl Decoder {
         if let State::Ended = self.state { Status::Ended } else { Status::Decoded }
     }
 
-    fn stopped(&mut self, place: Place, stop: Stop) -> Result<Status, Error> {
+    fn stopped(&mut self, parse_state: ParseState, stop: Stop) -> Result<Status, Error> {
         let (offset, unread) = (self.inbox.offset(), self.inbox.unread().len());
         match stop {
             Stop::Fault(fault) => {
@@ -378,7 +402,9 @@ impl Decoder {
                 self.rest();
                 Ok(Status::NeedsInput)
             }
-            Stop::Needs(_) if place.may_end() && unread == 0 => Ok(self.enter(State::Ended, 0)),
+            Stop::Needs(_) if parse_state.may_end() && unread == 0 => {
+                Ok(self.enter(State::Ended, 0))
+            }
             Stop::Needs(_) => Err(Error::Truncated { offset: offset + unread as u64 }),
         }
     }
@@ -395,11 +421,9 @@ impl Decoder {
                 if self.limits.recover =>
             {
                 let stream = match self.state {
-                    State::Reading(Place::Stream(stream)) => Some(BrokenStream::new(
-                        stream,
-                        self.segment.tally.before(),
-                        &self.segment.tally,
-                    )),
+                    State::Reading(ParseState::Stream(stream)) => {
+                        Some(BrokenStream::new(stream, self.tally.before(), &self.tally))
+                    }
                     _ => None,
                 };
                 Ok(self.enter(State::Searching(Gap::new(offset, stream)), 0))
@@ -430,17 +454,17 @@ impl Decoder {
     /// Goes on as a decoder with these limits would once it had come to `point`. Keeps its memory.
     pub(crate) fn resume(&mut self, limits: Limits, point: Resumption) {
         self.renew(limits, point.offset);
-        self.state = State::Reading(Place::Stream(point.stream));
+        self.state = State::Reading(ParseState::Stream(point.stream));
         self.allowance = self.allowance.saturating_sub(point.content);
-        self.segment.restart(point.before, &point.stream, self.limits.dictionary_of(&point.stream));
+        self.restart(&point.stream, point.before);
     }
 
     /// Whether a check has covered all content so far. With `check = end` that is so only between
     /// segments.
     pub(crate) fn has_verified_all(&self) -> bool {
         match self.state {
-            State::Reading(Place::Stream(stream)) => {
-                stream.check != crate::Check::End || self.segment.tally.segment_length() == 0
+            State::Reading(ParseState::Stream(stream)) => {
+                stream.check != crate::Check::End || self.tally.segment_length() == 0
             }
             State::Reading(_) | State::Ended => true,
             State::Searching(_) | State::Failed(_) => false,

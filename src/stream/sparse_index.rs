@@ -4,13 +4,13 @@ use alloc::vec::Vec;
 
 /// Items by rising offset, no closer than a gap that doubles whenever there are too many.
 #[derive(Debug)]
-pub(crate) struct Spaced<T> {
+pub(crate) struct SparseIndex<T> {
     pub(crate) items: Vec<(u64, T)>,
     gap: u64,
     capacity: usize,
 }
 
-impl<T> Spaced<T> {
+impl<T> SparseIndex<T> {
     /// `gap` must not be 0.
     pub(crate) fn new(gap: u64, capacity: usize) -> Self {
         Self { items: Vec::new(), gap, capacity }
@@ -45,12 +45,12 @@ mod tests {
 
     #[test]
     fn a_long_row_is_thinned_evenly() {
-        let mut spaced = Spaced::new(4, 100);
+        let mut index = SparseIndex::new(4, 100);
         for offset in (0..3_000_000).step_by(3) {
-            spaced.offer(offset, ());
-            assert!(spaced.items.len() <= 100);
+            index.offer(offset, ());
+            assert!(index.items.len() <= 100);
         }
-        let offsets = Vec::from_iter(spaced.items.iter().map(|item| item.0).chain([3_000_000]));
+        let offsets = Vec::from_iter(index.items.iter().map(|item| item.0).chain([3_000_000]));
         assert_eq!(offsets[0], 0);
         assert!(offsets.windows(2).all(|pair| pair[1] - pair[0] < 4 * 30_000), "{offsets:?}");
     }

@@ -2,12 +2,15 @@
 
 use core::fmt;
 
-use super::encoding::{Block, Cutter, Framer, Segment, Workspace, parameters_for};
+use super::cutter::Cutter;
+use super::framer::Framer;
 use super::idle::IdleTrim;
+use super::parameters::{parameters_for, settings_for};
 use super::spacing::Spacing;
+use crate::codec::{EncoderBuffers, EncoderState, Hints, Payload, PreparedDictionary};
+#[cfg(feature = "std")]
 use crate::format::Summary;
-use crate::model::Content;
-use crate::{Error, Options};
+use crate::{Dictionary, Error, Options};
 
 /// Compresses a stream, with no I/O.
 ///
@@ -18,11 +21,11 @@ use crate::{Error, Options};
 pub struct Encoder {
     options: Options,
     /// Its window holds the history and, after it, `pending` bytes that are in no block yet.
-    segment: Segment,
+    state: EncoderState,
     pending: usize,
     cutter: Cutter,
     spacing: Spacing,
-    workspace: Workspace,
+    buffers: EncoderBuffers,
     idle: IdleTrim,
     framer: Framer,
     /// How much of the framer's output has been consumed.
@@ -58,11 +61,11 @@ impl Encoder {
         let options = options.resolved();
         let parameters = parameters_for(&options);
         Self {
-            segment: Segment::new(&options, &parameters),
+            state: EncoderState::new(settings_for(&options, &parameters), dictionary_of(&options)),
             pending: 0,
             cutter: Cutter::new(&options),
             spacing: Spacing::new(&options),
-            workspace: Workspace::default(),
+            buffers: EncoderBuffers::default(),
             idle: IdleTrim::default(),
             framer: Framer::new(parameters, options.wants_index()),
             consumed: 0,
@@ -94,15 +97,7 @@ impl Encoder {
         let input = &input[..input.len().min(block_len - self.pending)];
         if input.len() == block_len && self.framer.parameters.window() == 0 {
             // With no history to keep, a whole block needs no copy.
-            let (taken, image) =
-                self.cutter.cut(&self.options, input, false).or_else(|error| self.fail(error))?;
-            let (data, Segment { window, learnt, framed }) = (&input[..taken], &mut self.segment);
-            let content = Content { data, start: 0, origin: window.position() };
-            let block = Block { content, image, is_bulk: true, is_last: false, is_ending: false };
-            self.idle.note_block(taken, &self.framer.parameters);
-            learnt.encode(&self.options, block, &mut self.workspace);
-            self.framer.block(framed, &self.workspace, data, false);
-            window.pass(taken);
+            let taken = self.encode_block(Cut::Full, Some(input))?;
             self.total_in += taken as u64;
             return Ok(taken);
         }
@@ -138,7 +133,7 @@ impl Encoder {
             if !self.framer.is_within_message() {
                 self.restart_if_due();
             }
-            self.framer.empty_message(&mut self.segment.framed);
+            self.framer.block(Payload::stored(&[]), &[], true);
         }
         self.cut(Cut::MessageEnd)
     }
@@ -146,7 +141,7 @@ impl Encoder {
     /// Puts a restart point before the next message. No content may be pending.
     #[allow(dead_code)]
     pub(crate) fn restart(&mut self) {
-        self.spacing.end_segment(self.segment.framed.tally.segment_length());
+        self.spacing.end_segment(self.framer.tally.segment_length());
     }
 
     /// Flushes and adds the trailer. A second call adds nothing.
@@ -160,7 +155,7 @@ impl Encoder {
         }
         self.ensure_open()?;
         self.cut(Cut::StreamEnd)?;
-        self.framer.trailer(&self.segment.framed.tally);
+        self.framer.trailer();
         self.closed = Some(Error::Finished);
         Ok(())
     }
@@ -204,8 +199,8 @@ impl Encoder {
     /// Abandons the stream and starts a new one with the same options. The memory is kept, so a
     /// stream like the last one allocates nothing, unless it is a link with long messages.
     pub fn reset(&mut self) {
-        self.segment.restart(Summary::default(), &self.framer.parameters, &self.options);
-        self.framer.begin_stream();
+        self.state.restart(dictionary_of(&self.options));
+        self.framer.reset();
         (self.idle, self.paused_at) = (IdleTrim::default(), 0);
         (self.cutter, self.spacing) = (Cutter::new(&self.options), Spacing::new(&self.options));
         (self.pending, self.consumed, self.total_in, self.total_out) = (0, 0, 0, 0);
@@ -234,8 +229,7 @@ impl Encoder {
 
     /// The `len` bytes after the pending content.
     fn room(&mut self, len: usize) -> &mut [u8] {
-        let start = self.segment.window.history() + self.pending;
-        &mut self.segment.window.open(self.pending, self.pending + len)[start..]
+        &mut self.state.window.block(self.pending, self.pending + len)[self.pending..]
     }
 
     fn ensure_open(&self) -> Result<(), Error> {
@@ -249,7 +243,7 @@ impl Encoder {
 
     /// The content left in this segment, counting what is pending.
     fn segment_left(&self) -> u64 {
-        self.spacing.left(self.segment.framed.tally.segment_length())
+        self.spacing.left(self.framer.tally.segment_length())
     }
 
     /// How much content makes the next block full.
@@ -259,10 +253,9 @@ impl Encoder {
 
     fn restart_if_due(&mut self) {
         if self.segment_left() == 0 {
-            let before = self.segment.framed.tally.summary();
-            self.framer.restart(before);
+            self.framer.restart(self.framer.tally.summary());
             self.spacing.begin_segment();
-            self.segment.restart(before, &self.framer.parameters, &self.options);
+            self.state.restart(dictionary_of(&self.options));
         }
     }
 
@@ -270,12 +263,12 @@ impl Encoder {
     /// reason for the cut, or the end of the segment, needs all of it.
     fn cut(&mut self, reason: Cut) -> Result<(), Error> {
         while self.pending > 0 {
-            self.encode_block(reason).or_else(|error| self.fail(error))?;
+            self.pending -= self.encode_block(reason, None)?;
             if reason == Cut::Full && self.pending < self.block_len() {
                 break;
             }
         }
-        let len = self.segment.framed.tally.segment_length();
+        let len = self.framer.tally.segment_length();
         match reason {
             Cut::Full => return Ok(()),
             Cut::Flush => self.spacing.note_flush(len),
@@ -292,38 +285,32 @@ impl Encoder {
         if !has_news || !self.idle.pause() {
             return;
         }
-        self.segment.window.trim(self.framer.parameters.window() / 8);
-        self.segment.learnt.trim();
-        self.workspace = Workspace::default();
+        self.state.trim();
+        self.buffers = EncoderBuffers::default();
         match self.output().is_empty() {
             true => self.framer.output.shrink_to_fit(),
             false => self.drops_output = true,
         }
     }
 
-    /// Cuts a block off the pending content, codes it and frames it.
-    fn encode_block(&mut self, reason: Cut) -> Result<(), Error> {
-        let Segment { window, learnt, framed } = &mut self.segment;
-        let (start, is_ending) = (window.history(), reason == Cut::StreamEnd);
-        let origin = window.position() - start as u64;
-        let waiting = Content { data: window.open(self.pending, self.pending), start, origin };
-        let (len, image) = self.cutter.cut(&self.options, waiting.block(), is_ending)?;
-        self.pending -= len;
-
-        let (content, is_all) = (waiting.shortened(len), self.pending == 0);
-        let is_bulk = reason == Cut::Full;
-        let block = Block { content, image, is_bulk, is_last: is_ending && is_all, is_ending };
+    /// Cuts a block off the pending content, or off `direct`, codes it and frames it. Returns its length.
+    fn encode_block(&mut self, reason: Cut, direct: Option<&[u8]>) -> Result<usize, Error> {
+        let waiting = direct.unwrap_or_else(|| self.state.window.block(self.pending, self.pending));
+        let (available, is_ending) = (waiting.len(), reason == Cut::StreamEnd);
+        let (len, image) =
+            self.cutter.cut(&self.options, waiting, is_ending).or_else(|error| self.fail(error))?;
+        let (is_all, is_bulk) = (len == available, reason == Cut::Full);
+        let hints = Hints { image, is_bulk, is_last: is_ending && is_all, is_ending };
+        let block = (len, direct.map(|direct| &direct[..len]));
+        let (payload, content) = self.state.encode(block, hints, &mut self.buffers);
+        self.framer.block(payload, content, reason == Cut::MessageEnd && is_all);
         self.idle.note_block(len, &self.framer.parameters);
-        learnt.encode(&self.options, block, &mut self.workspace);
-
-        let block = &mut window.open(len, len)[start..];
-        if let Some(rebuilt) = self.workspace.rebuilt() {
-            block.copy_from_slice(rebuilt);
-        }
-        self.framer.block(framed, &self.workspace, block, reason == Cut::MessageEnd && is_all);
-        window.advance(len);
-        Ok(())
+        Ok(len)
     }
+}
+
+fn dictionary_of(options: &Options) -> Option<&PreparedDictionary> {
+    options.dictionary.as_ref().map(Dictionary::prepared)
 }
 
 #[cfg(feature = "std")]
@@ -333,12 +320,7 @@ impl Encoder {
     pub(crate) fn for_segment(start: &super::SegmentStart) -> Self {
         let mut encoder = Self::with_options(start.options.clone());
         encoder.cutter = start.cutter;
-        encoder.framer.begin_within_stream();
-        encoder.segment.restart(
-            Summary { length: start.offset, crc: 0 },
-            &start.parameters(),
-            &start.options,
-        );
+        encoder.framer.begin_within_stream(Summary { length: start.offset, crc: 0 });
         encoder
     }
 
@@ -347,7 +329,7 @@ impl Encoder {
     pub(crate) fn end_segment(&mut self, is_last: bool) -> Result<Summary, Error> {
         self.ensure_open()?;
         self.cut(if is_last { Cut::StreamEnd } else { Cut::Flush })?;
-        Ok(self.segment.framed.tally.segment())
+        Ok(self.framer.tally.segment())
     }
 }
 

@@ -29,35 +29,4 @@
 //! # Ok::<(), huffpipe::Error>(())
 //! ```
 
-mod coding;
-mod decoder;
-mod encoder;
-mod encoding;
-mod idle;
-mod inbox;
-mod payload;
-mod place;
-mod recovery;
-mod segment;
-mod spaced;
-mod spacing;
-mod tally;
-mod warmth;
-mod window;
-
-pub use decoder::{Decoder, Status};
-pub use encoder::Encoder;
-pub(crate) use {encoding::parameters_for, warmth::Warmth};
-
-#[cfg(feature = "std")]
-pub(crate) use {
-    decoder::Resumption,
-    encoding::{Framer, SegmentStart},
-    inbox::Inbox,
-    payload::CurrentMethod,
-    place::{Part, Place},
-    recovery::{ends_segment, find_header},
-    spaced::Spaced,
-    spacing::Spacing,
-    tally::{Tally, join},
-};
+pub use crate::stream::{Decoder, Encoder, Status};

@@ -1,27 +1,12 @@
 //! What a block says of itself before it is decoded: its method and its length.
 
-use super::coding::Coding;
 use crate::Damage;
 use crate::bits::take_varint;
+use crate::codec::{Coding, Payload};
+use crate::coder::CoderId;
 use crate::error::Fault;
-use crate::format::{Block, OPEN_BLOCK_LIMIT, Parameters};
-
-/// A block whose method is known and whose sizes are within the limits.
-#[derive(Clone, Copy)]
-pub(crate) struct Payload<'a> {
-    /// `None` for a stored block.
-    pub(crate) coding: Option<Coding>,
-    /// The length of the content; `None` for an open block.
-    pub(crate) len: Option<usize>,
-    pub(crate) bytes: &'a [u8],
-}
-
-impl Payload<'_> {
-    /// The most content that it can hold.
-    pub(crate) fn room(&self) -> usize {
-        self.len.unwrap_or(OPEN_BLOCK_LIMIT)
-    }
-}
+use crate::format::{Block, Method, Parameters};
+use crate::model::Spec;
 
 /// The method that a block repeats by naming none. A segment starts with the stored one.
 #[derive(Clone, Default)]
@@ -40,7 +25,7 @@ impl CurrentMethod {
         stream: &Parameters,
     ) -> Result<Payload<'a>, Fault> {
         if let Some(method) = &block.header.method {
-            self.0 = Coding::parse(method, stream)?;
+            self.0 = parse_method(method, stream)?;
         }
         let mut bytes = block.payload;
         let coding = self.0.filter(|_| !bytes.is_empty());
@@ -56,5 +41,20 @@ impl CurrentMethod {
             return Err(Damage::BlockSize { size, limit }.into());
         }
         Ok(Payload { coding, len: Some(size as usize), bytes })
+    }
+}
+
+/// `None` is the stored method.
+fn parse_method(method: &Method, stream: &Parameters) -> Result<Option<Coding>, Fault> {
+    let spec = Spec::parse(method.model, method.parameters(), stream.version)?;
+    if *method == Method::STORED {
+        return Ok(None);
+    }
+    match CoderId::parse(method.coder).filter(|coder| coder.version() <= stream.version) {
+        None if method.coder != Method::STORED.coder => {
+            Err(Fault::Unsupported { field: "coder", value: method.coder })
+        }
+        Some(coder) if stream.lossy || !spec.is_lossy() => Ok(Some(Coding { spec, coder })),
+        None | Some(_) => Err(Damage::Frame.into()),
     }
 }

@@ -1,19 +1,12 @@
 //! What an encoder is told to do.
 
-mod names;
-
-pub use names::{Check, Coder, Model, ParseNameError, Predictor};
-
 use crate::coder::CoderId;
 use crate::format::{LATEST_VERSION, WINDOW_LOGS};
-use crate::{Dictionary, Error, model};
+use crate::model::image::MAX_NEAR;
+use crate::model::raster::MAX_WIDTH;
+use crate::model::samples::MAX_CHANNELS;
+use crate::{Check, Coder, Dictionary, Error, Model, Predictor, model};
 
-/// The widest image, in pixels.
-pub(crate) const MAX_WIDTH: u32 = 0x00FF_FFFF;
-/// The most interleaved channels of the `samples` model.
-pub(crate) const MAX_CHANNELS: u8 = 16;
-/// The greatest tolerance of the `image` model.
-pub(crate) const MAX_NEAR: u8 = 127;
 const MIN_RESTART: u64 = 1 << 10;
 const DEFAULT_RESTART: u64 = 8 << 20;
 /// A restart point empties the window, so by default there are at least this many windows between two.

@@ -1,0 +1,20 @@
+//! Turns one block into a payload and back, by joining a model to a coder. It knows no frames.
+//!
+//! An [`EncoderState`] and a [`DecoderState`] hold all that earlier blocks have left behind: the
+//! window, each model's state and the coders' contexts. Each begins empty or as a
+//! [`PreparedDictionary`]. To encode, `select` chooses a method and `block_coder` tries it.
+
+mod block_coder;
+mod coding;
+mod decoder;
+mod encoder;
+mod prepared;
+mod select;
+mod window;
+
+pub(crate) use block_coder::EncoderBuffers;
+pub(crate) use coding::{Coding, Payload};
+pub(crate) use decoder::{DecoderBuffers, DecoderState};
+pub(crate) use encoder::EncoderState;
+pub(crate) use prepared::PreparedDictionary;
+pub(crate) use select::{Hints, SHORT_BLOCK, Settings};

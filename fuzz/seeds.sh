@@ -13,6 +13,11 @@ corpus=fuzz/corpus
 scripted='async_io recovery round_trip seek simd_levels'
 for target in code_lengths decode dictionary image_headers reference $scripted; do mkdir -p "$corpus/$target"; done
 
+# The command lists the values of a flag when it is given a wrong one.
+values() { "$HUFFPIPE" "--$1" '?' 2>&1 | sed -n 's/.*possible values: \(.*\)]/\1/p' | tr -d ,; }
+models=$(values model)
+coders=$(values coder)
+
 byte() { printf '%b' "\\0$(printf %o "$1")"; }
 # COUNT bytes from SEED, each given by an awk expression of the index i and a random number r.
 bytes() {
@@ -26,9 +31,10 @@ rows() { bytes "$1" 1 'i % 7 == 0 ? 3 * int(i / 7) : i % 7 == 4 ? r % 40 == 0 : 
 text() { seq 1 7 9999 | sed 's/.*/GET \/item\/& 200/' | head -c "$1"; }
 
 # Streams of every method: a short block, a long one, and restart points.
-for coder in canonical adaptive arithmetic local-path periodic; do
+for coder in ${coders#auto }; do
     seed() { name=$1; shift; "$HUFFPIPE" --coder "$coder" "$@" >"$corpus/decode/seed-$coder-$name"; }
-    for model in none delta match runs lzw samples template columns; do
+    for model in $models; do
+        case $model in auto | image | dct) continue ;; esac
         text 300 | seed "$model-short" --model "$model" --link --check end
         slopes 4200 | seed "$model-long" --model "$model"
         text 2200 | seed "$model-restarts" --model "$model" --restart 1k
@@ -78,8 +84,8 @@ for number in 1 2 3 4 5 6 7 8; do
 done
 
 # The first two bytes of a script choose the model and the coder.
-for model in 0 1 2 3 4 5 6 7 8 9 10; do
-    for coder in 0 1 2 3 4 5; do
+for model in $(seq 0 $(($(echo "$models" | wc -w) - 1))); do
+    for coder in $(seq 0 $(($(echo "$coders" | wc -w) - 1))); do
         for target in $scripted; do
             { byte "$model"; byte "$coder"; noise 120 "$model$coder"; } \
                 >"$corpus/$target/seed-$model-$coder"

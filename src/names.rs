@@ -109,7 +109,7 @@ impl core::error::Error for ParseNameError {}
 macro_rules! names {
     ($choice:ty { $($variant:ident => $name:literal),+ $(,)? }) => {
         impl $choice {
-            /// Every value. It is public for the command, the tests and the fuzz targets alone.
+            /// Every value, `auto` first. It is public for the command, the tests and the fuzz targets alone.
             #[doc(hidden)]
             pub const ALL: &[Self] = &[$(Self::$variant),+];
         }

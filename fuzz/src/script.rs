@@ -7,30 +7,6 @@ use crate::{Result, Unstructured, noise};
 /// Enough to slide a link's window.
 const MAX_CONTENT: usize = 48 << 10;
 
-const MODELS: [Model; 11] = [
-    Model::Auto,
-    Model::None,
-    Model::Delta,
-    Model::Match,
-    Model::Runs,
-    Model::Lzw,
-    Model::Samples,
-    Model::Image,
-    Model::Dct,
-    Model::Template,
-    Model::Columns,
-];
-pub const CODERS: [Coder; 6] = [
-    Coder::Auto,
-    Coder::Canonical,
-    Coder::Adaptive,
-    Coder::Arithmetic,
-    Coder::LocalPath,
-    Coder::Periodic,
-];
-pub const PREDICTORS: [Predictor; 5] =
-    [Predictor::Median, Predictor::Left, Predictor::Above, Predictor::AboveLeft, Predictor::Plane];
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cut {
     Flush,
@@ -127,7 +103,7 @@ impl Script {
 
 /// The first two bytes choose the model and the coder.
 fn choose_options(choices: &mut Unstructured<'_>) -> Result<(Options, u8)> {
-    let (model, coder) = (*choices.choose(&MODELS)?, *choices.choose(&CODERS)?);
+    let (model, coder) = (*choices.choose(Model::ALL)?, *choices.choose(Coder::ALL)?);
     let presets =
         [Options::default(), Options::link(), Options::messages(), Options::default().format(2)];
     let mut options = choices.choose(&presets)?.clone();
@@ -155,7 +131,7 @@ fn choose_options(choices: &mut Unstructured<'_>) -> Result<(Options, u8)> {
         }
         Model::Image => {
             let near = *choices.choose(&[0, 0, 0, 1, 2, 9, 127])?;
-            (shaped(options, choices)?.predictor(*choices.choose(&PREDICTORS)?).near(near), near)
+            (shaped(options, choices)?.predictor(*choices.choose(Predictor::ALL)?).near(near), near)
         }
         Model::Dct => (shaped(options, choices)?.lossy(choices.int_in_range(1..=100)?), u8::MAX),
         _ => (options, 0),

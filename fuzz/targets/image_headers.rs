@@ -7,7 +7,7 @@ use std::io::Write;
 
 use huffpipe::{Error, Model, Options, fuzzing, parallel};
 use huffpipe_fuzz::decoding::fault;
-use huffpipe_fuzz::script::{CODERS, PREDICTORS};
+use huffpipe::{Coder, Predictor};
 use huffpipe_fuzz::with_choices;
 
 libfuzzer_sys::fuzz_target!(init: fuzzing::verify_checksums(), |data: &[u8]| {
@@ -22,8 +22,8 @@ libfuzzer_sys::fuzz_target!(init: fuzzing::verify_checksums(), |data: &[u8]| {
             _ => (plain.lossy(50), u8::MAX),
         };
         let options = options
-            .coder(*choices.choose(&CODERS)?)
-            .predictor(*choices.choose(&PREDICTORS)?)
+            .coder(*choices.choose(Coder::ALL)?)
+            .predictor(*choices.choose(Predictor::ALL)?)
             .restart(*choices.choose(&[None, Some(1024), Some(1031)])?);
 
         let whole = huffpipe::compress(content, &options);

@@ -57,8 +57,8 @@ macro_rules! coders {
                 $(self.$module.restart();)+
             }
 
-            pub(crate) fn start_from(&mut self, warm: &Self) {
-                $(self.$module.start_from(&warm.$module);)+
+            pub(crate) fn start_from(&mut self, prepared: &Self) {
+                $(self.$module.start_from(&prepared.$module);)+
             }
 
             /// Takes over what `coder` has learnt about some contexts in `other`.

@@ -29,10 +29,10 @@ impl<T: Context> PerContext<T> {
         &mut states[..count]
     }
 
-    /// Becomes like `warm`, and keeps its allocations.
-    pub(super) fn start_from(&mut self, Self(warm): &Self) {
+    /// Becomes like `prepared`, and keeps its allocations.
+    pub(super) fn start_from(&mut self, Self(prepared): &Self) {
         self.restart();
-        for (states, model) in warm.iter().zip(0..) {
+        for (states, model) in prepared.iter().zip(0..) {
             self.of(Contexts { model, count: states.len() }).clone_from_slice(states);
         }
     }

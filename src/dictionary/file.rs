@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use super::{Dictionary, Loaded, Shared};
 use crate::codec::PreparedDictionary;
 use crate::format::{MAGIC as STREAM_MAGIC, checksum_holds};
 use crate::stream::{Decoder, Status};
@@ -11,11 +12,26 @@ const MAGIC: [u8; 4] = *b"\xF8HFD";
 const ZSTD_MAGIC: [u8; 4] = [0x37, 0xA4, 0x30, 0xEC];
 const VERSION: u8 = 1;
 const MAX_FILE: usize = 1 << 20;
+/// What that leaves beside the magic, the version, the length and the checksum.
+pub(super) const MAX_STREAM: usize = MAX_FILE - MAGIC.len() - 1 - 2 * size_of::<u32>();
 /// These bound the time that loading takes, and that each segment spends on its copy.
 const MAX_CONTENT: u64 = 4 << 20;
 const MAX_WINDOW: u64 = 256 << 10;
 
 const CUT: &str = "it is cut short";
+
+impl Dictionary {
+    /// Loads what [`to_bytes`](Self::to_bytes) gave, in this release or an earlier one.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::BadDictionary`] if the bytes are foreign, cut, damaged, above 1 MiB or from a newer
+    /// release.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        let (id, prepared) = load(bytes).map_err(|cause| Error::BadDictionary { cause })?;
+        Ok(Self(Shared::new(Loaded { bytes: bytes.to_vec(), id, prepared })))
+    }
+}
 
 pub(super) fn wrap(stream: &[u8]) -> Vec<u8> {
     let mut file = [&MAGIC[..], &[VERSION], &(stream.len() as u32).to_le_bytes(), stream].concat();
@@ -24,7 +40,7 @@ pub(super) fn wrap(stream: &[u8]) -> Vec<u8> {
 }
 
 /// A file's id and what its stream leaves behind, or else why it has none.
-pub(super) fn load(file: &[u8]) -> Result<(u32, PreparedDictionary), &'static str> {
+fn load(file: &[u8]) -> Result<(u32, PreparedDictionary), &'static str> {
     let rest = match file.strip_prefix(&MAGIC) {
         Some(rest) => rest,
         None if file.is_empty() => return Err("it is empty"),

@@ -14,7 +14,6 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use crate::codec::PreparedDictionary;
-use crate::{Error, Options};
 
 /// What both ends know before a stream begins, so that short streams start warm.
 ///
@@ -49,35 +48,6 @@ struct Loaded {
 }
 
 impl Dictionary {
-    /// Learns from `samples`, each a message or a small file, for streams with these `options`.
-    ///
-    /// Give messages in the order in which they were sent. Any number will do, from one up: training
-    /// keeps about a megabyte of them, and the same samples always give the same dictionary.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::InvalidOption`] if the options are invalid, lossy or for format 1, or if the samples
-    /// hold no byte.
-    pub fn train<S: AsRef<[u8]>>(
-        samples: impl IntoIterator<Item = S>,
-        options: &Options,
-    ) -> Result<Self, Error> {
-        let mut training = train::Training::new(options)?;
-        samples.into_iter().for_each(|sample| training.add(sample.as_ref()));
-        Self::from_bytes(&file::wrap(&training.finish()?))
-    }
-
-    /// Loads what [`to_bytes`](Self::to_bytes) gave, in this release or an earlier one.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::BadDictionary`] if the bytes are foreign, cut, damaged, above 1 MiB or from a newer
-    /// release.
-    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        let (id, prepared) = file::load(bytes).map_err(|cause| Error::BadDictionary { cause })?;
-        Ok(Self(Shared::new(Loaded { bytes: bytes.to_vec(), id, prepared })))
-    }
-
     /// The dictionary as a file.
     pub fn to_bytes(&self) -> Vec<u8> {
         self.0.bytes.clone()

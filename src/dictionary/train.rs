@@ -8,12 +8,14 @@
 //!
 //! Loading limits a dictionary's window, its content and its file. The first two follow from
 //! [`MAX_HISTORY`] and [`LESSON_BYTES`]. The file's size depends on the samples and the options, so it
-//! is measured against [`MAX_STREAM`].
+//! is measured against [`MAX_STREAM`]. Only tiny samples come near that: each is a block, whose
+//! framing can be many times its content.
 
 use alloc::vec::Vec;
 
-use super::cover;
+use super::file::{self, MAX_STREAM};
 use super::pool::Pool;
+use super::{Dictionary, cover};
 use crate::stream::{Encoder, parameters_for};
 use crate::{Check, Error, Options};
 
@@ -21,14 +23,31 @@ use crate::{Check, Error, Options};
 const MAX_HISTORY: usize = 64 << 10;
 /// Counts have settled after this much, and more only makes the file larger.
 const LESSON_BYTES: usize = 128 << 10;
-/// Loading accepts a file of 1 MiB, which has 13 bytes around its stream. Only tiny samples come near
-/// that: each is a block, whose framing can be many times its content.
-const MAX_STREAM: usize = (1 << 20) - 13;
 /// A longer sample is no message or small file, and is cut into pieces that are like one.
 const MAX_SAMPLE: usize = 32 << 10;
 const PIECE: usize = 2 << 10;
 
-pub(super) struct Training {
+impl Dictionary {
+    /// Learns from `samples`, each a message or a small file, for streams with these `options`.
+    ///
+    /// Give messages in the order in which they were sent. Any number will do, from one up: training
+    /// keeps about a megabyte of them, and the same samples always give the same dictionary.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidOption`] if the options are invalid, lossy or for format 1, or if the samples
+    /// hold no byte.
+    pub fn train<S: AsRef<[u8]>>(
+        samples: impl IntoIterator<Item = S>,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let mut training = Training::new(options)?;
+        samples.into_iter().for_each(|sample| training.add(sample.as_ref()));
+        Self::from_bytes(&file::wrap(&training.finish()?))
+    }
+}
+
+struct Training {
     /// Those of the dictionary's own stream.
     options: Options,
     history: usize,
@@ -37,7 +56,7 @@ pub(super) struct Training {
 }
 
 impl Training {
-    pub(super) fn new(options: &Options) -> Result<Self, Error> {
+    fn new(options: &Options) -> Result<Self, Error> {
         let options = options.for_training()?;
         let history = parameters_for(&options).window().min(MAX_HISTORY);
         let options = options.check(Check::End).restart(None);
@@ -46,13 +65,13 @@ impl Training {
         Ok(Self { options, history, max_sample, pool: Pool::default() })
     }
 
-    pub(super) fn add(&mut self, sample: &[u8]) {
+    fn add(&mut self, sample: &[u8]) {
         let piece = if sample.len() > self.max_sample { PIECE } else { self.max_sample };
         sample.chunks(piece).for_each(|piece| self.pool.add(piece));
     }
 
     /// The dictionary's stream.
-    pub(super) fn finish(self) -> Result<Vec<u8>, Error> {
+    fn finish(self) -> Result<Vec<u8>, Error> {
         let samples = self.pool.samples();
         if samples.is_empty() {
             return Err(Error::InvalidOption {

@@ -105,9 +105,9 @@ macro_rules! models {
                 (history, window): (Content<'_>, usize),
                 last: Option<Spec>,
             ) -> Self {
-                let (mut warm, last) = (Self::new(1, window), last.map(Spec::id));
-                $(<$setup>::warm_up(&mut warm.$field, &decoders.$field, history, last == Some($id));)+
-                warm
+                let (mut prepared, last) = (Self::new(1, window), last.map(Spec::id));
+                $(<$setup>::prepare_from(&mut prepared.$field, &decoders.$field, history, last == Some($id));)+
+                prepared
             }
 
             pub(crate) fn choose(&mut self, model: Model, request: Request<'_>) -> Option<Spec> {
@@ -144,8 +144,8 @@ macro_rules! models {
                 $(self.$field.restart();)+
             }
 
-            pub(crate) fn start_from(&mut self, warm: &Self) {
-                $(self.$field.start_from(&warm.$field);)+
+            pub(crate) fn start_from(&mut self, prepared: &Self) {
+                $(self.$field.start_from(&prepared.$field);)+
             }
 
             pub(crate) fn trim(&mut self) {
@@ -195,8 +195,8 @@ macro_rules! models {
                 $(self.$field.restart();)+
             }
 
-            pub(crate) fn start_from(&mut self, warm: &Self) {
-                $(self.$field.start_from(&warm.$field);)+
+            pub(crate) fn start_from(&mut self, prepared: &Self) {
+                $(self.$field.start_from(&prepared.$field);)+
             }
 
             pub(crate) fn trim(&mut self) {

@@ -2,6 +2,7 @@
 //!
 //! This file is the list of them. Each implements the traits of `traits.rs`.
 
+mod block;
 pub(crate) mod columns;
 mod content;
 mod count;
@@ -15,14 +16,13 @@ pub(crate) mod none;
 pub(crate) mod raster;
 mod runs;
 pub(crate) mod samples;
-mod seam;
 pub(crate) mod template;
 #[cfg(test)]
 mod tests;
 mod traits;
 
+pub(crate) use block::{BlockToDecode, BlockToEncode};
 pub(crate) use content::{Content, Room};
-pub(crate) use seam::{BlockToDecode, BlockToEncode};
 pub(crate) use traits::{Decode, Encode, Request, Setup, Sizes, State};
 
 // Each entry: the id in a block's method, the name in `Model`, a field for its state, and its type.

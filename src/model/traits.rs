@@ -54,7 +54,7 @@ pub(crate) trait Encode: Setup {
 
     /// Brings a new encoder to where a decoder is after a dictionary. The block of `history` is empty.
     /// `will_search` says that the model is the one most likely to go on.
-    fn warm_up(
+    fn prepare_from(
         _state: &mut <Self as Encode>::State,
         _decoder: &<Self as Decode>::State,
         _history: Content<'_>,
@@ -120,10 +120,10 @@ pub(crate) trait State: Clone + Default {
     /// Becomes as new in all that it does, and keeps its allocations.
     fn restart(&mut self);
 
-    /// Becomes as a dictionary has left `warm`, and keeps its allocations. Most models take nothing
+    /// Becomes as a dictionary has left `prepared`, and keeps its allocations. Most models take nothing
     /// from one. Here and in `restart`, name every field in a pattern without `..`, so that a
     /// forgotten one does not compile.
-    fn start_from(&mut self, _warm: &Self) {
+    fn start_from(&mut self, _prepared: &Self) {
         self.restart();
     }
 

@@ -36,19 +36,17 @@ const PINS: &str = "
 
 fn cases() -> Vec<(String, Options)> {
     let default = Options::default;
-    let models = [Model::None, Model::Delta, Model::Match, Model::Samples, Model::Runs, Model::Lzw];
-    let coders = [Coder::Adaptive, Coder::Arithmetic, Coder::LocalPath];
     let mut cases = Vec::new();
     cases.extend([1, 2, 6].map(|level| (format!("level {level}"), default().level(level))));
     cases.push(("link".into(), Options::link()));
-    cases.extend(models.map(|model| (format!("model {model}"), default().model(model))));
-    cases.extend(coders.map(|coder| (format!("coder {coder}"), default().coder(coder))));
-    cases.push(("near 2".into(), default().near(2)));
-    cases.push(("lossy 50".into(), default().lossy(50)));
     cases.push(("format 2".into(), default().format(2)));
     cases.push(("messages".into(), Options::messages()));
-    cases.push(("model columns".into(), default().model(Model::Columns)));
-    cases.push(("coder periodic".into(), default().coder(Coder::Periodic)));
+    cases.push(("near 2".into(), default().near(2)));
+    cases.push(("lossy 50".into(), default().lossy(50)));
+    let models = Model::ALL.iter().filter(|model| ![Model::Auto, Model::Dct].contains(model));
+    cases.extend(models.map(|&model| (format!("model {model}"), default().model(model))));
+    let coders = Coder::ALL.iter().filter(|&&coder| coder != Coder::Auto);
+    cases.extend(coders.map(|&coder| (format!("coder {coder}"), default().coder(coder))));
     cases
 }
 

@@ -6,20 +6,8 @@ use huffpipe::{Coder, Model};
 use proptest::test_runner::{Config, RngSeed};
 
 /// Every model and every coder but `auto`.
-pub const MODELS: [Model; 10] = [
-    Model::None,
-    Model::Delta,
-    Model::Match,
-    Model::Runs,
-    Model::Lzw,
-    Model::Samples,
-    Model::Image,
-    Model::Dct,
-    Model::Template,
-    Model::Columns,
-];
-pub const CODERS: [Coder; 5] =
-    [Coder::Canonical, Coder::Adaptive, Coder::Arithmetic, Coder::LocalPath, Coder::Periodic];
+pub const MODELS: [Model; Model::ALL.len() - 1] = *Model::ALL.last_chunk().unwrap();
+pub const CODERS: [Coder; Coder::ALL.len() - 1] = *Coder::ALL.last_chunk().unwrap();
 
 /// Runs the same `cases` every time.
 pub fn seeded(cases: u32) -> Config {

@@ -91,10 +91,12 @@ fn recovery_loses_only_the_rest_of_the_damaged_segment() {
     let (mut before, mut after) = (Vec::new(), Vec::new());
     let error = decoder.read_to_end(&mut before).unwrap_err();
     let Some(&Error::Lost { start, end, .. }) = Error::from_io(&error) else { panic!("{error}") };
-    let points = frames(&stream_of(&messages, &short().restart(Some(4096)))).filter_map(|frame| match frame.kind {
-        Kind::Restart { length, .. } => Some(length),
-        _ => None,
-    }).collect::<Vec<_>>();
+    let points = frames(&stream_of(&messages, &short().restart(Some(4096))))
+        .filter_map(|frame| match frame.kind {
+            Kind::Restart { length, .. } => Some(length),
+            _ => None,
+        })
+        .collect::<Vec<_>>();
     assert!((points[0]..points[1]).contains(&start) && end == Some(points[1]), "{error}");
     decoder.read_to_end(&mut after).unwrap();
     assert!(before == content[..start as usize] && after == content[points[1] as usize..]);

@@ -3,7 +3,7 @@
 use huffpipe::{Coder, Model, Options};
 
 use crate::common::{Rng, log, noise, pixels, pnm, signal, skewed};
-use crate::{CODERS, lossless, methods_of, models_of, with_model};
+use crate::{lossless, methods_of, models_of, with_model};
 
 const BLOCK: usize = 128 << 10;
 
@@ -70,7 +70,7 @@ fn numbers_are_noticed_after_content_that_shrank_more_and_less() {
 fn a_losing_attempt_leaves_no_trace_in_any_coder() {
     let parts = (0..4).flat_map(|seed| [log(seed, 16 << 10), signal(seed, 16 << 10)]);
     let content = parts.collect::<Vec<_>>().concat();
-    for coder in CODERS {
+    for &coder in Coder::ALL {
         let models = models_of(&lossless(&content, &Options::link().coder(coder)));
         assert_eq!(models, [Some(Model::Match), Some(Model::Samples)].repeat(4), "{coder}");
     }

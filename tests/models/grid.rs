@@ -6,20 +6,12 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::TestRunner;
 
 use crate::common::{Rng, log, noise, pixels, pnm, seeded, signal, skewed};
-use crate::{CODERS, in_pieces, largest_error, lossless, models_of, with_model};
+use crate::{in_pieces, largest_error, lossless, models_of, with_model};
 
-const GENERAL_MODELS: [Model; 8] = [
-    Model::Auto,
-    Model::None,
-    Model::Delta,
-    Model::Match,
-    Model::Samples,
-    Model::Runs,
-    Model::Lzw,
-    Model::Columns,
-];
-const PREDICTORS: [Predictor; 5] =
-    [Predictor::Median, Predictor::Left, Predictor::Above, Predictor::AboveLeft, Predictor::Plane];
+/// Those that take any content.
+fn general_models() -> impl Iterator<Item = Model> {
+    Model::ALL.iter().copied().filter(|model| ![Model::Image, Model::Dct].contains(model))
+}
 
 fn runs(seed: u64, len: usize) -> Vec<u8> {
     let mut rng = Rng(seed);
@@ -52,7 +44,7 @@ fn any_options() -> impl Strategy<Value = Options> {
 
 fn any_headerless() -> impl Strategy<Value = Options> {
     let width = prop_oneof![1..4u32, Just(40), 1..3000u32];
-    (any_options(), width, select(vec![1, 3]), select(&PREDICTORS[..])).prop_map(
+    (any_options(), width, select(vec![1, 3]), select(Predictor::ALL)).prop_map(
         |(base, width, channels, predictor)| {
             base.width(width).channels(channels).predictor(predictor)
         },
@@ -70,7 +62,7 @@ fn check_with_every_coder(cases: u32, options: impl Strategy<Value = (Options, u
         cuts.extend([0, content.len()]);
         cuts.sort_unstable();
         let pieces = || cuts.windows(2).map(|pair| &content[pair[0]..pair[1]]);
-        for coder in CODERS {
+        for &coder in Coder::ALL {
             let options = options.clone().coder(coder);
             let stream = in_pieces(pieces(), write_size, &options);
             let decoded = decompress(&stream).unwrap();
@@ -84,7 +76,7 @@ fn check_with_every_coder(cases: u32, options: impl Strategy<Value = (Options, u
 
 #[test]
 fn general_models_round_trip_and_ignore_write_sizes() {
-    for model in GENERAL_MODELS.into_iter().chain([Model::Image]) {
+    for model in general_models().chain([Model::Image]) {
         check_with_every_coder(24, any_options().prop_map(|options| (options.model(model), 0)));
     }
 }
@@ -129,7 +121,9 @@ fn extreme_counts_round_trip() {
     let all_bytes: Vec<_> = (0..=255).cycle().take(256 * 40).collect();
 
     for content in [vec![7], vec![7; 9000], all_bytes, fibonacci] {
-        for (model, coder) in GENERAL_MODELS.into_iter().flat_map(|it| CODERS.map(|by| (it, by))) {
+        for (model, coder) in
+            general_models().flat_map(|it| Coder::ALL.iter().map(move |&by| (it, by)))
+        {
             lossless(&content, &with_model(model).coder(coder));
         }
     }
@@ -144,7 +138,7 @@ fn a_named_model_codes_the_content_that_it_is_for() {
         (Model::Samples, signal(1, 50_000)),
     ];
     for (model, content) in cases {
-        for coder in CODERS {
+        for &coder in Coder::ALL {
             let stream = lossless(&content, &with_model(model).coder(coder));
             assert_eq!(models_of(&stream), [Some(model)]);
             let plain = lossless(&content, &with_model(Model::None).coder(Coder::Canonical));

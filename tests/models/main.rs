@@ -17,15 +17,6 @@ mod samples;
 use huffpipe::inspect::{Frames, Kind};
 use huffpipe::{Coder, Model, Options, compress, decompress, raw};
 
-const CODERS: [Coder; 6] = [
-    Coder::Auto,
-    Coder::Canonical,
-    Coder::Adaptive,
-    Coder::Arithmetic,
-    Coder::LocalPath,
-    Coder::Periodic,
-];
-
 fn with_model(model: Model) -> Options {
     Options::default().model(model)
 }

@@ -67,7 +67,7 @@ pub(super) fn choose(
     let is_message = settings.has_messages
         && settings.model == Model::Auto
         && image.is_none()
-        && (is_short || (!hints.is_bulk && models.template.has_met_the_like(content)));
+        && (is_short || (!hints.is_bulk && models.template.resembles_earlier_block(content)));
     let model = if is_message { Model::Template } else { settings.model };
     let coder = CoderId::named(settings.coder).unwrap_or(match is_short || is_message {
         true if settings.version > 1 => CoderId::Periodic,

@@ -64,8 +64,9 @@ impl<P: Position> Chains<P> {
     }
 
     /// Takes over the entries of chains whose limits are no greater.
-    pub(super) fn start_from(&mut self, warm: &Self) {
-        let Self { heads, links, progress, max_heads: _, max_links: _, origin: _, next: _ } = warm;
+    pub(super) fn start_from(&mut self, prepared: &Self) {
+        let Self { heads, links, progress, max_heads: _, max_links: _, origin: _, next: _ } =
+            prepared;
         self.heads.clone_from(heads);
         self.links.clone_from(links);
         self.progress = *progress;

@@ -18,8 +18,8 @@ impl State for Decoder {
         self.recent = Recent::default();
     }
 
-    fn start_from(&mut self, warm: &Self) {
-        self.clone_from(warm);
+    fn start_from(&mut self, prepared: &Self) {
+        self.clone_from(prepared);
     }
 }
 

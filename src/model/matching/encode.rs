@@ -82,7 +82,7 @@ impl State for Encoder {
     }
 
     /// Only the finders for messages are prepared. The others index the history on their first block.
-    fn start_from(&mut self, warm: &Self) {
+    fn start_from(&mut self, prepared: &Self) {
         let Self {
             level: _,
             window,
@@ -95,7 +95,7 @@ impl State for Encoder {
             rows: _,
             priced: _,
             was_used: _,
-        } = warm;
+        } = prepared;
         self.restart();
         self.recent = *recent;
         if (self.window <= LINK_WINDOW) == (*window <= LINK_WINDOW) && *window <= self.window {
@@ -119,7 +119,7 @@ impl State for Encoder {
 }
 
 impl Encoder {
-    pub(super) fn warm_up(&mut self, recent: Recent, history: Option<Content<'_>>) {
+    pub(super) fn prepare_from(&mut self, recent: Recent, history: Option<Content<'_>>) {
         self.recent = recent;
         if let Some(history) = history {
             self.encode(Syntax::Message, history, &mut Queue::default());

@@ -106,7 +106,7 @@ pub(super) fn parse<P: Position>(
     chains.index_up_to(data, end);
 }
 
-/// The match at `at` with the most gain, or `rival` if none has more.
+/// The match at `at` with the most gain, or `earlier` if none has more.
 #[inline(always)]
 fn search<P: Position>(
     chains: &mut Chains<P>,
@@ -114,9 +114,9 @@ fn search<P: Position>(
     data: &[u8],
     at: usize,
     recent: &Recent,
-    rival: Match,
+    earlier: Match,
 ) -> Match {
-    let mut best = rival;
+    let mut best = earlier;
     for &offset in recent.0.iter().rev().take(effort.recent_tries) {
         if offset as usize <= at {
             best.improve(data, at, offset as usize, RECENT_MATCH_COST);

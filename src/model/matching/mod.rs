@@ -42,8 +42,13 @@ impl Encode for Syntax {
         Some(Self::for_coder(request.is_in_order))
     }
 
-    fn warm_up(encoder: &mut Encoder, decoder: &Decoder, history: Content<'_>, will_search: bool) {
-        encoder.warm_up(decoder.recent, will_search.then_some(history));
+    fn prepare_from(
+        encoder: &mut Encoder,
+        decoder: &Decoder,
+        history: Content<'_>,
+        will_search: bool,
+    ) {
+        encoder.prepare_from(decoder.recent, will_search.then_some(history));
     }
 
     fn encode(

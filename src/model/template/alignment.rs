@@ -83,7 +83,7 @@ impl Alignments {
 
     /// The kind of the finished message, which has `len` bytes: the one that they all came from.
     #[inline]
-    pub(super) fn kin(&self, len: usize) -> u8 {
+    pub(super) fn matched_kind(&self, len: usize) -> u8 {
         if self.0[0].taken == len { self.0[0].kind } else { NO_KIND }
     }
 }

@@ -67,7 +67,7 @@ pub(super) fn decode<const TEXT: bool>(
     if len == 0 {
         return Err(Damage::Symbol);
     }
-    let kind = alignments.kin(len);
+    let kind = alignments.matched_kind(len);
     memory.add_message(style, Message { origin, start: position, len, kind, marks });
     Ok(len)
 }
@@ -79,7 +79,7 @@ impl<S: Source> End for Reading<'_, S> {
     type Stop = Damage;
 
     #[inline(always)]
-    fn settle(&mut self, site: Site, data: &[u8], cursor: &Cursor) -> Result<[u8; 2], Damage> {
+    fn code(&mut self, site: Site, data: &[u8], cursor: &Cursor) -> Result<[u8; 2], Damage> {
         let symbol = self.0.symbol(site.context);
         Ok([symbol, site.byte(symbol, data, cursor)?])
     }
@@ -127,8 +127,7 @@ fn copy_patched<const TEXT: bool>(
             return Ok(());
         }
         marks_left -= 1;
-        if mark.temper().is_hot() || (TEXT && cursor.last == LastByte::Inserted && mark.has_heat())
-        {
+        if mark.state().is_hot() || (TEXT && cursor.last == LastByte::Inserted && mark.has_heat()) {
             edit(walk, mark, source, data, cursor)?;
         } else if mark.has_heat() {
             let byte = walk.guess(mark.guess(), data, cursor);

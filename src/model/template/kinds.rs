@@ -36,7 +36,7 @@ impl Default for Kinds {
 }
 
 impl Kinds {
-    /// Becomes like `warm`, and keeps its allocation.
+    /// Becomes like `prepared`, and keeps its allocation.
     pub(super) fn start_from(&mut self, Self { list, recent, hand }: &Self) {
         self.list.clear();
         self.list.reserve_exact(list.capacity());
@@ -80,7 +80,7 @@ impl Kinds {
                 known.has_recurred = true;
                 kind
             }
-            None => self.found(most),
+            None => self.new_kind(most),
         };
         if let Some(last) = self.list.get_mut(usize::from(self.recent[0]))
             && last.followers[0] != kind
@@ -92,7 +92,7 @@ impl Kinds {
     }
 
     /// A new kind takes a new number, or else that of a kind that has not come again for a while.
-    fn found(&mut self, most: usize) -> u8 {
+    fn new_kind(&mut self, most: usize) -> u8 {
         let mut number = self.list.len();
         if number >= most {
             while core::mem::take(&mut self.list[self.hand].has_recurred) {

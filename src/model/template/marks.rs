@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::temper::Temper;
+use super::mark_state::MarkState;
 
 /// Marks count their positions from the start of the stretch of this length before the one in which
 /// their block begins, and older ones are dropped. So positions fit in 20 bits.
@@ -22,7 +22,7 @@ pub(super) enum Guess {
 }
 
 /// From the top: a position, the guess that was right at the last miss + 1 (two bits), the guess in
-/// use (two bits), and a temper. The end of a message has only a position, that after its last byte.
+/// use (two bits), and a state. The end of a message has only a position, that after its last byte.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Mark(pub(super) u32);
 
@@ -51,24 +51,24 @@ impl Mark {
 
     /// A new mark in its place.
     #[inline(always)]
-    pub(super) fn renewed(self, temper: Temper) -> Self {
-        Self::end(self.position()).with(temper)
+    pub(super) fn renewed(self, state: MarkState) -> Self {
+        Self::end(self.position()).with(state)
     }
 
     #[inline(always)]
-    pub(super) fn temper(self) -> Temper {
-        Temper(self.0 as u8)
+    pub(super) fn state(self) -> MarkState {
+        MarkState(self.0 as u8)
     }
 
     #[inline(always)]
-    pub(super) fn with(self, temper: Temper) -> Self {
-        Self(self.0 & !0xFF | u32::from(temper.0))
+    pub(super) fn with(self, state: MarkState) -> Self {
+        Self(self.0 & !0xFF | u32::from(state.0))
     }
 
     /// Whether it is on a byte, and not the end of a message or a stand-in for no mark.
     #[inline(always)]
     pub(super) fn has_heat(self) -> bool {
-        self.temper().0 != 0
+        self.state().0 != 0
     }
 
     #[inline(always)]
@@ -88,17 +88,17 @@ impl Mark {
     /// The mark after a miss where another guess, its `rival`, was right. Once may be chance, but
     /// at the second time in a row the mark takes that guess.
     #[inline(always)]
-    pub(super) fn outguessed(self, rival: Guess) -> Self {
+    pub(super) fn after_better_guess(self, rival: Guess) -> Self {
         let noted = Self(self.0 & !RIVAL_MASK | (rival as u32 + 1) << RIVAL_SHIFT);
         match noted == self {
-            true => self.with_guess(rival).with(self.temper().converted()),
+            true => self.with_guess(rival).with(self.state().converted()),
             false => noted,
         }
     }
 
     /// The mark without a rival, if it `has_missed`.
     #[inline(always)]
-    pub(super) fn unrivalled(self, has_missed: bool) -> Self {
+    pub(super) fn without_rival(self, has_missed: bool) -> Self {
         Self(self.0 & !(RIVAL_MASK * u32::from(has_missed)))
     }
 

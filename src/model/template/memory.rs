@@ -27,16 +27,16 @@ pub(super) struct Message {
     pub(super) origin: u64,
     pub(super) start: u64,
     pub(super) len: usize,
-    /// The kind that it is akin to, if any.
+    /// The kind that all its bytes came from, if any.
     pub(super) kind: u8,
     /// The length of the list with its marks.
     pub(super) marks: usize,
 }
 
 impl Memory {
-    /// Becomes like `warm`, and keeps its allocations.
-    pub(super) fn start_from(&mut self, warm: &Self) {
-        let Self { marks: Marks { slots, len, base }, kinds, recall, usual_slots } = warm;
+    /// Becomes like `prepared`, and keeps its allocations.
+    pub(super) fn start_from(&mut self, prepared: &Self) {
+        let Self { marks: Marks { slots, len, base }, kinds, recall, usual_slots } = prepared;
         self.marks.len = 0;
         self.marks.reserve(*usual_slots.max(len), 0);
         self.marks.slots[..*len].copy_from_slice(&slots[..*len]);

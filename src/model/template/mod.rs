@@ -11,7 +11,7 @@
 //!
 //! | File | Job |
 //! | --- | --- |
-//! | `marks`, `temper`, `kinds`, `memory` | What both ends remember. |
+//! | `marks`, `mark_state`, `kinds`, `memory` | What both ends remember. |
 //! | `syntax`, `alignment` | What a sequence says. |
 //! | `walk`, `site` | How a copy moves over marks, at both ends alike. |
 //! | `encode`, `decode` | The two ends. |
@@ -20,11 +20,11 @@ mod alignment;
 mod decode;
 mod encode;
 mod kinds;
+mod mark_state;
 mod marks;
 mod memory;
 mod site;
 mod syntax;
-mod temper;
 mod walk;
 
 use alloc::vec::Vec;
@@ -97,13 +97,13 @@ impl Encode for Style {
         Some(encoder.style_for(request.content.block()))
     }
 
-    fn warm_up(
+    fn prepare_from(
         encoder: &mut Encoder,
         Decoder(memory): &Decoder,
         history: Content<'_>,
         will_search: bool,
     ) {
-        encoder.warm_up(memory, history, will_search);
+        encoder.prepare_from(memory, history, will_search);
     }
 
     fn encode(
@@ -125,8 +125,8 @@ impl State for Decoder {
         self.start_from(&Self::default());
     }
 
-    fn start_from(&mut self, warm: &Self) {
-        self.0.start_from(&warm.0);
+    fn start_from(&mut self, prepared: &Self) {
+        self.0.start_from(&prepared.0);
     }
 
     fn trim(&mut self) {

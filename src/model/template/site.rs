@@ -11,9 +11,9 @@
 
 use core::hint::select_unpredictable;
 
+use super::mark_state::{MarkState, Outcome, Rule, size_of};
 use super::marks::{Guess, Mark};
 use super::syntax::EDITS;
-use super::temper::{Outcome, Rule, Temper, size_of};
 use super::walk::{Cursor, Journal, LastByte, Walk};
 use crate::Damage;
 
@@ -36,7 +36,7 @@ pub(super) trait End {
     type Stop;
 
     /// The symbol at `site`, and the byte that it stands for.
-    fn settle(&mut self, site: Site, data: &[u8], cursor: &Cursor) -> Result<[u8; 2], Self::Stop>;
+    fn code(&mut self, site: Site, data: &[u8], cursor: &Cursor) -> Result<[u8; 2], Self::Stop>;
 }
 
 impl<J: Journal, const TEXT: bool> Walk<'_, J, TEXT> {
@@ -94,19 +94,19 @@ impl<J: Journal, const TEXT: bool> Walk<'_, J, TEXT> {
         end: &mut E,
     ) -> Result<u8, E::Stop> {
         let (source, follows_change) = (data[cursor.source], cursor.last != LastByte::Expected);
-        let context = EDITS + mark.temper().context(rule, follows_change);
-        let [symbol, byte] = end.settle(Site { rule, guess, context }, data, cursor)?;
+        let context = EDITS + mark.state().context(rule, follows_change);
+        let [symbol, byte] = end.code(Site { rule, guess, context }, data, cursor)?;
         if rule == Rule::Digit && matches!(symbol, NUMBER_ENDS | FRACTION_ENDS) {
             cursor.source =
                 number_end(symbol, data, cursor.source, cursor.at).unwrap_or(cursor.source);
             let mark = self.mark_under(cursor);
             cursor.mark += usize::from(mark.has_heat());
-            let learnt = mark.renewed(mark.temper().after(Outcome::OF_RESIZING));
+            let learnt = mark.renewed(mark.state().after(Outcome::OF_RESIZING));
             return Ok(self.pass(learnt, byte, 1, LastByte::Expected, cursor));
         }
         if rule == Rule::AfterNumber && byte != source && (byte.is_ascii_digit() || byte == b'.') {
             return Ok(self.pass(
-                mark.renewed(Temper::INSERTED),
+                mark.renewed(MarkState::INSERTED),
                 byte,
                 0,
                 LastByte::Inserted,
@@ -120,7 +120,7 @@ impl<J: Journal, const TEXT: bool> Walk<'_, J, TEXT> {
         } else {
             Outcome::of(rule, symbol, byte != source)
         };
-        let mut learnt = mark.with(mark.temper().after(outcome));
+        let mut learnt = mark.with(mark.state().after(outcome));
         let is_right = |guess| self.guess(guess, data, cursor) == byte;
         let (is_recalled, is_next) = (is_right(Guess::Recall), !TEXT && is_right(Guess::Next));
         let has_missed = symbol != 0;
@@ -130,7 +130,7 @@ impl<J: Journal, const TEXT: bool> Walk<'_, J, TEXT> {
             learnt = if is_worse { learnt.with_guess(Guess::Source) } else { learnt };
         }
         learnt = if has_missed & ((byte == source) | is_recalled | is_next) {
-            learnt.outguessed(if byte == source {
+            learnt.after_better_guess(if byte == source {
                 Guess::Source
             } else if is_recalled {
                 Guess::Recall
@@ -138,7 +138,7 @@ impl<J: Journal, const TEXT: bool> Walk<'_, J, TEXT> {
                 Guess::Next
             })
         } else {
-            learnt.unrivalled(has_missed)
+            learnt.without_rival(has_missed)
         };
         let is_changed = has_missed | (rule == Rule::Digit && follows_change);
         cursor.mark += usize::from(mark.has_heat());

@@ -156,9 +156,9 @@ impl<'a, J: Journal, const TEXT: bool> Walk<'a, J, TEXT> {
     /// Moves over a `byte` whose `mark` guessed it without a symbol.
     #[inline(always)]
     pub(super) fn cool(&mut self, mark: Mark, byte: u8, data: &[u8], cursor: &mut Cursor) {
-        let temper = mark.temper().after_hit(byte != data[cursor.source]);
-        self.leave(mark.with(temper), cursor);
-        if !temper.is_resting() {
+        let state = mark.state().after_hit(byte != data[cursor.source]);
+        self.leave(mark.with(state), cursor);
+        if !state.is_resting() {
             self.remember(byte, cursor.before);
         }
         cursor.mark += 1;
@@ -170,9 +170,9 @@ impl<'a, J: Journal, const TEXT: bool> Walk<'a, J, TEXT> {
     pub(super) fn inherit(&mut self, data: &[u8], cursor: &mut Cursor, len: usize) {
         let passed = self.last_passed(cursor.source + len);
         while let Some((mark, source)) = self.stop(cursor.mark).filter(|stop| stop.0 <= passed) {
-            let (at, temper) = (source + cursor.distance(), mark.temper().after_hit(false));
-            self.leave(mark.with(temper), cursor);
-            if !temper.is_resting() {
+            let (at, state) = (source + cursor.distance(), mark.state().after_hit(false));
+            self.leave(mark.with(state), cursor);
+            if !state.is_resting() {
                 self.remember(data[at], word_before(data, at));
             }
             cursor.mark += 1;

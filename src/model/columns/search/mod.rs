@@ -5,21 +5,21 @@
 //! | `fields::retune` | orders and factors, and the price | tens of microseconds | every 64 to 512 KiB |
 //! | `period` | a few likely sizes of a row | ten microseconds | when that price has moved far |
 //! | `Sample::rough_rate` | the best of those | tens of microseconds | if there are any |
-//! | `fields::cut`, `contexts` | the fields | a millisecond | if they might pay; see `thrift` |
+//! | `fields::cut`, `contexts` | the fields | a millisecond | if they might pay; see `budget` |
 
+mod budget;
 mod contexts;
 mod factor;
 mod fields;
 mod period;
 mod price;
 mod sample;
-mod thrift;
 
 use alloc::vec::Vec;
 
+use budget::SearchBudget;
 use period::{NARROW_ROW, guesses};
 use sample::{MAX_RUNS, RUN, Rate, Region, Sample, rate};
-use thrift::Thrift;
 
 use super::NOISE_CONTEXT;
 use super::layout::{Field, Layout, MAX_ROW};
@@ -67,7 +67,7 @@ pub(crate) struct Search {
     check_at: u64,
     search_at: u64,
     checked_at: u64,
-    thrift: Thrift,
+    budget: SearchBudget,
     /// Working memory.
     trial: Layout,
     planes: Vec<contexts::Plane>,
@@ -121,12 +121,12 @@ impl Search {
         has_numbers: bool,
     ) -> bool {
         let ((region, end), bar) = (region_of(content), rate(size, content.block().len()));
-        let Some(longest) = self.thrift.open(bar, has_numbers, end) else { return false };
+        let Some(longest) = self.budget.open(bar, has_numbers, end) else { return false };
         // A layout that was well behind at its last check has had its day.
         let holds = self.rate < bar + bar / RATE_TOLERANCE && self.check(region, end);
         let mut cut = 0;
         if !holds {
-            let (guesses, limit) = (guesses(region, longest), |row| self.thrift.limit(row, end));
+            let (guesses, limit) = (guesses(region, longest), |row| self.budget.limit(row, end));
             let rows = shortlist(region, guesses.clone(), limit);
             // A cut takes long enough to be worth a second look, at more rows.
             let sample = rows[0].and_then(|row| Sample::new(region, row, 0, MAX_RUNS / 2));
@@ -134,19 +134,19 @@ impl Search {
                 self.search(region, end, rows);
                 cut = rows.iter().flatten().sum();
             } else {
-                self.thrift.priced(guesses.sum(), end);
+                self.budget.priced(guesses.sum(), end);
             }
         }
         let may_beat = self.checked_at == end && self.rate < bar - bar / MIN_GAIN;
         if cut > 0 && !may_beat {
-            self.thrift.lost(cut, 0, end);
+            self.budget.lost(cut, 0, end);
         }
         may_beat
     }
 
     /// Notes that the block went to another model after all.
     pub(crate) fn note_loss(&mut self, content: Content<'_>) {
-        self.thrift.lost(self.layout.row(), content.block().len(), region_of(content).1);
+        self.budget.lost(self.layout.row(), content.block().len(), region_of(content).1);
     }
 
     /// Tunes the layout to `region`, which ends at `end`, and returns whether it holds.

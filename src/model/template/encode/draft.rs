@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-use super::likeness::common_len;
 use super::script::{Changes, Edits, Script, Sequence, unwind};
+use super::similarity::common_len;
 use crate::model::Content;
 use crate::model::template::Style;
 use crate::model::template::alignment::Alignments;
@@ -136,7 +136,7 @@ impl<'a, const TEXT: bool> Draft<'a, TEXT> {
             let unpassed = cursor.mark;
             let mark = self.walk.mark_under(cursor);
             let holds = match cursor.last {
-                _ if mark.temper().is_hot() => true,
+                _ if mark.state().is_hot() => true,
                 LastByte::Inserted => mark.has_heat(),
                 _ => self.walk.guess(mark.guess(), data, cursor) == data[cursor.at],
             };
@@ -211,7 +211,7 @@ impl<'a, const TEXT: bool> Draft<'a, TEXT> {
                 return stopped;
             }
             let byte = data[cursor.at];
-            if mark.temper().is_hot() || (TEXT && cursor.last == LastByte::Inserted) {
+            if mark.state().is_hot() || (TEXT && cursor.last == LastByte::Inserted) {
                 let is_wasted = cursor.at < exact_end && self.edits.len() >= wasteful;
                 if is_wasted || self.walk.edit(mark, data, &mut cursor, self.edits).is_err() {
                     return stopped;

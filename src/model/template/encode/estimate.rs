@@ -5,7 +5,7 @@
 //! whatever happened to be used first. None of them moves the size by 1% when it changes by a third.
 
 use super::draft::Draft;
-use super::likeness::common_len;
+use super::similarity::common_len;
 use crate::model::template::marks::{Guess, Mark};
 use crate::model::template::walk::{Cursor, LastByte};
 
@@ -24,7 +24,7 @@ const CHARACTER: i32 = 30;
 const HOT_BYTE: i32 = 8;
 const DIFFERENCE_BIT: i32 = 4;
 /// An alignment is given up this far below its best score.
-const PATIENCE: i32 = 120;
+const MAX_SCORE_DROP: i32 = 120;
 /// Numbers are looked at up to this length.
 const MAX_DIGITS: usize = 24;
 
@@ -69,13 +69,13 @@ impl<const TEXT: bool> Draft<'_, TEXT> {
             if score >= best.score && cursor.at > first {
                 best = Estimate { score, cost: total, end: cursor.at };
             }
-            if has_ended || cursor.at >= horizon || score < best.score.max(0) - PATIENCE {
+            if has_ended || cursor.at >= horizon || score < best.score.max(0) - MAX_SCORE_DROP {
                 return best;
             }
 
             let (mark, byte) = (mark.unwrap_or_default(), self.data[cursor.at]);
             let (guess, is_hot) =
-                (self.walk.guess(mark.guess(), self.data, &cursor), mark.temper().is_hot());
+                (self.walk.guess(mark.guess(), self.data, &cursor), mark.state().is_hot());
             if guess == byte || (mark.guess() == Guess::Recall && !is_hot) {
                 cost += if guess == byte { HOT_HIT * i32::from(is_hot) } else { UNRECALLED };
                 cursor.step(byte, 1, LastByte::Expected);
@@ -100,7 +100,7 @@ impl<const TEXT: bool> Draft<'_, TEXT> {
                 cursor.skip(self.data, stop.saturating_sub(cursor.source));
                 return (hot, Some(mark));
             }
-            hot += i32::from(mark.temper().is_hot() & (stop >= cursor.source));
+            hot += i32::from(mark.state().is_hot() & (stop >= cursor.source));
             cursor.mark += 1;
         }
         cursor.skip(self.data, same);

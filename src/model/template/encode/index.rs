@@ -32,7 +32,7 @@ impl Index {
         self.start_from(&Self::default());
     }
 
-    /// Becomes like `warm`, and keeps its allocations.
+    /// Becomes like `prepared`, and keeps its allocations.
     pub(super) fn start_from(&mut self, Self { lows, highs, origin, seen }: &Self) {
         self.lows.clone_from(lows);
         self.highs.clone_from(highs);

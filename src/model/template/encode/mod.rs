@@ -1,20 +1,20 @@
-//! The encoder's end. For each sequence, `search` picks a source among those that `likeness` and
+//! The encoder's end. For each sequence, `search` picks a source among those that `similarity` and
 //! `index` offer, by what `estimate` says of them, and `draft` makes the sequence.
 
 mod draft;
 mod estimate;
 mod index;
-mod likeness;
 mod script;
 mod search;
+mod similarity;
 
 use alloc::vec::Vec;
 
 use draft::Draft;
 use index::Index;
-use likeness::{LongBlocks, Profile, Sample};
 use script::Script;
 use search::{Effort, Search};
+use similarity::{LongBlocks, Profile, Sample};
 
 use super::memory::{Memory, Message};
 use super::{MARKS_PER_SCALE, MAX_SCALE, Style};
@@ -27,7 +27,7 @@ const BYTES_PER_MARK: usize = 11;
 /// Binary messages need more than that share of a small window.
 const MIN_SCALE: usize = 2;
 /// How many messages in a row it takes to change between text and binary, which costs a method.
-const CONVICTION: i8 = 4;
+const STYLE_STREAK: i8 = 4;
 
 #[derive(Clone, Default)]
 pub(crate) struct Encoder {
@@ -39,7 +39,7 @@ pub(crate) struct Encoder {
     index: Index,
     long_blocks: LongBlocks,
     /// Above 0 while the messages are text, and 0 before the first.
-    textness: i8,
+    text_streak: i8,
     /// The block just encoded, which counts only once it is committed.
     script: Script,
     pending: (Style, Message, Profile),
@@ -62,7 +62,7 @@ impl State for Encoder {
         self.start_from(&Self::default());
     }
 
-    fn start_from(&mut self, warm: &Self) {
+    fn start_from(&mut self, prepared: &Self) {
         let Self {
             level: _,
             window,
@@ -70,16 +70,16 @@ impl State for Encoder {
             profiles,
             index,
             long_blocks,
-            textness,
+            text_streak,
             script: _,
             pending: _,
-        } = warm;
+        } = prepared;
         self.script.journal.clear();
         self.memory.start_from(memory);
         self.profiles.clear();
         self.profiles.reserve_exact(memory.kinds.list.capacity());
         self.profiles.extend_from_slice(profiles);
-        (self.long_blocks, self.textness) = (*long_blocks, *textness);
+        (self.long_blocks, self.text_streak) = (*long_blocks, *text_streak);
         match *window <= self.window {
             true => self.index.start_from(index),
             false => self.index.clear(),
@@ -94,7 +94,12 @@ impl State for Encoder {
 }
 
 impl Encoder {
-    pub(super) fn warm_up(&mut self, memory: &Memory, history: Content<'_>, will_search: bool) {
+    pub(super) fn prepare_from(
+        &mut self,
+        memory: &Memory,
+        history: Content<'_>,
+        will_search: bool,
+    ) {
         self.memory.start_from(memory);
         let mut by_age = Vec::new();
         for kind in &memory.kinds.list {
@@ -124,19 +129,22 @@ impl Encoder {
     }
 
     /// Whether a long block is much like an earlier one, and so a message and not bulk data.
-    pub(crate) fn has_met_the_like(&mut self, content: Content<'_>) -> bool {
+    pub(crate) fn resembles_earlier_block(&mut self, content: Content<'_>) -> bool {
         self.long_blocks.note(content)
     }
 
     pub(super) fn style_for(&mut self, block: &[u8]) -> Style {
-        self.textness = match (likeness::is_text(block), self.textness) {
-            (true, 0..) | (true, -1) => CONVICTION,
-            (false, ..=1) => -CONVICTION,
-            (true, textness) => textness + 1,
-            (false, textness) => textness - 1,
+        self.text_streak = match (similarity::is_text(block), self.text_streak) {
+            (true, 0..) | (true, -1) => STYLE_STREAK,
+            (false, ..=1) => -STYLE_STREAK,
+            (true, text_streak) => text_streak + 1,
+            (false, text_streak) => text_streak - 1,
         };
         let scale = self.window / BYTES_PER_MARK / MARKS_PER_SCALE;
-        Style { is_text: self.textness > 0, scale: scale.clamp(MIN_SCALE, MAX_SCALE.into()) as u8 }
+        Style {
+            is_text: self.text_streak > 0,
+            scale: scale.clamp(MIN_SCALE, MAX_SCALE.into()) as u8,
+        }
     }
 
     pub(super) fn encode(&mut self, style: Style, content: Content<'_>, sink: &mut impl Sink) {
@@ -156,7 +164,7 @@ impl Encoder {
         let cost = Search::new(&mut draft, &mut self.index, (&self.profiles, sample), effort).run();
 
         let (len, origin, start) = (content.block().len(), content.origin, content.position());
-        let (kind, marks) = (draft.alignments.kin(len), draft.walk.count);
+        let (kind, marks) = (draft.alignments.matched_kind(len), draft.walk.count);
         self.pending =
             (style, Message { origin, start, len, kind, marks }, Profile { sample, cost });
     }

@@ -43,7 +43,7 @@ impl End for Edits {
     type Stop = ();
 
     #[inline(always)]
-    fn settle(&mut self, site: Site, data: &[u8], cursor: &Cursor) -> Result<[u8; 2], ()> {
+    fn code(&mut self, site: Site, data: &[u8], cursor: &Cursor) -> Result<[u8; 2], ()> {
         let symbol = site.symbol(data, cursor).ok_or(())?;
         self.push([site.context as u8, symbol]);
         Ok([symbol, data[cursor.at]])

@@ -2,12 +2,12 @@
 //!
 //! The expected kind is taken unseen if it costs no more than it did last time. Otherwise it competes
 //! with the other alignment, with the kinds that look most alike, and with places from the index. Each
-//! later sequence begins where a copy has failed, and the same contest is held between patching and
+//! later sequence begins where a copy has failed, and the same choice is made between patching and
 //! going elsewhere, after as many literals as it takes to find something.
 
 use super::draft::{Draft, Order};
 use super::index::{HASHED_BYTES, Index};
-use super::likeness::{Profile, Sample, common_len, equal_bytes};
+use super::similarity::{Profile, Sample, common_len, equal_bytes};
 use crate::bits::window;
 use crate::model::template::alignment::Alignment;
 use crate::model::template::kinds::{NO_KIND, RECENT};
@@ -25,13 +25,13 @@ const FAR_SHIFT: u8 = 64;
 const MAX_PATCHES: usize = 16;
 /// After this many literals in a row, only every second place is searched, and so on.
 const LITERALS_PER_SKIP: usize = 64;
-const MAX_RIVALS: usize = 4;
+const MAX_CANDIDATES: usize = 4;
 
 /// In the units of `estimate`: what a copy must save to be worth its time, and costs that are too low
 /// to search for better ones, of a whole message and of its rest.
 const MIN_SAVING: i32 = 8;
-const TRIFLE: i32 = 16;
-const TRIFLING_REST: i32 = 80;
+const NEGLIGIBLE_COST: i32 = 16;
+const NEGLIGIBLE_REST: i32 = 80;
 /// What literals add to their token.
 const LITERALS_COST: i32 = 8;
 
@@ -43,7 +43,7 @@ pub(super) struct Effort {
     places: usize,
     /// How many more places are searched once patches would do.
     lookahead: usize,
-    is_content_with_the_usual: bool,
+    accepts_usual_cost: bool,
 }
 
 impl Effort {
@@ -51,9 +51,9 @@ impl Effort {
         let (kinds, places, lookahead) = match level {
             ..=2 => (2, 2, 1),
             3..=5 => (3, 3, 2),
-            6.. => (MAX_RIVALS, MAX_RIVALS, 3),
+            6.. => (MAX_CANDIDATES, MAX_CANDIDATES, 3),
         };
-        Self { kinds, places, lookahead, is_content_with_the_usual: level == 1 }
+        Self { kinds, places, lookahead, accepts_usual_cost: level == 1 }
     }
 }
 
@@ -64,7 +64,7 @@ pub(super) struct Search<'a, 'b, const TEXT: bool> {
     sample: Sample,
     effort: Effort,
     /// The kinds that the message resembles most, once they have been looked for.
-    alike: Option<[u8; MAX_RIVALS]>,
+    alike: Option<[u8; MAX_CANDIDATES]>,
 }
 
 #[derive(Clone, Copy)]
@@ -74,7 +74,7 @@ struct Choice {
     cost: i32,
 }
 
-/// The contest for one sequence.
+/// The candidates for one sequence.
 struct Round {
     /// Where the sequence begins.
     anchor: usize,
@@ -125,12 +125,13 @@ impl<'a, 'b, const TEXT: bool> Search<'a, 'b, TEXT> {
         if may_stay {
             self.enter(&mut round, Start::Same, current, anchor);
         }
-        let usual = self
-            .profiles
-            .get(usize::from(current.kind))
-            .filter(|_| self.effort.is_content_with_the_usual);
-        let enough =
-            if is_first { usual.map_or(0, |kind| kind.cost).max(TRIFLE) } else { TRIFLING_REST };
+        let usual =
+            self.profiles.get(usize::from(current.kind)).filter(|_| self.effort.accepts_usual_cost);
+        let enough = if is_first {
+            usual.map_or(0, |kind| kind.cost).max(NEGLIGIBLE_COST)
+        } else {
+            NEGLIGIBLE_REST
+        };
         if round.best.is_some_and(|best| best.order.end >= len && best.cost <= enough) {
             return round.best;
         }
@@ -192,10 +193,10 @@ impl<'a, 'b, const TEXT: bool> Search<'a, 'b, TEXT> {
     /// Tries the places that the index has for `at`, each from as early as it agrees.
     fn try_index(&mut self, round: &mut Round, from: usize, at: usize) {
         /// Places are ranked by their common length up to this, and by the equal bytes near by.
-        const SIGHT: usize = 128;
+        const MAX_COMPARED: usize = 128;
         let (data, current) = (self.draft.data, self.draft.alignments.0[0]);
         self.index.catch_up(data, at);
-        let mut ranked = [0; MAX_RIVALS];
+        let mut ranked = [0; MAX_CANDIDATES];
         for distance in self.index.distances(data, at) {
             let Some(place) = at.checked_sub(distance).filter(|&place| place < at) else {
                 continue;
@@ -204,7 +205,7 @@ impl<'a, 'b, const TEXT: bool> Search<'a, 'b, TEXT> {
                 && !round.entered.contains(&distance)
             {
                 let near = data[at..].first_chunk().zip(data[place..].first_chunk());
-                let worth = common_len(data, place, at, SIGHT)
+                let worth = common_len(data, place, at, MAX_COMPARED)
                     + near.map_or(0, |(a, b)| equal_bytes(a, b).into());
                 rank(&mut ranked, (worth as u64) << 32 | place as u64);
             }
@@ -262,16 +263,16 @@ impl<'a, 'b, const TEXT: bool> Search<'a, 'b, TEXT> {
     }
 
     /// The kinds in the history that the message resembles most. Of equals, the latest comes first.
-    fn alike(&mut self) -> [u8; MAX_RIVALS] {
+    fn alike(&mut self) -> [u8; MAX_CANDIDATES] {
         let Self { draft, profiles, sample, effort, .. } = self;
         *self.alike.get_or_insert_with(|| {
             let (mut ranked, origin) =
-                ([NO_KIND.into(); MAX_RIVALS], draft.position - draft.start as u64);
+                ([NO_KIND.into(); MAX_CANDIDATES], draft.position - draft.start as u64);
             for ((profile, kind), number) in profiles.iter().zip(&draft.kinds.list).zip(0..) {
                 let Some(start) = kind.start.checked_sub(origin) else { continue };
                 let key =
-                    u64::from(sample.likeness(&profile.sample)) << 48 | (start + 1) << 8 | number;
-                if key > ranked[(effort.kinds - 1) % MAX_RIVALS] {
+                    u64::from(sample.similarity(&profile.sample)) << 48 | (start + 1) << 8 | number;
+                if key > ranked[(effort.kinds - 1) % MAX_CANDIDATES] {
                     rank(&mut ranked, key);
                 }
             }
@@ -294,7 +295,7 @@ fn cost_of(start: Start) -> i32 {
 
 /// Puts `key` in its place among the greatest.
 #[inline(always)]
-fn rank(greatest: &mut [u64; MAX_RIVALS], mut key: u64) {
+fn rank(greatest: &mut [u64; MAX_CANDIDATES], mut key: u64) {
     for slot in greatest {
         (*slot, key) = (key.max(*slot), key.min(*slot));
     }

@@ -19,7 +19,7 @@ const SIZE_BITS: u32 = 3;
 
 /// A heat, and below it the size class of the byte's changes. With no heat there is no mark.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Temper(pub(super) u8);
+pub(super) struct MarkState(pub(super) u8);
 
 /// What became of a marked byte in a copy.
 #[derive(Clone, Copy)]
@@ -91,7 +91,7 @@ impl Outcome {
     }
 }
 
-impl Temper {
+impl MarkState {
     /// Of a digit that has made a number longer.
     pub(super) const INSERTED: Self = Self::new(HOTTEST, LARGE);
 
@@ -121,7 +121,7 @@ impl Temper {
     #[inline(always)]
     pub(super) fn after(self, outcome: Outcome) -> Self {
         static NEXT: [[u8; 256]; Outcome::COUNT] = table!(outcome < Outcome::COUNT => {
-            table!(temper < 256 => Temper(temper as u8).plain_after(outcome as u8).0, 0)
+            table!(state < 256 => MarkState(state as u8).plain_after(outcome as u8).0, 0)
         }, [0; 256]);
         Self(NEXT[usize::from(outcome.0) % Outcome::COUNT][usize::from(self.0)])
     }
@@ -141,7 +141,7 @@ impl Temper {
     #[inline(always)]
     pub(super) fn context(self, rule: Rule, follows_change: bool) -> usize {
         static CONTEXTS: [[u8; 512]; RULES.len()] = table!(rule < RULES.len() => {
-            table!(at < 512 => Temper((at / 2) as u8).plain_context(RULES[rule], at as u8 % 2), 0)
+            table!(at < 512 => MarkState((at / 2) as u8).plain_context(RULES[rule], at as u8 % 2), 0)
         }, [0; 512]);
         CONTEXTS[rule as usize][2 * usize::from(self.0) + usize::from(follows_change)].into()
     }

@@ -25,18 +25,18 @@ const NOISY: Rate = 3 << 18;
 const LIKENESS: Rate = 4;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Thrift {
+pub(super) struct SearchBudget {
     /// The position by which content has paid for all work in vain.
     paid_at: u64,
-    /// The rate to beat in the last contest, and in the last that was searched in vain.
+    /// The rate to beat in the last trial, and in the last that was searched in vain.
     bar: Rate,
     lost_to: Rate,
     /// Whether the last block is known to be no program or text, so that any promise will do.
     has_numbers: bool,
 }
 
-impl Thrift {
-    /// Opens a contest against the rate `bar`, for a block that ends at `end`. Returns the longest row
+impl SearchBudget {
+    /// Opens a trial against the rate `bar`, for a block that ends at `end`. Returns the longest row
     /// to look for; `None` if such content has only just been tried.
     pub(super) fn open(&mut self, bar: Rate, has_numbers: bool, end: u64) -> Option<usize> {
         (self.bar, self.has_numbers) = (bar, has_numbers || bar > NOISY);

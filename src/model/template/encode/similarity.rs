@@ -32,7 +32,7 @@ impl Sample {
     }
 
     #[inline(always)]
-    pub(super) fn likeness(&self, other: &Self) -> u8 {
+    pub(super) fn similarity(&self, other: &Self) -> u8 {
         equal_bytes(&self.0, &other.0)
     }
 }

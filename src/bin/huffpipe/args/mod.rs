@@ -34,7 +34,7 @@ pub const EXAMPLES: [(&str, &str); 10] = [
 ];
 
 pub const SIZES: &str = "A SIZE is a number of bytes, or has a unit as in 64k, 1.5M or 1GiB. \
-    Every unit is a power of 1024.";
+    Every unit is a power of 1024, and 0x begins a hexadecimal number.";
 pub const EXIT_STATUS: &str = "0 done, 1 failed, 2 wrong usage.";
 
 /// Compress files, pipes and live links
@@ -101,8 +101,8 @@ pub struct Args {
     #[arg(help_heading = headings::METHOD)]
     pub dictionaries: Vec<PathBuf>,
 
-    /// The longest that a byte may wait, in milliseconds [default: 100 for pipes and terminals, 0
-    /// for sockets and links, never for files]
+    /// The longest that a byte may wait, in milliseconds or as in 1s [default: 100 for pipes and
+    /// terminals, 0 for sockets and links, never for files]
     #[arg(long, value_name = "MS|line|never", value_parser = values::flush, help_heading = LIVE)]
     pub flush: Option<Flush>,
     /// Accept one TCP connection; send stdin to it and write what it sends to stdout. A bare PORT

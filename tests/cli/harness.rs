@@ -107,6 +107,28 @@ impl Sandbox {
     }
 }
 
+/// The start of a command line that runs the rest in new namespaces, if the system gives this user any.
+#[cfg(target_os = "linux")]
+pub fn unshare(flags: &str) -> Option<String> {
+    let works =
+        |line: &String| Sandbox::new().shell(&format!("{line} true")).wait().status.success();
+    let found =
+        ["unshare", "unshare -r"].map(|way| format!("{way} {flags}")).into_iter().find(works);
+    if found.is_none() {
+        cannot_test(&format!("`unshare {flags}` is refused"));
+    }
+    found
+}
+
+/// Says past the capture of output that a test has checked less than it should. With
+/// `HUFFPIPE_NO_SKIPS` set, that is a failure.
+#[cfg(target_os = "linux")]
+pub fn cannot_test(reason: &str) {
+    assert!(std::env::var_os("HUFFPIPE_NO_SKIPS").is_none(), "{reason}");
+    let test = thread::current();
+    let _ = writeln!(std::io::stderr(), "NOT CHECKED: {}: {reason}", test.name().unwrap_or("?"));
+}
+
 /// Runs the command where no file is involved.
 pub fn filter(args: &str, input: &[u8]) -> Ended {
     Sandbox::new().filter(args, input)

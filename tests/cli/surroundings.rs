@@ -1,12 +1,13 @@
-//! Outputs where permissions, mounts or the size of the disk stand in the way.
+//! Outputs where permissions or mounts stand in the way, and life in a container.
 
 use std::fs::{self, Permissions};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 
 use rustix::fs::{XattrFlags, setxattr};
+use rustix::process::{Pid, Signal, getuid, kill_process};
 
 use crate::common::noise;
-use crate::harness::{Sandbox, packed, unfinished, unpacked};
+use crate::harness::{Running, Sandbox, cannot_test, packed, unfinished, unpacked, unshare};
 
 const IN_PLACE: &str = "cannot be replaced, so it is written in place";
 
@@ -37,17 +38,24 @@ fn rm_works_into_a_folder_that_cannot_be_read() {
 }
 
 #[test]
-fn output_from_stdin_follows_a_default_acl() {
+fn output_from_stdin_follows_the_umask_or_a_default_acl() {
     let sandbox = Sandbox::new();
+    let mode_under = |umask: &str| {
+        sandbox.shell(&format!("umask {umask}; $HUFFPIPE -f -o out")).feed(b"text").silently();
+        assert_eq!(sandbox.names(), ["out"]);
+        sandbox.path("out").metadata().unwrap().mode() & 0o777
+    };
+    assert_eq!((mode_under("022"), mode_under("007")), (0o644, 0o660));
     // Version 2, then a tag, the rights and no id for each of `u::rw,g::rw,o::-`.
     let entry = |tag: u8, rights: u8| [tag, 0, rights, 0, 255, 255, 255, 255];
     let acl = [&[2, 0, 0, 0][..], &entry(1, 6), &entry(4, 6), &entry(32, 0)].concat();
-    if setxattr(sandbox.path(""), "system.posix_acl_default", &acl, XattrFlags::empty()).is_err() {
-        return eprintln!("skipped: this file system has no ACLs");
+    match setxattr(sandbox.path(""), "system.posix_acl_default", &acl, XattrFlags::empty()) {
+        Err(rustix::io::Errno::NOTSUP) => cannot_test("this file system has no ACLs"),
+        set => {
+            set.unwrap();
+            assert_eq!(mode_under("022"), 0o660);
+        }
     }
-    sandbox.shell("umask 022; $HUFFPIPE -o out").feed(b"text").silently();
-    assert_eq!(sandbox.path("out").metadata().unwrap().mode() & 0o777, 0o660);
-    assert_eq!(sandbox.names(), ["out"]);
 }
 
 #[test]
@@ -70,21 +78,54 @@ fn a_writable_file_in_a_read_only_folder_is_written_in_place() {
     assert_eq!((sandbox.names(), sandbox.read("fixed/out")), (vec!["fixed/out".into()], vec![]));
 }
 
+/// `run` gives the command flags and an input, and must lead its output to `real`, which holds "old".
+fn expect_copy_at_the_end(sandbox: &Sandbox, real: &str, run: impl Fn(&str) -> Running) {
+    let names = sandbox.names();
+    run("-df").feed(&unfinished(b"half")).failing("cut short");
+    assert_eq!(sandbox.read(real), b"old");
+    run("-f").feed(&noise(1, 300_000)).saying(IN_PLACE);
+    assert!(unpacked(&sandbox.read(real)) == noise(1, 300_000));
+    assert_eq!(sandbox.names(), names);
+}
+
 #[test]
 fn a_mount_point_is_written_in_place_once_the_output_is_whole() {
+    let Some(unshare) = unshare("-m") else { return };
     let sandbox = Sandbox::with(&[("real", b"old"), ("mounted", b"")]);
-    let run = |command: &str, input: &[u8]| {
-        let script = format!("unshare -m sh -c 'mount --bind real mounted && {command}'");
-        sandbox.shell(&script).feed(input)
-    };
-    if !run("true", b"").status.success() {
-        return eprintln!("skipped: this user cannot mount");
+    expect_copy_at_the_end(&sandbox, "real", |flags| {
+        let script = format!("mount --bind real mounted && $HUFFPIPE {flags} -o mounted");
+        sandbox.shell(&format!("{unshare} sh -c '{script}'"))
+    });
+}
+
+#[test]
+fn so_is_another_users_file_in_a_sticky_folder() {
+    if !getuid().is_root() {
+        return cannot_test("only root can be two users");
     }
-    run("$HUFFPIPE -df -o mounted", &unfinished(b"half")).failing("cut short");
-    assert_eq!(sandbox.read("real"), b"old");
-    run("$HUFFPIPE -f -o mounted", &noise(1, 300_000)).saying(IN_PLACE);
-    assert!(unpacked(&sandbox.read("real")) == noise(1, 300_000));
-    assert_eq!(sandbox.names(), ["mounted", "real"]);
+    let sandbox = Sandbox::with(&[("shared/out", b"old")]);
+    expect_copy_at_the_end(&sandbox, "shared/out", |flags| {
+        let prelude = "chmod 1777 shared && chmod 666 shared/out";
+        sandbox.unprivileged(prelude, &format!("$HUFFPIPE {flags} -o shared/out"))
+    });
+}
+
+#[test]
+fn the_first_process_of_a_container_obeys_signals_and_a_closed_pipe() {
+    let Some(unshare) = unshare("--pid --kill-child") else { return };
+    let sandbox = Sandbox::new();
+    let tasks = ["--listen 0 -o out", "--listen 0 --connect 127.0.0.2:9"];
+    for (task, signal) in tasks.into_iter().flat_map(|it| [(it, Signal::TERM), (it, Signal::INT)]) {
+        let outer = sandbox.shell(&format!("exec {unshare} env --default-signal $HUFFPIPE {task}"));
+        outer.port();
+        let children = format!("/proc/{0}/task/{0}/children", outer.child.id());
+        let first = fs::read_to_string(children).unwrap().trim().parse().unwrap();
+        kill_process(Pid::from_raw(first).unwrap(), signal).unwrap();
+        outer.wait().with_status(128 + signal.as_raw(), "");
+    }
+    assert_eq!(sandbox.names(), [""; 0]);
+    let script = format!("({unshare} $HUFFPIPE </dev/urandom; echo status $? >&2) | head -c 1");
+    assert_eq!(sandbox.shell(&script).wait().stderr, "status 141\n");
 }
 
 #[test]

@@ -29,6 +29,7 @@ use settings::Settings;
 const WRONG_USAGE: u8 = 2;
 
 fn main() -> ExitCode {
+    system::obey_signals();
     let settings = match Settings::from_args(std::env::args_os().collect()) {
         Ok(settings) => settings,
         Err(help) if !help.use_stderr() => {

@@ -152,6 +152,8 @@ pub fn cpu_time_left() -> Option<Duration> {
 
 pub fn allow_descriptors(_wanted: u64) {}
 
+pub fn obey_signals() {}
+
 pub fn survive_size_limit() {}
 
 /// Only [`before_termination`] guards against Ctrl-C here.

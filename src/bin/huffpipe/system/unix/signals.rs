@@ -34,11 +34,27 @@ impl Handlers {
         let (acts_at_once, caught) = (Arc::new(AtomicBool::new(true)), Arc::default());
         for &signal in &signals {
             // These fail only for signals that cannot be caught.
-            let _ = flag::register_conditional_default(signal, Arc::clone(&acts_at_once));
+            let condition = Arc::clone(&acts_at_once);
+            let _ = match is_first_process() {
+                true => flag::register_conditional_shutdown(signal, status_for(signal), condition),
+                false => flag::register_conditional_default(signal, condition),
+            };
             let _ = flag::register_usize(signal, Arc::clone(&caught), signal as usize);
         }
         Self { signals, acts_at_once, caught }
     }
+}
+
+/// Makes signals end the first process of a container, as they end any other.
+pub fn obey_signals() {
+    if is_first_process() {
+        LazyLock::force(&HANDLERS);
+    }
+}
+
+/// The system sends this process only the signals that it handles, so none can kill it.
+fn is_first_process() -> bool {
+    std::process::id() == 1
 }
 
 /// Makes a write past the limit on file sizes an ordinary error.
@@ -86,6 +102,13 @@ fn ignored_signals() -> Option<u128> {
 }
 
 fn die_by(signal: c_int) -> ! {
-    let _ = emulate_default_handler(signal);
-    std::process::exit(128 + signal)
+    if !is_first_process() {
+        let _ = emulate_default_handler(signal);
+    }
+    std::process::exit(status_for(signal))
+}
+
+/// What a shell reports for a process that `signal` has killed.
+fn status_for(signal: c_int) -> c_int {
+    128 + signal
 }

@@ -1,9 +1,9 @@
 //! `--train` and `-D`.
 
-use huffpipe::Dictionary;
+use huffpipe::{Dictionary, Options};
 
-use crate::common::{log, noise};
-use crate::harness::{Sandbox, json, text};
+use crate::common::{log, noise, records};
+use crate::harness::{Sandbox, json, packed_with, text};
 
 fn id_of(sandbox: &Sandbox, name: &str) -> String {
     format!("{:08x}", Dictionary::from_bytes(&sandbox.read(name)).unwrap().id())
@@ -67,4 +67,52 @@ fn a_dictionary_is_checked_and_never_overwritten() {
     sandbox.run("-D dict -D dict a").with_status(2, "one dictionary");
     sandbox.run("-dc dict").failing("give it to -D");
     assert_eq!(sandbox.names(), ["a", "dict", "theirs"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_dictionary_in_use_is_no_input_under_any_name() {
+    for dictionary in ["d/dict", "d/../d/hard", "soft", "-"] {
+        for inputs in ["-r d", "d/a d/dict d/hard"] {
+            let sandbox = Sandbox::with(&[("d/a", b"text")]);
+            sandbox.run("-q --train d/a -o d/dict").silently();
+            sandbox.shell("ln d/dict d/hard; ln -s d/dict soft; ln -s soft ./-").wait().silently();
+            sandbox.run(&format!("--rm -f -D {dictionary} {inputs}")).saying("d/dict: skipped");
+            assert_eq!(sandbox.names(), ["-", "d/a.hfp", "d/dict", "d/hard", "soft"]);
+            assert_eq!(sandbox.run("-dc -D d/dict d/a.hfp").silently(), b"text");
+        }
+    }
+    let sandbox = Sandbox::new();
+    sandbox.filter("-q --train -o dict", b"text").silently();
+    for flags in ["--rm dict -o out", "-c dict", "<dict", "-i dict --listen 0"] {
+        let ended = sandbox.shell(&format!("exec $HUFFPIPE -D dict {flags}")).wait();
+        assert_eq!(ended.failing("is the dictionary in use"), b"");
+    }
+    assert_eq!(sandbox.names(), ["dict"]);
+}
+
+#[test]
+fn the_wrong_dictionaries_are_named_beside_the_needed_id() {
+    let sandbox = Sandbox::new();
+    let [needed, one, other] = ["needed", "one", "other"].map(|name| {
+        sandbox.filter(&format!("-q --train -o {name}"), name.as_bytes()).silently();
+        id_of(&sandbox, name)
+    });
+    sandbox.filter("-D needed -o a.hfp", b"text").silently();
+    let message = format!("id {needed}; -D gave only one (id {one}), other (id {other})");
+    for flags in ["-d", "-t", "-d -T2", "-d --range 1:", "-d --recover"] {
+        sandbox.run(&format!("{flags} -D one -D other a.hfp")).failing(&message);
+    }
+}
+
+#[test]
+fn every_sample_is_learnt_and_the_gain_is_the_dictionarys_alone() {
+    let samples = [records(1, 20_000), records(2, 20_000), log(3, 500)];
+    let sandbox = Sandbox::with(&[("a", &samples[0]), ("b", &samples[1]), ("c", &samples[2])]);
+    let [format_1, format_2] =
+        [1, 2].map(|format| packed_with(&samples[1], Options::default().format(format)).len());
+    assert_ne!(format_1, format_2);
+    sandbox.run("--train a b c -o dict").saying(&format!(" and {format_2} without"));
+    let from_all = Dictionary::train(&samples, &Options::default()).unwrap();
+    assert!(sandbox.read("dict") == from_all.to_bytes());
 }

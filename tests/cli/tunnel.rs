@@ -198,6 +198,28 @@ fn a_bad_link_resets_the_plain_side_after_its_verified_bytes_and_harms_no_other(
     assert_eq!(read_all(&good_server), b"unharmed");
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_slow_reader_gets_all_verified_bytes_of_a_cut_link() {
+    let (rig, content) = (Rig::new(&["-d"]), vec![7; 1_000_000]);
+    let cut = |keeps_talking: bool| {
+        let (mut peer, mut server) = rig.open();
+        peer.write_all(&unfinished(&content)).unwrap();
+        server.peek(&mut [0]).unwrap();
+        drop(peer);
+        if keeps_talking {
+            // More than the sockets hold, and none of it can be passed on.
+            server.write_all(&vec![0; 32 << 20]).unwrap();
+        }
+        server
+    };
+    let servers = [false, true].map(cut);
+    thread::sleep(std::time::Duration::from_secs(6));
+    for server in servers {
+        assert_eq!(read_until_reset(&server).len(), content.len());
+    }
+}
+
 #[test]
 fn a_reset_is_passed_on_after_the_bytes_before_it() {
     let rig = Rig::whole();

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use clap::FromArgMatches;
 use clap::error::ErrorKind;
 use clap_complete::Shell;
-use huffpipe::{Dictionary, Limits, Options};
+use huffpipe::{Limits, Options};
 
 use crate::args::method::{self, Method};
 use crate::args::values::with;
@@ -15,7 +15,7 @@ use crate::args::{self, Args};
 use crate::console::Console;
 use crate::console::failure::Failure;
 use crate::console::names::STANDARD;
-use crate::io::dictionary;
+use crate::io::dictionary::DictionaryFile;
 use crate::io::pacing::Flush;
 use crate::system;
 
@@ -74,9 +74,9 @@ pub struct Settings {
     /// 0 means all cores.
     pub threads: usize,
     pub limits: Limits,
-    pub dictionaries: Vec<PathBuf>,
-    /// The first of them, once they have been loaded into `limits` and `options`.
-    pub dictionary: Option<Dictionary>,
+    dictionary_paths: Vec<PathBuf>,
+    /// Empty until they have been loaded. Then `limits` has them all, and `options` the first.
+    pub dictionaries: Vec<DictionaryFile>,
     pub recovers: bool,
     /// The part of each input's content that is wanted, if not all.
     pub range: Option<Range<u64>>,
@@ -120,8 +120,8 @@ impl Settings {
             limits: limits(&args, &task),
             task,
             destination: destination(&args)?,
-            dictionaries: args.dictionaries.clone(),
-            dictionary: None,
+            dictionary_paths: args.dictionaries.clone(),
+            dictionaries: Vec::new(),
             recursive: args.recursive,
             force: args.force,
             remove_source: args.rm,
@@ -142,12 +142,14 @@ impl Settings {
 
     /// Reads the dictionaries that the flags name.
     pub fn load_dictionaries(mut self) -> Result<Self, Failure> {
-        for path in &self.dictionaries {
-            let dictionary = dictionary::load(path)?;
-            self.dictionary.get_or_insert_with(|| dictionary.clone());
-            self.limits = self.limits.dictionary(dictionary);
+        for path in &self.dictionary_paths {
+            let file = DictionaryFile::load(path)?;
+            if self.dictionaries.is_empty() {
+                self.options = self.options.dictionary(file.dictionary.clone());
+            }
+            self.limits = self.limits.dictionary(file.dictionary.clone());
+            self.dictionaries.push(file);
         }
-        self.options = with(self.options, self.dictionary.clone(), Options::dictionary);
         Ok(self)
     }
 }

@@ -12,6 +12,7 @@ use huffpipe::inspect::{self, Frames};
 use huffpipe::{Check, Error};
 
 use super::activity::Activity;
+use super::dictionary::{self, DictionaryFile};
 use super::{net, sniff};
 use crate::console::Console;
 use crate::console::failure::{About, Failure};
@@ -39,6 +40,8 @@ pub struct Input {
     pub ends_at_fault: bool,
     /// The error that counted as the end.
     pub fault: Option<io::Error>,
+    /// Those that it is decoded with, to name them if it needs another.
+    pub dictionaries: Vec<DictionaryFile>,
     reader: Reader,
     activity: Option<Arc<Activity>>,
     /// What `is_empty` has read.
@@ -105,6 +108,7 @@ impl Input {
             is_terminal: false,
             ends_at_fault: false,
             fault: None,
+            dictionaries: Vec::new(),
             reader,
             activity: None,
             ahead: VecDeque::new(),
@@ -203,7 +207,7 @@ impl Input {
             }
             Error::Truncated { offset: 0, .. } => Some("the input is empty".into()),
             Error::Truncated { .. } | Error::Damaged { .. } => Some(self.rescue().into()),
-            Error::MissingDictionary { .. } => Some("name its file with -D".into()),
+            Error::MissingDictionary { .. } => Some(dictionary::hint(&self.dictionaries)),
             Error::WindowLimit { needed, .. } => Some(format!("--max-window {needed} allows it")),
             _ => None,
         };

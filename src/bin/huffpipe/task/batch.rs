@@ -11,7 +11,7 @@ use crate::console::failure::Failure;
 use crate::console::names;
 use crate::io::input;
 use crate::io::output::Protection;
-use crate::settings::{Settings, Task};
+use crate::settings::{Destination, Settings, Task};
 use crate::system::{self, Identity};
 
 /// Every input, found before any output exists that could be taken for one.
@@ -33,12 +33,14 @@ impl Batch {
                 inputs.push(Ok(path.clone()));
             }
         }
-        Self(inputs)
+        let checked = |input: Result<_, _>| input.and_then(|path| unless_in_use(path, settings));
+        Self(inputs.into_iter().map(checked).filter_map(Result::transpose).collect())
     }
 
     pub fn protection(&self, settings: &Settings) -> Protection {
-        let paths = self.0.iter().flatten().chain(&settings.dictionaries);
-        let inputs: HashSet<_> = paths.filter_map(|path| identity(path)).collect();
+        let dictionaries = settings.dictionaries.iter().filter_map(|file| file.identity.clone());
+        let files = self.0.iter().flatten().filter_map(|path| identity(path));
+        let inputs: HashSet<_> = files.chain(dictionaries).collect();
         Protection { inputs, overwrite: settings.force, console: settings.console }
     }
 
@@ -59,6 +61,26 @@ impl Batch {
         }
         succeeded.then_some(()).ok_or(Failure::Reported)
     }
+}
+
+/// Keeps a dictionary that the run uses from being an input too. Compressed with itself, it could never
+/// be decoded, and neither could anything else that needs it.
+fn unless_in_use(path: PathBuf, settings: &Settings) -> Result<Option<PathBuf>, Failure> {
+    let is_in_use = !settings.dictionaries.is_empty()
+        && identity(&path).is_some_and(|input| {
+            settings.dictionaries.iter().any(|file| file.identity.as_ref() == Some(&input))
+        });
+    if !is_in_use {
+        return Ok(Some(path));
+    }
+    let is_stdin = input::is_stdin(&path);
+    let name = if is_stdin { "stdin".into() } else { names::printable(&path) };
+    // An output that was asked for must not lack it without an error.
+    if is_stdin || (settings.destination != Destination::Beside && !settings.recursive) {
+        return Err(Failure::new(name, "is the dictionary in use, so it cannot be an input too"));
+    }
+    settings.console.warn(format_args!("{name}: skipped, because it is the dictionary in use"));
+    Ok(None)
 }
 
 /// The regular files below `folder` that suit the task. Symlinks are not followed.

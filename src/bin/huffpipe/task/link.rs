@@ -75,7 +75,9 @@ struct Link<'a> {
 pub fn run(endpoint: &Endpoint, settings: &Settings) -> Result<(), Failure> {
     // Both come first, so that a wrong name does not cost the peer its one connection.
     let input = Input::open(&settings.inputs[0])?;
-    let protection = Batch::gather(settings).protection(settings);
+    let batch = Batch::gather(settings);
+    let protection = batch.protection(settings);
+    batch.into_paths()?;
     let output = match &settings.destination {
         Destination::Named(path) => Output::named(path, &protection)?,
         Destination::Stdout | Destination::Beside => Output::stdout(&protection)?,

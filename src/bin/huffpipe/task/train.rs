@@ -1,4 +1,7 @@
-//! `--train`: makes a dictionary, and tries it on samples that it has not seen.
+//! `--train`: makes a dictionary from all samples, and estimates its gain.
+//!
+//! A dictionary flatters the samples that it has seen. So the estimate comes from a second one, which is
+//! trained without some of them and then thrown away.
 
 use std::collections::VecDeque;
 use std::io::{BufRead, BufReader, Read, Write};
@@ -19,9 +22,12 @@ use crate::settings::{Destination, Settings};
 const LINES_PER_STREAM: usize = 20;
 /// A file or line is read in pieces of at most this length.
 const MAX_SAMPLE: u64 = 1 << 20;
-/// One stream in this many is left out of training, and the latest of those are kept for the trial.
+/// The trial leaves one stream in this many out of training.
 const LEFT_OUT: usize = 10;
-const TRIAL_BYTES: usize = 4 << 20;
+/// The memory for the latest samples, which the trial uses.
+const TRIAL_BYTES: usize = 16 << 20;
+/// What a sample takes in memory beside its bytes.
+const SAMPLE_OVERHEAD: usize = 64;
 
 pub fn run(settings: &Settings) -> Result<(), Failure> {
     let batch = Batch::gather(settings);
@@ -36,7 +42,9 @@ pub fn run(settings: &Settings) -> Result<(), Failure> {
     let is_by_line = settings.flush == Some(Flush::Line);
     let mut samples =
         Samples { paths: batch.into_paths()?.into_iter(), is_by_line, ..Samples::default() };
-    let trained = Dictionary::train(&mut samples, &settings.options);
+    let mut trial = Trial::default();
+    let trained =
+        Dictionary::train(samples.by_ref().inspect(|sample| trial.keep(sample)), &settings.options);
     samples.failure.map_or(Ok(()), Err)?;
     let failed = |error: Error| match error {
         Error::InvalidOption { name: "samples", .. } => {
@@ -51,23 +59,16 @@ pub fn run(settings: &Settings) -> Result<(), Failure> {
 
     let (console, id) = (settings.console, dictionary.id());
     console.note(format_args!("{name}: {} bytes, id {id:08x}", bytes.len()));
-    if samples.left_out.is_empty() {
+    let Some(Gain { count, with, without }) =
+        trial.run(&settings.options, is_by_line).map_err(failed)?
+    else {
         console.warn("there are too few samples to leave one out, so the gain is unknown");
         return Ok(());
-    }
-    let size = |options: &Options| -> Result<usize, Error> {
-        let compress = if is_by_line { compress_lines } else { huffpipe::compress };
-        samples.left_out.iter().map(|content| Ok(compress(content, options)?.len())).sum()
     };
-    let without = size(&settings.options).map_err(failed)?;
-    let with = size(&settings.options.clone().dictionary(dictionary)).map_err(failed)?;
-    let (count, what) = match is_by_line {
-        true => (samples.left_out.iter().map(|run| lines_in(run)).sum(), "line"),
-        false => (samples.left_out.len(), "sample"),
-    };
+    let what = if is_by_line { "line" } else { "sample" };
     let plural = if count == 1 { "" } else { "s" };
     console.note(format_args!(
-        "on {count} {what}{plural} left out of training: {with} bytes with it and {without} without, {:+.0}%",
+        "on {count} {what}{plural} left out of training for a trial: {with} bytes with a dictionary and {without} without, {:+.0}%",
         100.0 * (with as f64 / without as f64 - 1.0),
     ));
     // A dictionary is a burden to keep, which a hundredth does not repay.
@@ -78,8 +79,52 @@ pub fn run(settings: &Settings) -> Result<(), Failure> {
     Ok(())
 }
 
-fn lines_in(content: &[u8]) -> usize {
-    content.split_inclusive(|&byte| byte == b'\n').count()
+/// The latest samples.
+#[derive(Default)]
+struct Trial {
+    samples: VecDeque<Vec<u8>>,
+    memory: usize,
+}
+
+/// The compressed sizes of `count` samples that a dictionary has not seen.
+struct Gain {
+    count: usize,
+    with: usize,
+    without: usize,
+}
+
+impl Trial {
+    fn keep(&mut self, sample: &[u8]) {
+        self.samples.push_back(sample.into());
+        self.memory += sample.len() + SAMPLE_OVERHEAD;
+        while self.memory > TRIAL_BYTES
+            && let Some(oldest) = self.samples.pop_front()
+        {
+            self.memory -= oldest.len() + SAMPLE_OVERHEAD;
+        }
+    }
+
+    /// `None` if there are too few samples.
+    fn run(mut self, options: &Options, is_by_line: bool) -> Result<Option<Gain>, Error> {
+        let per_stream = if is_by_line { LINES_PER_STREAM } else { 1 };
+        let streams = self.samples.make_contiguous().chunks(per_stream).enumerate();
+        let (unseen, seen): (Vec<_>, Vec<_>) = streams.partition(|(at, _)| at % LEFT_OUT == 1);
+        if unseen.is_empty() {
+            return Ok(None);
+        }
+        let dictionary = Dictionary::train(seen.iter().flat_map(|(_, stream)| *stream), options)?;
+        let size = |options: &Options| -> Result<usize, Error> {
+            let compress = if is_by_line { compress_lines } else { huffpipe::compress };
+            unseen.iter().map(|(_, stream)| Ok(compress(&stream.concat(), options)?.len())).sum()
+        };
+        // A dictionary brings format 2 with it, whose own gain is not the dictionary's.
+        let options = options.clone().format(2);
+        Ok(Some(Gain {
+            count: unseen.iter().map(|(_, stream)| stream.len()).sum(),
+            without: size(&options)?,
+            with: size(&options.dictionary(dictionary))?,
+        }))
+    }
 }
 
 /// The samples to train on. It ends at the first failure.
@@ -88,10 +133,6 @@ struct Samples {
     paths: vec::IntoIter<PathBuf>,
     input: Option<BufReader<Input>>,
     is_by_line: bool,
-    count: usize,
-    /// The content of each trial stream, and of them all.
-    left_out: VecDeque<Vec<u8>>,
-    left_out_bytes: usize,
     failure: Option<Failure>,
 }
 
@@ -112,32 +153,12 @@ impl Samples {
             self.input = Some(BufReader::new(Input::open(&path)?));
         }
     }
-
-    fn leave_out(&mut self, sample: Vec<u8>, begins_stream: bool) {
-        self.left_out_bytes += sample.len();
-        match self.left_out.back_mut() {
-            Some(content) if !begins_stream => content.extend(sample),
-            _ => self.left_out.push_back(sample),
-        }
-        while self.left_out_bytes > TRIAL_BYTES && self.left_out.len() > 1 {
-            self.left_out_bytes -= self.left_out.pop_front().map_or(0, |oldest| oldest.len());
-        }
-    }
 }
 
 impl Iterator for Samples {
     type Item = Vec<u8>;
 
     fn next(&mut self) -> Option<Vec<u8>> {
-        let per_stream = if self.is_by_line { LINES_PER_STREAM } else { 1 };
-        loop {
-            let sample = self.read().map_err(|failure| self.failure = Some(failure)).ok()??;
-            let (stream, place) = (self.count / per_stream, self.count % per_stream);
-            self.count += 1;
-            if stream % LEFT_OUT != 1 {
-                return Some(sample);
-            }
-            self.leave_out(sample, place == 0);
-        }
+        self.read().map_err(|failure| self.failure = Some(failure)).ok()?
     }
 }

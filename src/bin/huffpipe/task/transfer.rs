@@ -67,6 +67,7 @@ pub fn decompress(
 ) -> Result<Outcome, Failure> {
     let limits = settings.limits.clone();
     input.ends_at_fault = true;
+    input.dictionaries.clone_from(&settings.dictionaries);
     let outcome = if let Some(range) = &settings.range {
         let mut decoder =
             read::SeekDecoder::with_limits(Paced::new(input, Flush::Never, 0), limits);

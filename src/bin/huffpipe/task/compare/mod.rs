@@ -25,9 +25,9 @@ const SAMPLE: u64 = 32 << 20;
 
 pub fn run(settings: &Settings) -> Result<(), Failure> {
     let mut candidates = candidates(&settings.method, settings.flush == Some(Flush::Line));
-    if let Some(path) = settings.dictionaries.first() {
+    if let Some(file) = settings.dictionaries.first() {
         for Candidate { flags, .. } in &mut candidates {
-            *flags = format!("{flags} -D {}", path.display()).trim_start().to_owned();
+            *flags = format!("{flags} -D {}", file.name).trim_start().to_owned();
         }
     }
     let mut is_first = true;
@@ -65,10 +65,11 @@ fn compare(
         settings.console.warn(format_args!("{name}: comparing on its first {sample} only"));
     }
 
+    let dictionary = settings.dictionaries.first().map(|file| &file.dictionary);
     let mut trials = Vec::new();
     for candidate in progress::steps(candidates, &name, settings.console) {
         trials.extend(
-            trial::run(candidate, &content, settings.dictionary.as_ref())
+            trial::run(candidate, &content, dictionary)
                 .map_err(|cause| Failure::new(&name, cause))?,
         );
     }

@@ -7,7 +7,6 @@ use std::time::Duration;
 use huffpipe::raw::{Decoder, Encoder};
 use socket2::Socket;
 use tokio::net::TcpStream;
-use tokio::time::{sleep, timeout};
 
 use super::directions::{self, Fault};
 use super::side::{Side, Sink, Source};
@@ -16,9 +15,6 @@ use crate::console::failure::Failure;
 use crate::io::net;
 use crate::io::pacing::Flush;
 use crate::settings::Settings;
-
-/// How long a broken connection may take to deliver what came before the fault.
-const LAST_DELIVERY: Duration = Duration::from_secs(5);
 
 /// What all connections share.
 #[derive(Debug)]
@@ -59,7 +55,7 @@ async fn connect_and_relay(
     encoder: &mut Encoder,
     decoder: &mut Decoder,
 ) -> Result<(), Failure> {
-    let Settings { console, flush, .. } = route.settings;
+    let Settings { console, .. } = route.settings;
     let near = Side::new(peer.to_string(), console);
     let far = Side::new(format!("{} for {peer}", route.target.name), console);
     let accepted = net::configure((&socket).into()).and_then(|()| TcpStream::from_std(socket));
@@ -74,7 +70,7 @@ async fn connect_and_relay(
         (Source::new(side, reading), Sink::new(side, writing))
     });
     let (plain, link) = if route.accepts_compressed { (far, near) } else { (near, far) };
-    relay(plain, link, encoder, decoder, flush.unwrap_or(Flush::After(Duration::ZERO))).await?;
+    relay(plain, link, encoder, decoder, &route.settings).await?;
     [accepted, onward].iter().for_each(|socket| net::allow_clean_close(socket.into()));
     Ok(())
 }
@@ -84,16 +80,19 @@ async fn relay(
     (mut from_link, mut to_link): (Source<'_>, Sink<'_>),
     encoder: &mut Encoder,
     decoder: &mut Decoder,
-    flush: Flush,
+    settings: &Settings,
 ) -> Result<(), Failure> {
+    let flush = settings.flush.unwrap_or(Flush::After(Duration::ZERO));
     let first_end = FirstEnd::default();
     let outward = async {
         let end = directions::compress(&mut from_plain, encoder, &mut to_link, flush).await;
-        wind_down(end, &from_plain, &to_link, &first_end).await
+        wind_down(end, &mut from_plain, &to_link, &first_end).await
     };
     let inward = async {
-        let end = directions::decompress(&mut from_link, decoder, &mut to_plain).await;
-        wind_down(end, &from_link, &to_plain, &first_end).await
+        let end =
+            directions::decompress(&mut from_link, decoder, &mut to_plain, &settings.dictionaries)
+                .await;
+        wind_down(end, &mut from_link, &to_plain, &first_end).await
     };
     tokio::select! {
         outcome = outward => outcome,
@@ -107,7 +106,7 @@ type FirstEnd = OnceLock<Result<(), Failure>>;
 /// What follows the `end` of one direction. It returns when the whole connection is over.
 async fn wind_down(
     end: Result<(), Fault>,
-    source: &Source<'_>,
+    source: &mut Source<'_>,
     sink: &Sink<'_>,
     first_end: &FirstEnd,
 ) -> Result<(), Failure> {
@@ -115,7 +114,10 @@ async fn wind_down(
         Ok(()) => Ok(()),
         Err(Fault::Sink(failure)) => Err(failure),
         Err(Fault::Source(failure)) => {
-            let _ = timeout(LAST_DELIVERY, sink.drain()).await;
+            tokio::select! {
+                () = sink.drain() => {}
+                never = source.discard() => match never {},
+            }
             return Err(failure);
         }
     };
@@ -126,9 +128,6 @@ async fn wind_down(
         // The other direction may be idle, and would then never learn that its sink has gone.
         Ok(()) => Err(source.breakage().await),
         // The other direction still has to pass on what the broken socket had received.
-        Err(failure) => {
-            sleep(LAST_DELIVERY).await;
-            Err(failure.clone())
-        }
+        Err(_) => match source.discard().await {},
     }
 }

@@ -8,6 +8,7 @@ use tokio::time::{Instant, sleep_until};
 
 use super::side::{Sink, Source};
 use crate::console::failure::Failure;
+use crate::io::dictionary::{self, DictionaryFile};
 use crate::io::pacing::Flush;
 use crate::io::sniff;
 
@@ -113,6 +114,7 @@ pub async fn decompress(
     link: &mut Source<'_>,
     decoder: &mut Decoder,
     plain: &mut Sink<'_>,
+    dictionaries: &[DictionaryFile],
 ) -> Result<(), Fault> {
     // `taken` is how much of the last read the decoder has.
     let (mut content, mut taken, mut broken) = (Vec::new(), 0, None);
@@ -137,7 +139,7 @@ pub async fn decompress(
             }
             Ok(_) => tokio::task::yield_now().await,
             Err(error) => {
-                let error = broken.unwrap_or_else(|| explained(error, link.bytes()));
+                let error = broken.unwrap_or_else(|| explained(error, link.bytes(), dictionaries));
                 return Err(Fault::of_source(link, error));
             }
         }
@@ -166,12 +168,12 @@ fn decode(
 }
 
 /// The usual mistakes are a plain client at the compressed end, and a missing flag.
-fn explained(error: huffpipe::Error, last_read: &[u8]) -> io::Error {
+fn explained(error: huffpipe::Error, last_read: &[u8], given: &[DictionaryFile]) -> io::Error {
     let hint = match error {
         huffpipe::Error::NotHuffpipe { offset: 0, .. } => {
             sniff::guess(last_read).map(|guess| format!("it seems to be {guess}"))
         }
-        huffpipe::Error::MissingDictionary { .. } => Some("name its file with -D".into()),
+        huffpipe::Error::MissingDictionary { .. } => Some(dictionary::hint(given)),
         huffpipe::Error::WindowLimit { needed, .. } => {
             Some(format!("--max-window {needed} allows it"))
         }

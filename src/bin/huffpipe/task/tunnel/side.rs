@@ -1,5 +1,6 @@
 //! One of a connection's two sockets, as both directions use it.
 
+use std::convert::Infallible;
 use std::io::{self, ErrorKind};
 use std::pin::pin;
 use std::sync::atomic::AtomicBool;
@@ -92,6 +93,14 @@ impl<'a> Source<'a> {
         if self.len == self.buffer.len() {
             tokio::task::yield_now().await;
         }
+    }
+
+    /// Drops all that comes, since a peer may not read what is due to it before its own write is done.
+    pub async fn discard(&mut self) -> Infallible {
+        while let Ok(true) = self.read().await {
+            self.be_fair().await;
+        }
+        std::future::pending().await
     }
 
     /// Waits until a socket that has been read to its end breaks.

@@ -24,6 +24,7 @@ mod recovery;
 mod safety;
 #[cfg(unix)]
 mod special_files;
+mod split;
 #[cfg(target_os = "linux")]
 mod surroundings;
 #[cfg(target_os = "linux")]

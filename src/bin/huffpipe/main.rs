@@ -8,6 +8,7 @@
 //! | `settings` | Turns the flags into one task, and refuses what makes no sense. |
 //! | `args` | The flags and their values. |
 //! | `io` | Inputs and outputs, and when to flush between them. |
+//! | `split` | Where the messages of a byte stream end. |
 //! | `console` | What the user is told. |
 //! | `system` | What differs between operating systems. |
 
@@ -17,6 +18,7 @@ mod args;
 mod console;
 mod io;
 mod settings;
+mod split;
 mod system;
 mod task;
 

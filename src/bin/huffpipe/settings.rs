@@ -17,6 +17,7 @@ use crate::console::failure::Failure;
 use crate::console::names::STANDARD;
 use crate::io::dictionary::DictionaryFile;
 use crate::io::pacing::Flush;
+use crate::split::Framing;
 use crate::system;
 
 /// The address space of one thread: 64 MiB that glibc reserves for it, and its stack, codec and queues.
@@ -82,6 +83,7 @@ pub struct Settings {
     pub range: Option<Range<u64>>,
     /// `None` leaves it to the kind of input and output.
     pub flush: Option<Flush>,
+    pub framing: Option<Framing>,
     pub console: Console,
 }
 
@@ -112,7 +114,8 @@ impl Settings {
             ));
         }
         check_dictionaries(&task, &args, &method).map_err(usage)?;
-        let options = method.options(preset(&task, &method));
+        let framing = framing(&args, &method).map_err(usage)?;
+        let options = method.options(preset(&task, &args));
         method::validate(&options).map_err(|message| usage(&message))?;
         let has_peer = matches!(task, Task::Link(_) | Task::Tunnel(_));
         let options = if has_peer { options.without_index() } else { options };
@@ -131,7 +134,9 @@ impl Settings {
             threads: threads(&args),
             recovers: args.recover,
             range: args.range,
-            flush: args.flush,
+            // Whole messages go at once, so not even a socket needs half of one to.
+            flush: args.flush.or(args.split.map(|_| Flush::SOON)),
+            framing,
             console: Console { quiet: args.quiet, verbose: args.verbose },
             inputs: match args.files.is_empty() {
                 true => vec![args.input.unwrap_or_else(|| STANDARD.into())],
@@ -194,11 +199,23 @@ fn task(args: &Args) -> Task {
 }
 
 /// The options that the method flags start from.
-fn preset(task: &Task, method: &Method) -> Options {
-    match (task, method.format) {
-        (Task::Tunnel(_), Some(1)) => Options::link(),
-        (Task::Tunnel(_), _) => Options::messages(),
-        _ => Options::default(),
+fn preset(task: &Task, args: &Args) -> Options {
+    let has_messages = matches!(task, Task::Tunnel(_)) || args.split.is_some();
+    match (has_messages, args.method.format) {
+        (true, Some(1)) => Options::link(),
+        (true, _) => Options::messages(),
+        (false, _) => Options::default(),
+    }
+}
+
+fn framing(args: &Args, method: &Method) -> Result<Option<Framing>, &'static str> {
+    match (args.split, args.flush) {
+        (Some(_), Some(Flush::Line)) => {
+            Err("--split and --flush line both say where blocks end; give only --split")
+        }
+        (Some(_), _) if method.is_lossy() => Err("--split takes no lossy flag"),
+        (Some(rule), _) => Ok(Some(Framing::Messages(rule))),
+        (None, flush) => Ok((flush == Some(Flush::Line)).then_some(Framing::Lines)),
     }
 }
 

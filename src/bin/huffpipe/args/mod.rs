@@ -14,6 +14,7 @@ use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, CommandFactory, Parser
 use clap_complete::Shell;
 
 use crate::io::pacing::Flush;
+use crate::split::Rule;
 use headings::{DECODING, FILES, GENERAL, LIVE, TASKS};
 use method::Method;
 
@@ -61,7 +62,7 @@ pub struct Args {
     /// Try every useful method on each FILE, and print a table
     #[arg(long, groups = ["task", "report"], conflicts_with = "decompress", help_heading = TASKS)]
     pub compare: bool,
-    /// Make a dictionary from samples: each FILE, or with --flush line each line. It will hold pieces
+    /// Make a dictionary from samples: each FILE, or with --split each message. It will hold pieces
     /// of them
     #[arg(long, group = "task", conflicts_with_all = ["decompress", "rm", "dictionaries"], help_heading = TASKS)]
     pub train: bool,
@@ -105,6 +106,10 @@ pub struct Args {
     /// terminals, 0 for sockets and links, never for files]
     #[arg(long, value_name = "MS|line|never", value_parser = values::flush, help_heading = LIVE)]
     pub flush: Option<Flush>,
+    /// Where messages end: line, byte:N, size:N, a length prefix (u16le, u16be, u32le, u32be, varint),
+    /// mavlink or ubx. Each ends a block. Implies --messages
+    #[arg(long, value_name = "RULE", value_parser = values::rule, help_heading = LIVE)]
+    pub split: Option<Rule>,
     /// Accept one TCP connection; send stdin to it and write what it sends to stdout. A bare PORT
     /// is on loopback. Neither encrypted nor authenticated
     #[arg(long, value_name = "[HOST:]PORT", value_parser = values::address)]

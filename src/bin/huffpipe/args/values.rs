@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::time::Duration;
 
 use crate::io::pacing::Flush;
+use crate::split::Rule;
 
 /// The spacing of restart points, if there are to be any.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,6 +113,22 @@ pub fn flush(text: &str) -> Result<Flush, &'static str> {
         "line" => Ok(Flush::Line),
         "never" => Ok(Flush::Never),
         _ => duration(text, "ms", EXPECTED).map(Flush::After),
+    }
+}
+
+pub fn rule(text: &str) -> Result<Rule, String> {
+    match text.split_once(':') {
+        Some(("byte", byte)) => {
+            let byte = size(byte).ok().and_then(|byte| byte.try_into().ok());
+            Ok(Rule::Byte(byte.ok_or("byte:N needs a number up to 255, such as 0 or 0x7e")?))
+        }
+        Some(("size", bytes)) => {
+            Ok(Rule::Size(size(bytes)?.try_into().or(Err("size:N needs at least 1"))?))
+        }
+        _ => Rule::PLAIN.into_iter().find(|rule| rule.to_string() == text).ok_or_else(|| {
+            let plain = Rule::PLAIN.map(|rule| rule.to_string()).join(", ");
+            format!("the rules are {plain}, byte:N and size:N")
+        }),
     }
 }
 

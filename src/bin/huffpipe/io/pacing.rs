@@ -15,13 +15,16 @@ pub enum Flush {
 }
 
 impl Flush {
+    /// Long enough for a slow writer to finish what it is saying, and too short for a person to mind.
+    pub const SOON: Self = Self::After(Duration::from_millis(100));
+
     /// The rule between an input and an output, given the user's `choice`.
     pub fn between(input: Kind, output: Kind, choice: Option<Self>) -> Self {
         match (choice, input, output) {
             (None | Some(Self::After(_)), Kind::Regular | Kind::Disk, _) => Self::Never,
             (Some(choice), ..) => choice,
             (None, Kind::Socket, _) | (None, _, Kind::Socket) => Self::After(Duration::ZERO),
-            (None, ..) => Self::After(Duration::from_millis(100)),
+            (None, ..) => Self::SOON,
         }
     }
 }

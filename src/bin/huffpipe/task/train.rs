@@ -4,24 +4,24 @@
 //! trained without some of them and then thrown away.
 
 use std::collections::VecDeque;
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::{Read, Write};
+use std::num::NonZeroU64;
 use std::path::PathBuf;
 use std::vec;
 
 use huffpipe::{Dictionary, Error, Options};
 
 use super::batch::Batch;
-use super::compare::compress_lines;
 use crate::console::failure::Failure;
 use crate::io::input::Input;
 use crate::io::output::Output;
-use crate::io::pacing::Flush;
 use crate::settings::{Destination, Settings};
+use crate::split::{self, Framing, Rule, Splitter};
 
-/// The lines of one trial stream, which stands for a short connection.
-const LINES_PER_STREAM: usize = 20;
-/// A file or line is read in pieces of at most this length.
-const MAX_SAMPLE: u64 = 1 << 20;
+/// The messages of one trial stream, which stands for a short connection.
+const MESSAGES_PER_STREAM: usize = 20;
+/// A longer file or message is taken in pieces of about this length.
+const MAX_SAMPLE: usize = 1 << 20;
 /// The trial leaves one stream in this many out of training.
 const LEFT_OUT: usize = 10;
 /// The memory for the latest samples, which the trial uses.
@@ -39,9 +39,7 @@ pub fn run(settings: &Settings) -> Result<(), Failure> {
     if output.is_terminal() && !settings.force {
         return Err(Failure::new(&output.name, "a dictionary goes to a terminal only with -f"));
     }
-    let is_by_line = settings.flush == Some(Flush::Line);
-    let mut samples =
-        Samples { paths: batch.into_paths()?.into_iter(), is_by_line, ..Samples::default() };
+    let mut samples = Samples::new(batch.into_paths()?, settings.framing);
     let mut trial = Trial::default();
     let trained =
         Dictionary::train(samples.by_ref().inspect(|sample| trial.keep(sample)), &settings.options);
@@ -60,12 +58,16 @@ pub fn run(settings: &Settings) -> Result<(), Failure> {
     let (console, id) = (settings.console, dictionary.id());
     console.note(format_args!("{name}: {} bytes, id {id:08x}", bytes.len()));
     let Some(Gain { count, with, without }) =
-        trial.run(&settings.options, is_by_line).map_err(failed)?
+        trial.run(&settings.options, settings.framing).map_err(failed)?
     else {
         console.warn("there are too few samples to leave one out, so the gain is unknown");
         return Ok(());
     };
-    let what = if is_by_line { "line" } else { "sample" };
+    let what = match settings.framing {
+        Some(Framing::Lines) => "line",
+        Some(Framing::Messages(_)) => "message",
+        None => "sample",
+    };
     let plural = if count == 1 { "" } else { "s" };
     console.note(format_args!(
         "on {count} {what}{plural} left out of training for a trial: {with} bytes with a dictionary and {without} without, {:+.0}%",
@@ -105,8 +107,8 @@ impl Trial {
     }
 
     /// `None` if there are too few samples.
-    fn run(mut self, options: &Options, is_by_line: bool) -> Result<Option<Gain>, Error> {
-        let per_stream = if is_by_line { LINES_PER_STREAM } else { 1 };
+    fn run(mut self, options: &Options, framing: Option<Framing>) -> Result<Option<Gain>, Error> {
+        let per_stream = if framing.is_some() { MESSAGES_PER_STREAM } else { 1 };
         let streams = self.samples.make_contiguous().chunks(per_stream).enumerate();
         let (unseen, seen): (Vec<_>, Vec<_>) = streams.partition(|(at, _)| at % LEFT_OUT == 1);
         if unseen.is_empty() {
@@ -114,8 +116,8 @@ impl Trial {
         }
         let dictionary = Dictionary::train(seen.iter().flat_map(|(_, stream)| *stream), options)?;
         let size = |options: &Options| -> Result<usize, Error> {
-            let compress = if is_by_line { compress_lines } else { huffpipe::compress };
-            unseen.iter().map(|(_, stream)| Ok(compress(&stream.concat(), options)?.len())).sum()
+            let compress = |stream: &[Vec<u8>]| split::compress(&stream.concat(), options, framing);
+            unseen.iter().map(|(_, stream)| Ok(compress(stream)?.len())).sum()
         };
         // A dictionary brings format 2 with it, whose own gain is not the dictionary's.
         let options = options.clone().format(2);
@@ -128,29 +130,46 @@ impl Trial {
 }
 
 /// The samples to train on. It ends at the first failure.
-#[derive(Default)]
 struct Samples {
     paths: vec::IntoIter<PathBuf>,
-    input: Option<BufReader<Input>>,
-    is_by_line: bool,
+    rule: Rule,
+    /// The input that is being read, until it has ended.
+    input: Option<Input>,
+    splitter: Splitter,
     failure: Option<Failure>,
 }
 
 impl Samples {
+    fn new(paths: Vec<PathBuf>, framing: Option<Framing>) -> Self {
+        // Without a framing, only the end of its file ends a sample.
+        let rule = framing.map_or(Rule::Size(NonZeroU64::MAX), Framing::rule);
+        let splitter = Splitter::new(rule);
+        Self { paths: paths.into_iter(), rule, input: None, splitter, failure: None }
+    }
+
     fn read(&mut self) -> Result<Option<Vec<u8>>, Failure> {
+        let mut sample = Vec::new();
         loop {
-            if let Some(input) = &mut self.input {
-                let (mut piece, mut sample) = (input.take(MAX_SAMPLE), Vec::new());
-                let read = match self.is_by_line {
-                    true => piece.read_until(b'\n', &mut sample),
-                    false => piece.read_to_end(&mut sample),
-                };
-                if read.map_err(|error| input.get_ref().failure(&error))? > 0 {
+            while let Some(piece) = self.splitter.next_piece() {
+                sample.extend_from_slice(piece.bytes);
+                if (piece.ends_message && !sample.is_empty()) || sample.len() >= MAX_SAMPLE {
                     return Ok(Some(sample));
                 }
             }
-            let Some(path) = self.paths.next() else { return Ok(None) };
-            self.input = Some(BufReader::new(Input::open(&path)?));
+            if let Some(input) = &mut self.input {
+                // Full reads, so that the pauses of a pipe do not decide where a long sample is cut.
+                let mut bytes = Vec::new();
+                let read = input.take(MAX_SAMPLE as u64).read_to_end(&mut bytes);
+                self.splitter.push(&bytes);
+                if read.map_err(|error| input.failure(&error))? == 0 {
+                    self.splitter.close();
+                    self.input = None;
+                }
+            } else if let Some(path) = self.paths.next() {
+                (self.input, self.splitter) = (Some(Input::open(&path)?), Splitter::new(self.rule));
+            } else {
+                return Ok(None);
+            }
         }
     }
 }

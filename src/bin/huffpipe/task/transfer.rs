@@ -1,7 +1,7 @@
 //! Moves one input through the codec into one output.
 
 use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom, Write};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use huffpipe::inspect::{Frame, Frames, Kind};
 use huffpipe::{Error, Options, parallel, read};
@@ -15,8 +15,9 @@ use crate::io::net;
 use crate::io::output::Output;
 use crate::io::pacing::{Flush, Paced};
 use crate::settings::Settings;
+use crate::split::{Framing, SplitEncoder};
 
-/// How much is read at a time for the threads.
+/// How much is read at a time for the threads, or to be split.
 const PIECE: usize = 128 << 10;
 /// How far threads that keep up are behind their input: a share that is being filled, and one whose
 /// result is fetched when the next is dealt.
@@ -47,7 +48,9 @@ pub fn compress(
 ) -> Result<Outcome, Failure> {
     let flush = Flush::between(input.kind, output.kind, settings.flush);
     let (options, block) = (settings.options.clone(), block_limit(settings));
-    let outcome = if settings.threads == 1 {
+    let outcome = if let Some(Framing::Messages(_)) = settings.framing {
+        split(input, flush, SplitEncoder::new(&options, settings.framing), output, progress)
+    } else if settings.threads == 1 {
         let encoder = read::Encoder::with_options(Paced::new(input, flush, block), options);
         pull(encoder, read::Encoder::get_ref, output, progress)
     } else {
@@ -142,6 +145,46 @@ fn pull<'a, C: BufRead>(
         return Err(Failure::new(&source(&codec).input().name, "nothing could be recovered"));
     }
     Ok(outcome)
+}
+
+/// The way of `--split`. Whole messages are written at once, so `flush` concerns only half a one.
+fn split(
+    input: &mut Input,
+    flush: Flush,
+    mut encoder: SplitEncoder,
+    output: &mut Output,
+    mut progress: Progress,
+) -> Result<Outcome, Failure> {
+    let (mut piece, mut stream, mut waited) = (vec![0; PIECE], Vec::new(), Duration::ZERO);
+    // Gives whether the input has ended.
+    let mut step = |input: &mut Input, stream: &mut Vec<u8>| -> io::Result<bool> {
+        if let (Flush::After(limit), 1..) = (flush, encoder.waiting()) {
+            let start = Instant::now();
+            if !input.is_ready_within(limit.saturating_sub(waited))? {
+                encoder.flush(stream)?;
+                return Ok(false);
+            }
+            waited += start.elapsed();
+        }
+        let count = input.read(&mut piece)?;
+        match count {
+            0 => encoder.finish(stream)?,
+            _ => encoder.write(&piece[..count], stream)?,
+        }
+        if encoder.waiting() <= count as u64 {
+            waited = Duration::ZERO;
+        }
+        Ok(count == 0)
+    };
+    loop {
+        let has_ended = step(input, &mut stream).map_err(|error| input.failure(&error))?;
+        output.write_all(&stream).map_err(|error| output.failure(&error))?;
+        stream.clear();
+        progress.update(input.total, output.total);
+        if has_ended {
+            return Ok(Outcome::Whole);
+        }
+    }
 }
 
 /// The way of several threads.

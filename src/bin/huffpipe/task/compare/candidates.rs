@@ -2,8 +2,9 @@
 
 use huffpipe::{Model, Options};
 
-use crate::args::choices::{self, CODERS, MODELS, PREDICTORS};
+use crate::args::choices::{self, CHECKS, CODERS, MODELS, PREDICTORS};
 use crate::args::method::{Method, validate};
+use crate::split::Framing;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Candidate {
@@ -14,12 +15,43 @@ pub struct Candidate {
     pub tolerance: u8,
     /// Whether it is of interest only if the content turns out to be an image.
     pub needs_image: bool,
-    /// Whether each line is flushed as a message.
-    pub is_by_line: bool,
+    pub framing: Option<Framing>,
 }
 
-/// The lossless methods, and the lossy one if one is `given`. A given flag holds for all of them.
-pub fn candidates(given: &Method, is_by_line: bool) -> Vec<Candidate> {
+/// A `given` flag holds for all of them.
+pub fn candidates(given: &Method, framing: Option<Framing>) -> Vec<Candidate> {
+    let methods = match framing {
+        Some(Framing::Messages(_)) => presets_and_checks(given),
+        _ => models_and_coders(given, framing.is_some()),
+    };
+    let candidate = |method: &Method| Candidate {
+        flags: Vec::from_iter(method.flags().into_iter().chain(framing.map(Framing::flag)))
+            .join(" "),
+        framing,
+        options: method.options(Options::default()),
+        tolerance: if method.is_lossy() { method.near.unwrap_or(u8::MAX) } else { 0 },
+        needs_image: method.model == Some(Model::Image) && given.model != method.model,
+    };
+    methods.iter().map(candidate).filter(|candidate| validate(&candidate.options).is_ok()).collect()
+}
+
+fn presets_and_checks(given: &Method) -> Vec<Method> {
+    let presets = match given.messages || given.link {
+        true => vec![given.clone()],
+        false => {
+            vec![Method { messages: true, ..given.clone() }, Method { link: true, ..given.clone() }]
+        }
+    };
+    let all_checks = || CHECKS.iter().map(|choice| choice.0).collect();
+    let checks = given.check.map_or_else(all_checks, |check| vec![check]);
+    let with_each_check = |preset: Method| {
+        checks.iter().map(move |&check| Method { check: Some(check), ..preset.clone() })
+    };
+    presets.into_iter().flat_map(with_each_check).collect()
+}
+
+/// The lossless methods, and the lossy one if one is `given`.
+fn models_and_coders(given: &Method, is_by_line: bool) -> Vec<Method> {
     let exact = given.lossless();
     let lossless_models = MODELS.iter().filter(|model| !model.is_lossy).map(|model| &model.choice);
     let mut models = choices::others(lossless_models);
@@ -52,15 +84,5 @@ pub fn candidates(given: &Method, is_by_line: bool) -> Vec<Candidate> {
         methods.extend(with_each_coder(given.clone()));
     }
     methods.dedup();
-
-    let candidate = |method: &Method| Candidate {
-        flags: [method.flags(), Vec::from_iter(is_by_line.then(|| "--flush line".into()))]
-            .concat()
-            .join(" "),
-        is_by_line,
-        options: method.options(Options::default()),
-        tolerance: if method.is_lossy() { method.near.unwrap_or(u8::MAX) } else { 0 },
-        needs_image: method.model == Some(Model::Image) && given.model != method.model,
-    };
-    methods.iter().map(candidate).filter(|candidate| validate(&candidate.options).is_ok()).collect()
+    methods
 }

@@ -11,11 +11,9 @@ use indicatif::HumanBytes;
 
 use candidates::{Candidate, candidates};
 use table::Comparison;
-pub use trial::compress_lines;
 
 use crate::console::failure::{About, Failure};
 use crate::io::input::Input;
-use crate::io::pacing::Flush;
 use crate::settings::Settings;
 use crate::task::progress;
 use crate::task::report::Report;
@@ -24,7 +22,7 @@ use crate::task::report::Report;
 const SAMPLE: u64 = 32 << 20;
 
 pub fn run(settings: &Settings) -> Result<(), Failure> {
-    let mut candidates = candidates(&settings.method, settings.flush == Some(Flush::Line));
+    let mut candidates = candidates(&settings.method, settings.framing);
     if let Some(file) = settings.dictionaries.first() {
         for Candidate { flags, .. } in &mut candidates {
             *flags = format!("{flags} -D {}", file.name).trim_start().to_owned();

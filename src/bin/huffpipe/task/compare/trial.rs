@@ -8,6 +8,7 @@ use huffpipe::{Dictionary, Error, Limits, Model, Options};
 
 use super::candidates::Candidate;
 use crate::args::values::with;
+use crate::split;
 
 /// Quick work is repeated for this long, and its best time counts.
 const TIMING: Duration = Duration::from_millis(10);
@@ -36,19 +37,13 @@ pub fn run(
     content: &[u8],
     dictionary: Option<&Dictionary>,
 ) -> Result<Option<Trial>, String> {
-    let Candidate { flags, options, tolerance, needs_image, is_by_line } = candidate;
+    let Candidate { flags, options, tolerance, needs_image, framing } = candidate;
     let options = &with(options.clone(), dictionary.cloned(), Options::dictionary);
     // Any window will do, since the stream is our own.
     let limits =
         with(Limits::default().max_window(u64::MAX), dictionary.cloned(), Limits::dictionary);
-    let (stream, encode_time) = timed(|| {
-        if *is_by_line {
-            compress_lines(content, options)
-        } else {
-            huffpipe::compress(content, options)
-        }
-    })
-    .map_err(|error| error.to_string())?;
+    let (stream, encode_time) =
+        timed(|| split::compress(content, options, *framing)).map_err(|error| error.to_string())?;
     if *needs_image && !has_image(&stream) {
         return Ok(None);
     }
@@ -67,21 +62,6 @@ pub fn run(
         decode_speed: speed(decode_time),
         loss: (*tolerance > 0).then_some(loss),
     }))
-}
-
-pub fn compress_lines(content: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
-    let (mut encoder, mut stream) = (raw::Encoder::with_options(options.clone()), Vec::new());
-    for mut line in content.split_inclusive(|&byte| byte == b'\n') {
-        while !line.is_empty() {
-            stream.extend_from_slice(encoder.output());
-            encoder.consume(usize::MAX);
-            line = &line[encoder.push(line)?..];
-        }
-        encoder.flush()?;
-    }
-    encoder.finish()?;
-    stream.extend_from_slice(encoder.output());
-    Ok(stream)
 }
 
 fn decompress(mut stream: &[u8], limits: &Limits) -> Result<Vec<u8>, Error> {

@@ -4,7 +4,7 @@ use std::net::SocketAddr;
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use huffpipe::raw::{Decoder, Encoder};
+use huffpipe::raw::Decoder;
 use socket2::Socket;
 use tokio::net::TcpStream;
 
@@ -15,6 +15,7 @@ use crate::console::failure::Failure;
 use crate::io::net;
 use crate::io::pacing::Flush;
 use crate::settings::Settings;
+use crate::split::SplitEncoder;
 
 /// What all connections share.
 #[derive(Debug)]
@@ -36,7 +37,7 @@ pub struct Accepted {
 /// Carries the connection to its end, and logs how that went.
 pub async fn carry(accepted: Accepted, route: &Route) {
     let (peer, Settings { options, limits, console, .. }) = (accepted.peer, &route.settings);
-    let mut encoder = Encoder::with_options(options.clone());
+    let mut encoder = SplitEncoder::new(options, route.settings.framing);
     let mut decoder = Decoder::with_limits(limits.clone());
     console.conclude(connect_and_relay(accepted, route, &mut encoder, &mut decoder).await);
     console.detail(format_args!(
@@ -52,7 +53,7 @@ pub async fn carry(accepted: Accepted, route: &Route) {
 async fn connect_and_relay(
     Accepted { socket, peer, spare }: Accepted,
     route: &Route,
-    encoder: &mut Encoder,
+    encoder: &mut SplitEncoder,
     decoder: &mut Decoder,
 ) -> Result<(), Failure> {
     let Settings { console, .. } = route.settings;
@@ -78,7 +79,7 @@ async fn connect_and_relay(
 async fn relay(
     (mut from_plain, mut to_plain): (Source<'_>, Sink<'_>),
     (mut from_link, mut to_link): (Source<'_>, Sink<'_>),
-    encoder: &mut Encoder,
+    encoder: &mut SplitEncoder,
     decoder: &mut Decoder,
     settings: &Settings,
 ) -> Result<(), Failure> {

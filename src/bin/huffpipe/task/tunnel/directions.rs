@@ -3,7 +3,7 @@
 
 use std::io;
 
-use huffpipe::raw::{Decoder, Encoder, Status};
+use huffpipe::raw::{Decoder, Status};
 use tokio::time::{Instant, sleep_until};
 
 use super::side::{Sink, Source};
@@ -11,6 +11,7 @@ use crate::console::failure::Failure;
 use crate::io::dictionary::{self, DictionaryFile};
 use crate::io::pacing::Flush;
 use crate::io::sniff;
+use crate::split::SplitEncoder;
 
 /// The most content that is decoded for one write, and before the other connections get a turn.
 const BATCH: usize = 64 << 10;
@@ -36,7 +37,7 @@ impl Fault {
 /// Plain to compressed. Only a clean end gives the trailer.
 pub async fn compress(
     plain: &mut Source<'_>,
-    encoder: &mut Encoder,
+    encoder: &mut SplitEncoder,
     link: &mut Sink<'_>,
     flush: Flush,
 ) -> Result<(), Fault> {
@@ -49,22 +50,25 @@ pub async fn compress(
         };
         let coded = match read {
             Some(Ok(true)) => {
-                held_since.get_or_insert_with(Instant::now);
-                encode(encoder, plain.bytes(), flush, &mut output)
+                let coded = encoder.write(plain.bytes(), &mut output);
+                if encoder.waiting() <= plain.bytes().len() as u64 {
+                    held_since = (encoder.waiting() > 0).then(Instant::now);
+                }
+                coded
             }
             None => {
                 held_since = None;
-                encoder.flush()
+                encoder.flush(&mut output)
             }
-            Some(Ok(false)) => break encoder.finish().map_err(io::Error::from),
-            Some(Err(error)) => break encoder.flush().map_err(io::Error::from).and(Err(error)),
+            Some(Ok(false)) => break encoder.finish(&mut output).map_err(io::Error::from),
+            Some(Err(error)) => {
+                break encoder.flush(&mut output).map_err(io::Error::from).and(Err(error));
+            }
         };
         coded.map_err(|error| Fault::of_source(plain, error))?;
-        collect(encoder, &mut output);
         link.send(&mut output).await.map_err(|error| Fault::of_sink(link, &error))?;
         plain.be_fair().await;
     };
-    collect(encoder, &mut output);
     let sent = link.send(&mut output).await;
     end.map_err(|error| Fault::of_source(plain, error))?;
     let closed = if sent.is_ok() { link.half_close().await } else { sent };
@@ -82,31 +86,6 @@ async fn flush_time(flush: Flush, held_since: Option<Instant>) {
         (Flush::After(limit), Some(since)) => sleep_until(since + limit).await,
         (Flush::Line | Flush::Never, _) | (_, None) => std::future::pending().await,
     }
-}
-
-fn encode(
-    encoder: &mut Encoder,
-    mut content: &[u8],
-    flush: Flush,
-    output: &mut Vec<u8>,
-) -> Result<(), huffpipe::Error> {
-    while !content.is_empty() {
-        let line_end =
-            (flush == Flush::Line).then(|| content.iter().position(|&byte| byte == b'\n'));
-        let line_len = line_end.flatten().map(|at| at + 1);
-        let taken = encoder.push(&content[..line_len.unwrap_or(content.len())])?;
-        if Some(taken) == line_len {
-            encoder.flush()?;
-        }
-        content = &content[taken..];
-        collect(encoder, output);
-    }
-    Ok(())
-}
-
-fn collect(encoder: &mut Encoder, output: &mut Vec<u8>) {
-    output.extend_from_slice(encoder.output());
-    encoder.consume(usize::MAX);
 }
 
 /// Compressed to plain. Only a whole stream gives a clean end.

@@ -3,11 +3,14 @@
 //! An [`EncoderState`] and a [`DecoderState`] hold all that earlier blocks have left behind: the
 //! window, each model's state and the coders' contexts. Each begins empty or as a
 //! [`PreparedDictionary`]. To encode, `select` chooses a method and `block_coder` tries it.
+//! In `frozen`, a block is coded against a dictionary's state and leaves that as it was.
 
 mod block_coder;
 mod coding;
 mod decoder;
 mod encoder;
+#[allow(dead_code)]
+pub(crate) mod frozen;
 mod prepared;
 mod select;
 mod window;

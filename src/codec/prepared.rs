@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 
 use crate::{coder, model};
 
+#[derive(Default)]
 pub(crate) struct PreparedDictionary {
     pub(super) history: Vec<u8>,
     /// The length of the content that the history ends.

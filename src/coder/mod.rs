@@ -12,6 +12,7 @@ mod periodic;
 mod traits;
 
 pub(crate) use per_context::Contexts;
+pub(crate) use periodic::FrozenCodes;
 pub(crate) use traits::Budget;
 use traits::{Context, Decode, Encode};
 

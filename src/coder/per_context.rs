@@ -29,6 +29,11 @@ impl<T: Context> PerContext<T> {
         &mut states[..count]
     }
 
+    /// `None` if they have not been used.
+    pub(super) fn get(&self, Contexts { model, count }: Contexts) -> Option<&[T]> {
+        self.0.get(usize::from(model))?.get(..count)
+    }
+
     /// Becomes like `prepared`, and keeps its allocations.
     pub(super) fn start_from(&mut self, Self(prepared): &Self) {
         self.restart();

@@ -89,7 +89,7 @@ macro_rules! models {
         }
 
         /// The state of every model's encoder.
-        #[derive(Clone)]
+        #[derive(Default)]
         pub(crate) struct Encoders {
             $(pub(crate) $field: <$setup as Encode>::State,)+
         }
@@ -156,7 +156,7 @@ macro_rules! models {
         /// The state of every model's decoder.
         #[derive(Clone, Default)]
         pub(crate) struct Decoders {
-            $($field: <$setup as Decode>::State,)+
+            $(pub(crate) $field: <$setup as Decode>::State,)+
         }
 
         impl Decoders {

@@ -84,6 +84,20 @@ pub(super) struct Word {
 }
 
 impl Code {
+    /// The code for symbols with these counts, which add up to less than [`MEMORY`].
+    pub(super) fn of(counts: impl Iterator<Item = (u8, u16)>) -> Self {
+        let entries = counts.map(|(symbol, count)| Entry { tally: count << COUNT_SHIFT, symbol });
+        let mut code = Self { entries: entries.collect(), ..Self::default() };
+        code.rebuild();
+        code.entries.shrink_to_fit();
+        code
+    }
+
+    /// Whether any symbol has a code.
+    pub(super) fn is_built(&self) -> bool {
+        self.entries.iter().any(|entry| entry.len() > 0)
+    }
+
     #[inline(always)]
     pub(super) fn is_due(&self) -> bool {
         self.shape.countdown < 0
@@ -100,6 +114,13 @@ impl Code {
             len += 1;
         }
         (len as u32, (next >> (MAX_CODE_BITS - len as u32)) - code_less_rank[len % LENGTHS])
+    }
+
+    /// The symbol with this rank. `None` is the escape.
+    #[inline(always)]
+    pub(super) fn symbol(&self, rank: u16) -> Option<u8> {
+        let entry = self.entries.get(usize::from(rank)).filter(|_| rank != self.shape.escape_rank);
+        entry.map(|entry| entry.symbol)
     }
 
     /// Counts the symbol with this rank. `None` is the escape.
@@ -137,13 +158,18 @@ impl Code {
         if !self.shape.has_ranks {
             self.find_ranks();
         }
+        self.known_rank(symbol)
+    }
+
+    #[inline(always)]
+    fn known_rank(&self, symbol: u8) -> Option<(u16, u32)> {
         let rank = *self.ranks.get(usize::from(symbol))?;
         let entry = self.entries.get(usize::from(rank))?;
         (entry.symbol == symbol && entry.len() > 0).then_some((rank.into(), entry.len()))
     }
 
     #[inline(never)]
-    fn find_ranks(&mut self) {
+    pub(super) fn find_ranks(&mut self) {
         let symbols = self.entries.iter().map(|entry| usize::from(entry.symbol) + 1).max();
         let symbols = symbols.unwrap_or(0).next_multiple_of(GROWTH).max(self.ranks.len());
         self.ranks.reserve_exact(symbols - self.ranks.len());
@@ -179,6 +205,18 @@ impl Code {
             return self.word(rank, len);
         }
         self.count_escaped(symbol);
+        self.escaped(symbol)
+    }
+
+    /// How `symbol` is written, without counting it. The ranks must have been found.
+    #[inline(always)]
+    pub(super) fn word_of(&self, symbol: u8) -> Word {
+        self.known_rank(symbol)
+            .map_or_else(|| self.escaped(symbol), |(rank, len)| self.word(rank, len))
+    }
+
+    #[inline(always)]
+    fn escaped(&self, symbol: u8) -> Word {
         let escape = self.word(self.shape.escape_rank, self.shape.escape_length.into());
         Word { bits: escape.bits << u8::BITS | u32::from(symbol), len: escape.len + u8::BITS }
     }

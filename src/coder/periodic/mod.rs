@@ -1,13 +1,17 @@
 //! The `periodic` coder: one-pass Huffman coding with no tables, like `adaptive`. But both ends only
 //! count symbols, and rebuild a context's code now and then, so a symbol costs a look-up.
 
+mod bits;
 mod code;
+#[allow(dead_code)]
+mod frozen;
 mod lengths;
 mod stream;
 
 use alloc::vec::Vec;
 
 use code::{Code, MAX_CODE_BITS};
+pub(crate) use frozen::FrozenCodes;
 use stream::{FIXED_BITS, Reader, Writer};
 
 use super::in_order::{InOrder, Outlook};
@@ -76,11 +80,11 @@ fn write(codes: &mut [Code], items: &[Item], stop_bits: u32, out: &mut Vec<u8>) 
     let mut writer = Writer::new(codes, out);
     for &item in items {
         match item {
-            Item::Bits { value, count } => writer.bits(value.into(), count.into()),
+            Item::Bits { value, count } => writer.bits.put(value.into(), count.into()),
             Item::Symbol { context, symbol } => writer.symbol(context.into(), symbol),
         }
     }
-    writer.bits(stop_bits, stop_bits);
+    writer.bits.put(stop_bits, stop_bits);
     writer.finish()
 }
 

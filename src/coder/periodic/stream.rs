@@ -1,9 +1,9 @@
-//! Symbols and raw bits in one bit string, highest bit first, which lets a decoder compare the next
-//! bits with codes as numbers.
+//! Writes and reads symbols, counts them, and rebuilds their codes when that is due.
 
 use alloc::vec::Vec;
 
-use super::code::{Code, MAX_CODE_BITS};
+use super::bits::{BitReader, BitWriter};
+use super::code::Code;
 use crate::Damage;
 use crate::symbols::{PIECE_BITS, Source};
 
@@ -39,62 +39,36 @@ impl Waiting {
 pub(super) struct Writer<'a> {
     codes: &'a mut [Code],
     waiting: Waiting,
-    out: &'a mut Vec<u8>,
-    /// The last `position % 32` bits, which are not in `out` yet.
-    pending: u64,
-    position: usize,
+    pub(super) bits: BitWriter<'a>,
 }
 
 impl<'a> Writer<'a> {
     pub(super) fn new(codes: &'a mut [Code], out: &'a mut Vec<u8>) -> Self {
-        Self { codes, waiting: Waiting::default(), out, pending: 0, position: 0 }
+        Self { codes, waiting: Waiting::default(), bits: BitWriter::new(out) }
     }
 
     #[inline(always)]
     pub(super) fn symbol(&mut self, context: usize, symbol: u8) {
         let word = self.codes[context].put(symbol);
-        self.bits(word.bits, word.len);
+        self.bits.put(word.bits, word.len);
         if self.codes[context].is_due() {
-            self.waiting.rebuild_or_wait(&mut self.codes[context], context, self.position);
+            self.waiting.rebuild_or_wait(&mut self.codes[context], context, self.bits.position);
         }
     }
 
-    #[inline(always)]
-    pub(super) fn bits(&mut self, value: u32, count: u32) {
-        let held = self.position % 32 + count as usize;
-        self.pending = self.pending << count | u64::from(value);
-        self.position += count as usize;
-        if let Some(rest) = held.checked_sub(32) {
-            self.out.extend(((self.pending >> rest) as u32).to_be_bytes());
-        }
-    }
-
-    /// Pads the string, and returns its length in bytes.
+    /// Ends the block, and returns its length in bytes.
     pub(super) fn finish(mut self) -> usize {
-        let held = self.position % 32;
-        let last = ((self.pending << (32 - held)) as u32).to_be_bytes();
-        self.out.extend_from_slice(&last[..held.div_ceil(8)]);
         self.waiting.rebuild(self.codes);
-        self.position.div_ceil(8)
+        self.bits.finish()
     }
 }
 
 pub(super) struct Reader<'a> {
     codes: &'a mut [Code],
     waiting: Waiting,
-    bits: Bits<'a>,
+    bits: BitReader<'a>,
     /// The position of the stop bit, if the block has one.
     stop: usize,
-}
-
-/// Reads zeros past the end, which `finish` reports.
-struct Bits<'a> {
-    bytes: &'a [u8],
-    /// The bits from `position` on, of which at least [`MAX_CODE_BITS`] are right.
-    next: u64,
-    position: usize,
-    /// When `position` passes this, `next` must be loaded again.
-    loaded: usize,
 }
 
 const NO_STOP: usize = usize::MAX;
@@ -111,9 +85,7 @@ impl<'a> Reader<'a> {
             Some(&last @ 1..) => 8 * bytes.len() - 1 - last.trailing_zeros() as usize,
             _ => return Err(Damage::Payload),
         };
-        let mut bits = Bits { bytes, next: 0, position: 0, loaded: 0 };
-        bits.load();
-        Ok(Self { codes, waiting: Waiting::default(), bits, stop })
+        Ok(Self { codes, waiting: Waiting::default(), bits: BitReader::new(bytes), stop })
     }
 
     /// Ends the block.
@@ -123,55 +95,11 @@ impl<'a> Reader<'a> {
     }
 }
 
-impl Bits<'_> {
-    #[inline(always)]
-    fn get(&mut self, count: u32) -> u32 {
-        if count > MAX_CODE_BITS {
-            self.load();
-        }
-        let value = (self.next >> 1 >> (63 - count)) as u32;
-        self.skip(count);
-        value
-    }
-
-    #[inline(always)]
-    fn load(&mut self) {
-        let rest = self.bytes.get(self.position / 8..).unwrap_or_default();
-        let word = match rest.first_chunk() {
-            Some(&word) => u64::from_be_bytes(word),
-            None => short_word(rest),
-        };
-        self.next = word << (self.position % 8);
-        self.loaded = self.position / 8 * 8 + (u64::BITS - MAX_CODE_BITS) as usize;
-    }
-
-    #[inline(always)]
-    fn skip(&mut self, count: u32) {
-        self.next <<= count;
-        self.position += count as usize;
-        if self.position > self.loaded {
-            self.load();
-        }
-    }
-}
-
-/// Fewer than eight bytes as the top of a word. Two loads that overlap need no loop.
-#[inline(always)]
-fn short_word(bytes: &[u8]) -> u64 {
-    let len = bytes.len();
-    if let (Some(&first), Some(&last)) = (bytes.first_chunk(), bytes.last_chunk()) {
-        let (first, last) = (u32::from_be_bytes(first), u32::from_be_bytes(last));
-        return u64::from(first) << 32 | u64::from(last) << (64 - 8 * len);
-    }
-    let byte = |at: usize| bytes.get(at).map_or(0, |&byte| u64::from(byte) << (56 - 8 * at));
-    byte(0) | byte(len / 2) | byte(len.saturating_sub(1))
-}
-
 impl Source for Reader<'_> {
     #[inline(always)]
     fn symbol(&mut self, context: usize) -> u8 {
         let code = &mut self.codes[context];
-        let (len, rank) = code.find((self.bits.next >> (64 - MAX_CODE_BITS)) as u16);
+        let (len, rank) = code.find(self.bits.peek());
         self.bits.skip(len);
         let symbol = code.count(rank).unwrap_or_else(|| {
             let symbol = self.bits.get(u8::BITS) as u8;
@@ -196,10 +124,9 @@ impl Source for Reader<'_> {
 
     #[inline]
     fn finish(&self) -> Result<(), Damage> {
-        let Bits { bytes, next, position, .. } = self.bits;
         let is_exact = match self.stop {
-            NO_STOP => position.div_ceil(8) == bytes.len() && next == 0,
-            stop => position == stop,
+            NO_STOP => self.bits.is_at_end(),
+            stop => self.bits.position == stop,
         };
         if is_exact { Ok(()) } else { Err(Damage::Payload) }
     }

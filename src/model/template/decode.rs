@@ -1,8 +1,7 @@
 //! Decodes the sequences of one message.
 
-use super::Style;
 use super::alignment::Alignments;
-use super::marks::{Mark, STRETCH};
+use super::marks::Mark;
 use super::memory::{Memory, Message};
 use super::site::{End, Site};
 use super::syntax::{FIRST_TOKEN, Start, Token, Until, literal_context};
@@ -12,19 +11,27 @@ use crate::model::Room;
 use crate::model::matching::copy_match;
 use crate::symbols::Source;
 
-/// Returns the length of the message.
-pub(super) fn decode<const TEXT: bool>(
-    style: Style,
-    memory: &mut Memory,
+/// Decodes a message that adds up to `allowed` marks. Only the recall table changes for good.
+#[inline(always)]
+pub(super) fn decode(
+    is_text: bool,
+    (memory, allowed): (&mut Memory, usize),
+    source: &mut impl Source,
+    room: Room<'_>,
+) -> Result<Message, Damage> {
+    match is_text {
+        true => sequences::<true>((memory, allowed), source, room),
+        false => sequences::<false>((memory, allowed), source, room),
+    }
+}
+
+fn sequences<const TEXT: bool>(
+    (memory, allowed): (&mut Memory, usize),
     source: &mut impl Source,
     Room { data, start, origin }: Room<'_>,
-) -> Result<usize, Damage> {
-    if data.len() - start > STRETCH {
-        return Err(Damage::BlockSize { size: (data.len() - start) as u64, limit: STRETCH as u64 });
-    }
+) -> Result<Message, Damage> {
     let position = origin + start as u64;
-    let (mut walk, kinds) =
-        Walk::<_, TEXT>::new(style, memory, (origin, start, data.len() - start), ());
+    let (mut walk, kinds) = Walk::<_, TEXT>::new(memory, (origin, start, allowed), ());
     let mut alignments = Alignments::expected(kinds, position);
     let (mut at, mut context) = (start, FIRST_TOKEN);
     loop {
@@ -68,8 +75,7 @@ pub(super) fn decode<const TEXT: bool>(
         return Err(Damage::Symbol);
     }
     let kind = alignments.matched_kind(len);
-    memory.add_message(style, Message { origin, start: position, len, kind, marks });
-    Ok(len)
+    Ok(Message { origin, start: position, len, kind, marks })
 }
 
 /// The decoder's end of a site.

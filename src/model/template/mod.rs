@@ -15,10 +15,13 @@
 //! | `syntax`, `alignment` | What a sequence says. |
 //! | `walk`, `site` | How a copy moves over marks, at both ends alike. |
 //! | `encode`, `decode` | The two ends. |
+//! | `frozen` | The same, against a state that stays as it is. |
 
 mod alignment;
 mod decode;
 mod encode;
+#[allow(dead_code)]
+pub(crate) mod frozen;
 mod kinds;
 mod mark_state;
 mod marks;
@@ -30,8 +33,12 @@ mod walk;
 use alloc::vec::Vec;
 
 use encode::Encoder;
+#[allow(unused_imports)]
+pub(crate) use encode::{Sample, is_text};
 use kinds::MAX_KINDS;
+use marks::STRETCH;
 use memory::Memory;
+pub(crate) use syntax::CONTEXTS;
 
 use super::{Content, Decode, Encode, Request, Room, Setup, State};
 use crate::Damage;
@@ -86,7 +93,7 @@ impl Setup for Style {
     }
 
     fn contexts(self) -> usize {
-        syntax::CONTEXTS
+        CONTEXTS
     }
 }
 
@@ -144,9 +151,12 @@ impl Decode for Style {
         room: Room<'_>,
         _: &mut Vec<u8>,
     ) -> Result<usize, Damage> {
-        match self.is_text {
-            true => decode::decode::<true>(self, memory, source, room),
-            false => decode::decode::<false>(self, memory, source, room),
+        if room.len() > STRETCH {
+            return Err(Damage::BlockSize { size: room.len() as u64, limit: STRETCH as u64 });
         }
+        let allowed = memory.prepare(self, room.origin + room.start as u64, room.len());
+        let message = decode::decode(self.is_text, (memory, allowed), source, room)?;
+        memory.add_message(self, message);
+        Ok(message.len)
     }
 }

@@ -20,7 +20,7 @@ const LENGTHS: usize = 9;
 const LITERALS: usize = 10;
 /// The first of those for the symbols of patches and hot marks.
 pub(super) const EDITS: usize = 14;
-pub(super) const CONTEXTS: usize = EDITS + 18;
+pub(crate) const CONTEXTS: usize = EDITS + 18;
 
 /// A token holds literal counts below this one. From here on, a count follows.
 const MANY_LITERALS: usize = 4;

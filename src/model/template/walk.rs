@@ -1,10 +1,10 @@
 //! A copy's way along the marks of its source, which leaves the new message's marks behind. The
 //! encoder and the decoder take the same steps.
 
+use super::HASH_FACTOR;
 use super::kinds::Kinds;
 use super::marks::{Guess, Mark};
 use super::memory::{Memory, RECALL_SLOTS};
-use super::{HASH_FACTOR, Style};
 
 /// A place in a copy.
 #[derive(Clone, Copy, Default)]
@@ -77,16 +77,14 @@ impl Cursor {
 }
 
 impl<'a, J: Journal, const TEXT: bool> Walk<'a, J, TEXT> {
-    /// For a block of up to `room` bytes at `start`, in data whose first byte is at `origin` in the
-    /// segment. Gives the kinds too, which stay as they are.
+    /// For a block at `start` that adds up to `allowed` marks, in data whose first byte is at `origin`
+    /// in the segment. Gives the kinds too, which stay as they are.
     #[inline(always)]
     pub(super) fn new(
-        style: Style,
         memory: &'a mut Memory,
-        (origin, start, room): (u64, usize, usize),
+        (origin, start, allowed): (u64, usize, usize),
         journal: J,
     ) -> (Self, &'a Kinds) {
-        let allowed = memory.prepare(style, origin + start as u64, room);
         let Memory { marks, kinds, recall, .. } = memory;
         let last = kinds.last().and_then(|last| last.start.checked_sub(origin));
         let walk = Self {
@@ -199,13 +197,13 @@ impl<'a, J: Journal, const TEXT: bool> Walk<'a, J, TEXT> {
 }
 
 #[inline(always)]
-fn slot(before: u32) -> usize {
+pub(super) fn slot(before: u32) -> usize {
     (before.wrapping_mul(HASH_FACTOR) >> (u32::BITS - RECALL_SLOTS.ilog2())) as usize
 }
 
 /// The four bytes before `at`, with zeros for those before the history.
 #[inline(always)]
-fn word_before(data: &[u8], at: usize) -> u32 {
+pub(super) fn word_before(data: &[u8], at: usize) -> u32 {
     #[cold]
     fn padded(bytes: &[u8]) -> u32 {
         bytes.iter().fold(0, |word, &byte| word >> 8 | u32::from(byte) << 24)

@@ -5,7 +5,6 @@ use alloc::vec::Vec;
 use super::script::{Changes, Edits, Script, Sequence, unwind};
 use super::similarity::common_len;
 use crate::model::Content;
-use crate::model::template::Style;
 use crate::model::template::alignment::Alignments;
 use crate::model::template::kinds::Kinds;
 use crate::model::template::memory::Memory;
@@ -55,18 +54,12 @@ pub(super) struct Order {
 
 impl<'a, const TEXT: bool> Draft<'a, TEXT> {
     pub(super) fn new(
-        style: Style,
-        memory: &'a mut Memory,
+        (memory, allowed): (&'a mut Memory, usize),
         content: Content<'a>,
         script: &'a mut Script,
     ) -> Self {
         let Script { sequences, edits, journal } = script;
-        let (walk, kinds) = Walk::new(
-            style,
-            memory,
-            (content.origin, content.start, content.block().len()),
-            journal,
-        );
+        let (walk, kinds) = Walk::new(memory, (content.origin, content.start, allowed), journal);
         let (data, position) = (content.data, content.position());
         let cursor = Cursor { at: content.start, ..Cursor::default() };
         let alignments = Alignments::expected(kinds, position);

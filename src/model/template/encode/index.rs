@@ -25,6 +25,8 @@ pub(super) struct Index {
     /// The positions in the segment of the data, and up to which it has been taken in.
     origin: u64,
     seen: u64,
+    /// Since the checkpoint, if there is one: each row that was added to, and what dropped out of it.
+    journal: Option<Vec<[u16; 2]>>,
 }
 
 impl Index {
@@ -33,10 +35,29 @@ impl Index {
     }
 
     /// Becomes like `prepared`, and keeps its allocations.
-    pub(super) fn start_from(&mut self, Self { lows, highs, origin, seen }: &Self) {
+    pub(super) fn start_from(&mut self, Self { lows, highs, origin, seen, journal: _ }: &Self) {
         self.lows.clone_from(lows);
         self.highs.clone_from(highs);
         (self.origin, self.seen) = (*origin, *seen);
+    }
+
+    /// An index of `history` that can be rolled back to this state, for up to 64 KiB of data. It is
+    /// made for `window` at once, so that it never grows.
+    pub(super) fn with_checkpoint(history: Content<'_>, window: usize) -> Self {
+        let (lows, origin) =
+            (alloc::vec![0; window.max(MIN_REACH) / BYTES_PER_ROW], history.origin);
+        let mut index = Self { lows, origin, seen: origin, ..Self::default() };
+        index.catch_up(history.data, history.start);
+        Self { seen: history.position(), journal: Some(Vec::new()), ..index }
+    }
+
+    /// Forgets all places after the history, which ends at `position`.
+    pub(super) fn roll_back(&mut self, position: u64) {
+        for [row, dropped] in self.journal.iter_mut().flat_map(|journal| journal.drain(..).rev()) {
+            let row = &mut self.lows[usize::from(row)];
+            *row = *row >> 16 | u64::from(dropped) << 48;
+        }
+        self.seen = position;
     }
 
     /// Grows with the content, and then takes it in anew.
@@ -65,6 +86,9 @@ impl Index {
         self.seen = self.origin + at.max(end) as u64;
         while at < end {
             let (row, position) = (self.row(data, at), self.origin + at as u64);
+            if let Some(journal) = &mut self.journal {
+                journal.push([row as u16, (self.lows[row] >> 48) as u16]);
+            }
             self.lows[row] = self.lows[row] << 16 | position & 0xFFFF;
             if let Some(highs) = self.highs.get_mut(row) {
                 *highs = *highs << 16 | position >> 16 & 0xFFFF;

@@ -3,6 +3,7 @@
 
 mod draft;
 mod estimate;
+mod frozen;
 mod index;
 mod script;
 mod search;
@@ -11,10 +12,12 @@ mod similarity;
 use alloc::vec::Vec;
 
 use draft::Draft;
+pub(crate) use frozen::FrozenEncoder;
 use index::Index;
 use script::Script;
 use search::{Effort, Search};
-use similarity::{LongBlocks, Profile, Sample};
+use similarity::{LongBlocks, Profile};
+pub(crate) use similarity::{Sample, is_text};
 
 use super::memory::{Memory, Message};
 use super::{MARKS_PER_SCALE, MAX_SCALE, Style};
@@ -134,7 +137,7 @@ impl Encoder {
     }
 
     pub(super) fn style_for(&mut self, block: &[u8]) -> Style {
-        self.text_streak = match (similarity::is_text(block), self.text_streak) {
+        self.text_streak = match (is_text(block), self.text_streak) {
             (true, 0..) | (true, -1) => STYLE_STREAK,
             (false, ..=1) => -STYLE_STREAK,
             (true, text_streak) => text_streak + 1,
@@ -148,18 +151,25 @@ impl Encoder {
     }
 
     pub(super) fn encode(&mut self, style: Style, content: Content<'_>, sink: &mut impl Sink) {
-        match style.is_text {
-            true => self.parse::<true>(style, content),
-            false => self.parse::<false>(style, content),
-        }
+        let allowed = self.memory.prepare(style, content.position(), content.block().len());
+        self.parse(style, content, allowed);
         self.script.write(style.is_text, content, sink);
     }
 
+    /// Finds the sequences of a block that adds up to `allowed` marks.
+    #[inline(always)]
+    fn parse(&mut self, style: Style, content: Content<'_>, allowed: usize) {
+        match style.is_text {
+            true => self.parse_as::<true>(style, content, allowed),
+            false => self.parse_as::<false>(style, content, allowed),
+        }
+    }
+
     #[inline(never)]
-    fn parse<const TEXT: bool>(&mut self, style: Style, content: Content<'_>) {
+    fn parse_as<const TEXT: bool>(&mut self, style: Style, content: Content<'_>, allowed: usize) {
         self.script.clear(&mut self.memory.recall);
         self.index.prepare(content, self.window);
-        let mut draft = Draft::<TEXT>::new(style, &mut self.memory, content, &mut self.script);
+        let mut draft = Draft::<TEXT>::new((&mut self.memory, allowed), content, &mut self.script);
         let (sample, effort) = (Sample::of(content.block()), Effort::of(self.level));
         let cost = Search::new(&mut draft, &mut self.index, (&self.profiles, sample), effort).run();
 

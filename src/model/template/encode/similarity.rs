@@ -10,7 +10,7 @@ const TAIL: [usize; 4] = [4, 9, 16, 27];
 
 /// A message's bytes in some columns, some before its end, and its length.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Sample([u8; 32]);
+pub(crate) struct Sample([u8; 32]);
 
 /// What only the encoder knows of a kind's latest message.
 #[derive(Clone, Copy, Default)]
@@ -21,7 +21,7 @@ pub(super) struct Profile {
 }
 
 impl Sample {
-    pub(super) fn of(message: &[u8]) -> Self {
+    pub(crate) fn of(message: &[u8]) -> Self {
         let byte = |at: usize| message.get(at).copied().unwrap_or(0);
         let mut sample = [message.len() as u8; 32];
         let (head, tail) = sample.split_at_mut(HEAD.len());
@@ -31,8 +31,9 @@ impl Sample {
         Self(sample)
     }
 
+    /// From 0 to 32.
     #[inline(always)]
-    pub(super) fn similarity(&self, other: &Self) -> u8 {
+    pub(crate) fn similarity(&self, other: &Self) -> u8 {
         equal_bytes(&self.0, &other.0)
     }
 }
@@ -75,7 +76,7 @@ pub(super) fn common_len(data: &[u8], earlier: usize, later: usize, most: usize)
 }
 
 /// Whether the start of a message has no bytes that text lacks. Some protocols part fields with 1.
-pub(super) fn is_text(message: &[u8]) -> bool {
+pub(crate) fn is_text(message: &[u8]) -> bool {
     let is_odd = |&byte: &u8| matches!(byte, 0 | 2..=8 | 14..=26 | 28..=31 | 0xF8..);
     !message[..message.len().min(32)].iter().fold(false, |any, byte| any | is_odd(byte))
 }

@@ -8,7 +8,7 @@
 //!
 //! | For | Use | Feature |
 //! | --- | --- | --- |
-//! | whole buffers | [`compress`], [`decompress`] | |
+//! | whole buffers | [`compress`], [`decompress`], [`decompress_with_limits`] | |
 //! | `Read`, `BufRead` and `Write` | the modules `read`, `bufread` and `write` | `std` |
 //! | the same on several threads | `parallel` | `std` |
 //! | any part of a stream | `read::SeekDecoder` | `std` |
@@ -68,7 +68,7 @@ pub use io::tokio;
 pub use io::{Duplex, bufread, inspect, parallel, read, write};
 pub use limits::Limits;
 pub use names::{Check, Coder, Model, ParseNameError, Predictor};
-pub use one_shot::{compress, decompress};
+pub use one_shot::{compress, decompress, decompress_with_limits};
 pub use options::Options;
 
 /// Runs the manual's examples as tests.

@@ -8,17 +8,15 @@ use crate::{Check, Dictionary, Error};
 /// What a decoder accepts, and where it stops.
 ///
 /// ```
-/// use huffpipe::Limits;
+/// use huffpipe::{Limits, Options, compress, decompress_with_limits};
 ///
 /// // A window of 1 MiB admits every preset and level.
-/// let from_strangers = Limits::default().max_output(10 << 20).max_window(1 << 20);
+/// let from_strangers = Limits::default().max_output(1000).max_window(1 << 20);
 ///
-/// for level in [1, 9] {
-///     let stream = huffpipe::compress(b"content", &huffpipe::Options::default().level(level))?;
-///     let mut decoder = huffpipe::raw::Decoder::with_limits(from_strangers.clone());
-///     decoder.push(&stream);
-///     decoder.decode()?;
-/// }
+/// let modest = compress(b"content", &Options::default().level(9))?;
+/// assert_eq!(decompress_with_limits(&modest, &from_strangers)?, b"content");
+/// let bomb = compress(&[0; 100_000], &Options::default())?;
+/// assert!(decompress_with_limits(&bomb, &from_strangers).is_err());
 /// # Ok::<(), huffpipe::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::raw::{Decoder, Encoder, Status};
-use crate::{Error, Options};
+use crate::{Error, Limits, Options};
 
 /// Compresses `content` into one stream.
 ///
@@ -26,14 +26,24 @@ pub fn compress(mut content: &[u8], options: &Options) -> Result<Vec<u8>, Error>
 
 /// Decompresses one stream, or several in a row.
 ///
-/// The output can be far larger than the input. For data from strangers, use a decoder with
-/// [`Limits::max_output`](crate::Limits::max_output).
+/// The output can be far larger than the input. For data from strangers, use
+/// [`decompress_with_limits`].
 ///
 /// # Errors
 ///
 /// If the stream is cut, damaged, foreign or from a newer version.
-pub fn decompress(mut stream: &[u8]) -> Result<Vec<u8>, Error> {
-    let mut decoder = Decoder::new();
+pub fn decompress(stream: &[u8]) -> Result<Vec<u8>, Error> {
+    decompress_with_limits(stream, &Limits::default())
+}
+
+/// As [`decompress`], within `limits` and with their dictionaries.
+///
+/// # Errors
+///
+/// Also if the stream passes a limit. The result is whole or an error, so [`Limits::recover`] has no
+/// effect. Whatever follows a [single stream](Limits::single_stream) is ignored.
+pub fn decompress_with_limits(mut stream: &[u8], limits: &Limits) -> Result<Vec<u8>, Error> {
+    let mut decoder = Decoder::with_limits(limits.clone().recover(false));
     let mut content = Vec::new();
     loop {
         match decoder.decode()? {

@@ -2,7 +2,9 @@
 
 use std::io::{self, ErrorKind, Read, Write};
 
-use huffpipe::{Error, Limits, Model, Options, write};
+use huffpipe::{
+    Dictionary, Error, Limits, Model, Options, compress, decompress_with_limits, write,
+};
 
 use crate::common::log;
 use crate::peers::{HARMLESS, Io, Pipe, receive, retry, send};
@@ -214,4 +216,22 @@ impl<W: Write> Io for WriteOnly<W> {
     fn shutdown(&mut self) -> io::Result<()> {
         Ok(())
     }
+}
+
+#[test]
+fn a_whole_buffer_is_decoded_within_limits_and_with_their_dictionaries() -> Result<(), Error> {
+    let (content, dictionary) =
+        (log(1, 5000), Dictionary::train([log(2, 900)], &Options::messages())?);
+    let options = Options::messages().dictionary(dictionary.clone()).restart(Some(1024));
+    let mut stream = compress(&content, &options)?;
+    let limits = Limits::default().dictionary(dictionary).max_output(5000);
+    assert_eq!(decompress_with_limits(&stream, &limits)?, content);
+
+    let refusal = |stream: &[u8], limits| decompress_with_limits(stream, &limits).unwrap_err();
+    assert!(matches!(refusal(&stream, Limits::default()), Error::MissingDictionary { .. }));
+    assert!(matches!(refusal(&stream, limits.clone().max_output(4999)), Error::OutputLimit { .. }));
+    assert!(matches!(refusal(&stream, limits.clone().max_window(99)), Error::WindowLimit { .. }));
+    stream[60] ^= 1;
+    assert!(matches!(refusal(&stream, limits.recover(true)), Error::Damaged { .. }));
+    Ok(())
 }

@@ -21,7 +21,7 @@ use std::io::{self, BufRead, Read};
 use std::vec::Vec;
 
 use crate::io::shared::{
-    Blocking, Loan, append_to_end, copy_output, fill_exactly, poll_content, unpoll,
+    Blocking, Peeked, append_to_end, copy_output, fill_exactly, poll_content, unpoll,
 };
 #[doc(inline)]
 pub use crate::read::Encoder;
@@ -35,7 +35,7 @@ use crate::{Limits, raw};
 pub struct Decoder<R> {
     inner: R,
     raw: raw::Decoder,
-    loan: Loan,
+    peeked: Peeked,
 }
 
 impl<R: BufRead> Decoder<R> {
@@ -46,18 +46,18 @@ impl<R: BufRead> Decoder<R> {
 
     /// A decoder with the given limits.
     pub fn with_limits(inner: R, limits: Limits) -> Self {
-        Self { inner, raw: raw::Decoder::with_limits(limits), loan: Loan::default() }
+        Self { inner, raw: raw::Decoder::with_limits(limits), peeked: Peeked::default() }
     }
 
     /// Decodes until there is output or the input has ended. Returns how much went straight into
     /// `direct`.
     fn advance(&mut self, direct: &mut [u8]) -> io::Result<usize> {
-        let Self { inner, raw, loan } = self;
+        let Self { inner, raw, peeked } = self;
         let advanced = poll_content(raw, direct, &mut Blocking(inner), |Blocking(inner), raw| {
-            inner.consume(loan.end());
-            Poll::Ready(inner.fill_buf().map(|buffer| loan.lend(buffer, raw)))
+            inner.consume(peeked.take());
+            Poll::Ready(inner.fill_buf().map(|buffer| peeked.copy(buffer, raw)))
         });
-        inner.consume(loan.settle(raw));
+        inner.consume(peeked.take_decoded(raw));
         unpoll(advanced)
     }
 }
@@ -81,7 +81,7 @@ impl<R> Decoder<R> {
     /// Bytes consumed from the source and not decoded. After a single stream there are none, unless
     /// it was [recovered](Limits::recover) and a damaged length reached beyond its end.
     pub fn unread(&self) -> &[u8] {
-        self.loan.taken(&self.raw)
+        self.peeked.consumed(&self.raw)
     }
 
     /// The compressed bytes decoded.
@@ -97,7 +97,7 @@ impl<R> Decoder<R> {
     /// Starts anew on `inner` with the same limits, and returns the old source.
     pub fn reset(&mut self, inner: R) -> R {
         self.raw.reset();
-        self.loan = Loan::default();
+        self.peeked = Peeked::default();
         core::mem::replace(&mut self.inner, inner)
     }
 }
@@ -123,12 +123,12 @@ impl<R: BufRead> Read for Decoder<R> {
     }
 
     fn read_exact(&mut self, buf: &mut [u8]) -> io::Result<()> {
-        let Self { inner, raw, loan } = self;
+        let Self { inner, raw, peeked } = self;
         let filled = fill_exactly(raw, buf, |raw| {
-            inner.consume(loan.end());
-            inner.fill_buf().map(|buffer| loan.lend(buffer, raw))
+            inner.consume(peeked.take());
+            inner.fill_buf().map(|buffer| peeked.copy(buffer, raw))
         });
-        inner.consume(loan.settle(raw));
+        inner.consume(peeked.take_decoded(raw));
         filled
     }
 

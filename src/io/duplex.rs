@@ -141,7 +141,7 @@ impl<S> Duplex<S> {
 
     /// The compressed bytes sent.
     pub fn total_out(&self) -> u64 {
-        self.link.sender.raw.total_out()
+        self.link.writer.filter.total_out()
     }
 
     /// Starts anew on `inner` with the same options and limits, and returns the old connection as it

@@ -95,23 +95,26 @@ pub struct Frames<R> {
     inner: R,
     inbox: Inbox,
     /// `None` once the iteration is over.
-    place: Option<ParseState>,
+    state: Option<ParseState>,
     /// The zeros that have been passed and not yet listed.
     padding: u64,
-    segment: Segment,
+    /// The length of the frame just listed, which stays in the inbox until the next is due.
+    listed: usize,
+    /// If that is a `columns` block, how far before the frame's end its preface begins.
+    preface_at: Option<usize>,
+    segment: SegmentListing,
 }
 
 /// What the frames since the last header or restart point have said.
 #[derive(Default)]
-struct Segment {
+struct SegmentListing {
     method: CurrentMethod,
     /// Counts each open block as one byte.
     tally: Tally,
     /// How much more those blocks can hold.
     uncounted: u64,
-    /// That of the last `columns` block, and whether that is the last frame.
+    /// That of the last `columns` block whose layout was asked for.
     preface: Preface,
-    is_preface_fresh: bool,
 }
 
 impl<R: Read> Frames<R> {
@@ -120,17 +123,20 @@ impl<R: Read> Frames<R> {
         Self {
             inner,
             inbox: Inbox::default(),
-            place: Some(ParseState::Start),
+            state: Some(ParseState::Start),
             padding: 0,
-            segment: Segment::default(),
+            listed: 0,
+            preface_at: None,
+            segment: SegmentListing::default(),
         }
     }
 
     /// The layout of the frame just listed, if that is a `columns` block. It is public for the command
-    /// alone.
+    /// alone. A block may keep the layout of the one before, so ask after every frame or never.
     #[doc(hidden)]
-    pub fn layout(&self) -> Option<impl fmt::Display> {
-        self.segment.is_preface_fresh.then_some(&self.segment.preface)
+    pub fn layout(&mut self) -> Option<impl fmt::Display> {
+        let mut bytes = &self.inbox.unread()[self.listed - self.preface_at?..self.listed];
+        self.segment.preface.read(&mut bytes).ok().map(|()| &self.segment.preface)
     }
 
     /// Reads towards a frame of at least `needed` bytes. False at the end of the input.
@@ -145,23 +151,24 @@ impl<R: Read> Frames<R> {
     }
 
     /// Passes the part at the front of the inbox. Zeros give no frame before their end is known.
-    fn step(&mut self, place: ParseState) -> Result<Option<Frame>, Stop> {
+    fn step(&mut self, state: ParseState) -> Result<Option<Frame>, Stop> {
         let (offset, input) = (self.inbox.offset(), self.inbox.unread());
-        let (part, len) = place.parse(input, true)?;
-        let kind = self.segment.describe(&part)?;
-        self.place = Some(part.state_after());
-        self.inbox.skip(len);
+        let (part, len) = state.parse(input, true)?;
+        let kind = self.segment.describe(&part, &mut self.preface_at)?;
+        self.state = Some(part.state_after());
         if kind == Kind::Padding {
+            self.inbox.skip(len);
             self.padding += len as u64;
             return Ok(None);
         }
+        self.listed = len;
         Ok(Some(Frame { offset, size: len as u64, kind }))
     }
 
-    /// What is left to say when the input ends at `place`.
-    fn end(&self, place: ParseState) -> Option<Result<Frame, Error>> {
+    /// What is left to say when the input ends in `state`.
+    fn end(&self, state: ParseState) -> Option<Result<Frame, Error>> {
         let (offset, unread) = (self.inbox.offset(), self.inbox.unread().len() as u64);
-        if !place.may_end() || unread > 0 {
+        if !state.may_end() || unread > 0 {
             return Some(Err(Error::Truncated { offset: offset + unread }));
         }
         let size = self.padding;
@@ -173,28 +180,29 @@ impl<R: Read> Iterator for Frames<R> {
     type Item = io::Result<Frame>;
 
     fn next(&mut self) -> Option<Self::Item> {
+        self.inbox.skip(core::mem::take(&mut self.listed));
+        self.preface_at = None;
         let last = loop {
-            let place = self.place?;
-            match self.step(place) {
+            let state = self.state?;
+            match self.step(state) {
                 Ok(Some(frame)) => return Some(Ok(frame)),
                 Ok(None) => {}
                 Err(Stop::Fault(fault)) => break Some(Err(fault.at(self.inbox.offset()))),
                 Err(Stop::Needs(needed)) => match self.read_more(needed) {
                     Ok(true) => {}
-                    Ok(false) => break self.end(place),
+                    Ok(false) => break self.end(state),
                     Err(error) => return Some(Err(error)),
                 },
             }
         };
-        self.place = None;
+        self.state = None;
         last.map(|last| last.map_err(Into::into))
     }
 }
 
-impl Segment {
-    /// What `part` is.
-    fn describe(&mut self, part: &Part<'_>) -> Result<Kind, Fault> {
-        self.is_preface_fresh = false;
+impl SegmentListing {
+    /// What `part` is. For a `columns` block, it also sets `preface_at`.
+    fn describe(&mut self, part: &Part<'_>, preface_at: &mut Option<usize>) -> Result<Kind, Fault> {
         Ok(match *part {
             Part::Header(stream) => {
                 *self = Self::default();
@@ -210,8 +218,7 @@ impl Segment {
             Part::Frame(format::Frame::Block(ref block), ref stream) => {
                 let payload = self.method.open(block, stream)?;
                 if payload.coding.is_some_and(|coding| matches!(coding.spec, Spec::Columns(_))) {
-                    self.preface.read(&mut { payload.bytes })?;
-                    self.is_preface_fresh = true;
+                    *preface_at = Some(payload.bytes.len() + block.check.len());
                 }
                 let least = payload.len.unwrap_or(1);
                 self.tally.skip_block(least, block.header.ends_message);

@@ -10,12 +10,13 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 
-use std::io::{self, BufRead, ErrorKind, Read};
+use std::io::{self, BufRead, Read};
 use std::vec::Vec;
 
 pub use crate::io::seek::SeekDecoder;
 use crate::io::shared::{
-    Blocking, append_to_end, copy_output, fill_exactly, poll_content, poll_feed, unpoll,
+    Blocking, append_to_end, copy_output, fill_exactly, poll_compress, poll_content, poll_feed,
+    unpoll,
 };
 use crate::{Limits, Options, raw};
 
@@ -84,25 +85,8 @@ impl<R> Encoder<R> {
 
 impl<R: Read> BufRead for Encoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        while self.raw.output().is_empty() && !self.raw.is_finished() {
-            match self.inner.read(self.raw.space()?) {
-                Ok(0) => self.raw.finish()?,
-                Ok(count) => {
-                    self.raw.commit(count)?;
-                    if self.flush_every_read {
-                        self.raw.flush()?;
-                    }
-                }
-                Err(error) => {
-                    if error.kind() == ErrorKind::WouldBlock {
-                        self.raw.flush()?;
-                    }
-                    if self.raw.output().is_empty() {
-                        return Err(error);
-                    }
-                }
-            }
-        }
+        let source = &mut Blocking(&mut self.inner);
+        unpoll(poll_compress(&mut self.raw, source, self.flush_every_read))?;
         Ok(self.raw.output())
     }
 

@@ -12,8 +12,8 @@
 
 use std::io::{self, IoSlice, Write};
 
-use crate::io::shared::{Blocking, Relay, Sender, unpoll};
-use crate::{Limits, Options};
+use crate::io::shared::{Blocking, Writer, unpoll};
+use crate::{Limits, Options, raw};
 
 /// Compresses what is written to it into `W`.
 ///
@@ -23,7 +23,7 @@ use crate::{Limits, Options};
 #[derive(Debug)]
 pub struct Encoder<W> {
     inner: W,
-    sender: Sender,
+    writer: Writer<raw::Encoder>,
 }
 
 impl<W: Write> Encoder<W> {
@@ -34,7 +34,7 @@ impl<W: Write> Encoder<W> {
 
     /// An encoder with the given options.
     pub fn with_options(inner: W, options: Options) -> Self {
-        Self { inner, sender: Sender::new(options) }
+        Self { inner, writer: Writer::new(raw::Encoder::with_options(options)) }
     }
 
     /// Writes what is left and the trailer, flushes the writer and returns it.
@@ -55,7 +55,7 @@ impl<W: Write> Encoder<W> {
     /// Those of the writer, after which it can be called again, and those of
     /// [`raw::Encoder::finish`](crate::raw::Encoder::finish).
     pub fn try_finish(&mut self) -> io::Result<()> {
-        unpoll(self.sender.poll_finish(&mut Blocking(&mut self.inner)))
+        unpoll(self.writer.poll_finish(&mut Blocking(&mut self.inner)))
     }
 
     /// Makes dropping the encoder finish the stream, for code that only takes a `Write`.
@@ -82,32 +82,32 @@ impl<W> Encoder<W> {
 
     /// The bytes of content taken.
     pub fn total_in(&self) -> u64 {
-        self.sender.raw.total_in()
+        self.writer.filter.total_in()
     }
 
     /// The compressed bytes written.
     pub fn total_out(&self) -> u64 {
-        self.sender.raw.total_out()
+        self.writer.filter.total_out()
     }
 
     /// Starts a new stream into `inner` with the same options, and returns the old writer as it is.
     pub fn reset(&mut self, inner: W) -> W {
-        self.sender.reset();
+        self.writer.reset(raw::Encoder::reset);
         core::mem::replace(&mut self.inner, inner)
     }
 }
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
-        unpoll(self.sender.poll_write(&mut Blocking(&mut self.inner), buf))
+        unpoll(self.writer.poll_write(&mut Blocking(&mut self.inner), buf))
     }
 
     fn write_vectored(&mut self, bufs: &[IoSlice<'_>]) -> io::Result<usize> {
-        unpoll(self.sender.poll_write_vectored(&mut Blocking(&mut self.inner), bufs))
+        unpoll(self.writer.poll_write_vectored(&mut Blocking(&mut self.inner), bufs))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        unpoll(self.sender.poll_flush(&mut Blocking(&mut self.inner)))
+        unpoll(self.writer.poll_flush(&mut Blocking(&mut self.inner)))
     }
 }
 
@@ -145,7 +145,7 @@ impl<W: Write> Drop for FinishOnDrop<W> {
 #[derive(Debug)]
 pub struct Decoder<W> {
     inner: W,
-    relay: Relay,
+    writer: Writer<raw::Decoder>,
 }
 
 impl<W: Write> Decoder<W> {
@@ -156,7 +156,7 @@ impl<W: Write> Decoder<W> {
 
     /// A decoder with the given limits.
     pub fn with_limits(inner: W, limits: Limits) -> Self {
-        Self { inner, relay: Relay::new(limits) }
+        Self { inner, writer: Writer::new(raw::Decoder::with_limits(limits)) }
     }
 
     /// Ends the input, writes what is left, flushes the writer and returns it.
@@ -177,7 +177,7 @@ impl<W: Write> Decoder<W> {
     /// [`raw::Decoder::decode`](crate::raw::Decoder::decode): `UnexpectedEof` if the stream is cut
     /// short.
     pub fn try_finish(&mut self) -> io::Result<()> {
-        unpoll(self.relay.poll_finish(&mut Blocking(&mut self.inner)))
+        unpoll(self.writer.poll_finish(&mut Blocking(&mut self.inner)))
     }
 }
 
@@ -201,36 +201,36 @@ impl<W> Decoder<W> {
     /// are what followed its trailer, and `write` fails with
     /// [`Error::Finished`](crate::Error::Finished).
     pub fn unread(&self) -> &[u8] {
-        self.relay.raw.unread()
+        self.writer.filter.unread()
     }
 
     /// The compressed bytes decoded.
     pub fn total_in(&self) -> u64 {
-        self.relay.raw.total_in()
+        self.writer.filter.total_in()
     }
 
     /// The bytes of content written.
     pub fn total_out(&self) -> u64 {
-        self.relay.raw.total_out()
+        self.writer.filter.total_out()
     }
 
     /// Starts anew into `inner` with the same limits, and returns the old writer.
     pub fn reset(&mut self, inner: W) -> W {
-        self.relay.reset();
+        self.writer.reset(raw::Decoder::reset);
         core::mem::replace(&mut self.inner, inner)
     }
 }
 
 impl<W: Write> Write for Decoder<W> {
     fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
-        unpoll(self.relay.poll_write(&mut Blocking(&mut self.inner), buf))
+        unpoll(self.writer.poll_write(&mut Blocking(&mut self.inner), buf))
     }
 
     fn write_vectored(&mut self, bufs: &[IoSlice<'_>]) -> io::Result<usize> {
-        unpoll(self.relay.poll_write_vectored(&mut Blocking(&mut self.inner), bufs))
+        unpoll(self.writer.poll_write_vectored(&mut Blocking(&mut self.inner), bufs))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        unpoll(self.relay.poll_flush(&mut Blocking(&mut self.inner)))
+        unpoll(self.writer.poll_flush(&mut Blocking(&mut self.inner)))
     }
 }

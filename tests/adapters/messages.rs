@@ -1,10 +1,12 @@
 //! What `Messages` promises beyond the checks that all adapters share.
 
+use std::io::ErrorKind;
+
 use allocation_counter::measure;
 use bytes::Bytes;
 use futures_util::{SinkExt, StreamExt, TryStreamExt, stream};
 use huffpipe::tokio::{MessageCodec, Messages};
-use huffpipe::{Error, Options, raw};
+use huffpipe::{Error, Model, Options, raw};
 use tokio_util::codec::FramedRead;
 
 use crate::codec::messages_of;
@@ -105,4 +107,23 @@ fn a_link_holds_no_more_after_a_huge_message_than_after_a_large_one() {
         exchange.bytes_current
     });
     assert!(huge <= large + (4 << 10), "{large} bytes, then {huge}");
+}
+
+#[test]
+fn flushes_that_never_complete_leave_no_more_behind_as_time_goes_on() {
+    let slow = [Trouble::Discard, Trouble::Cap(29), Trouble::Stutter(ErrorKind::WouldBlock)];
+    let options = Options::link().model(Model::None);
+    let [early, late] = [300, 6000].map(|count| {
+        let mut link =
+            Messages::with_options(Async::from(Pipe::default().with(&slow)), options.clone());
+        let sent = measure(|| {
+            for seed in 0..count {
+                retry(|| poll_once(link.feed(noise(seed, 25).into()))).unwrap();
+                // Sends 29 of the message's 30 bytes.
+                poll_once(link.flush()).ok();
+            }
+        });
+        sent.bytes_max
+    });
+    assert!(late <= early + (8 << 10), "{early} bytes, then {late}");
 }

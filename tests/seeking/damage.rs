@@ -146,3 +146,15 @@ fn no_flipped_bit_gives_a_wrong_length() {
         }
     }
 }
+
+/// A damaged size can lead to a byte that looks like a trailer, and nothing need follow that.
+#[test]
+fn nor_does_one_give_a_wrong_length_for_a_single_stream() {
+    let sound = packed_by_line(&log(1, 2500), &Options::link());
+    for bit in 0..sound.len() * 8 {
+        let mut stream = sound.clone();
+        stream[bit / 8] ^= 1 << (bit % 8);
+        let stated = open_with(&stream, Limits::default().single_stream(true)).content_len();
+        assert_eq!(stated.unwrap_or(2500), 2500, "bit {bit}");
+    }
+}

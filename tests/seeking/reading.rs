@@ -197,3 +197,22 @@ fn more_streams_than_are_remembered_can_all_be_reached() {
     }
     assert!(decoder.get_ref().bytes_read - before < 100_000);
 }
+
+#[test]
+fn a_reset_decoder_knows_nothing_of_its_last_input_and_counts_anew() {
+    let (old, content) = (packed(&mixed(1, 90_000), &spaced(7000)), mixed(2, 50_000));
+    let stream = packed(&content, &spaced(9000).check(Check::End));
+    let mut decoder = open(&old);
+    assert_eq!(decoder.content_len().unwrap(), 90_000);
+    read_range(&mut decoder, 20_000..20_100).unwrap();
+
+    assert!(decoder.reset(open(&stream).into_inner()).bytes_read > 0);
+    assert_eq!((decoder.total_in(), decoder.total_out()), (0, 0));
+    assert_eq!(decoder.stream_position().unwrap(), 0);
+    for range in [20_000..20_100, 5..30] {
+        assert_eq!(read_range(&mut decoder, range.clone()).unwrap(), content[range]);
+    }
+    assert_eq!(decoder.content_len().unwrap(), 50_000);
+    assert_eq!(decoder.total_in(), decoder.get_ref().bytes_read as u64);
+    assert_eq!(decoder.total_out(), 125);
+}

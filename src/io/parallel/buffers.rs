@@ -1,11 +1,11 @@
 //! The buffers that travel between threads.
 
 use std::collections::VecDeque;
-use std::io::{self, Write};
+use std::io;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::vec::Vec;
 
-use crate::io::shared::{Blocking, Outlet, unpoll};
+use crate::io::shared::{PollWrite, unpoll};
 
 /// How much input a thread is handed at a time: enough to hide the cost of waking it.
 pub(super) const CHUNK: usize = 256 << 10;
@@ -14,9 +14,9 @@ pub(super) const CAPACITY: usize = CHUNK + 4096;
 
 /// Empty buffers, shared by all threads, so that a long stream allocates only at its start.
 #[derive(Clone, Default)]
-pub(super) struct Spares(Arc<Mutex<Vec<Vec<u8>>>>);
+pub(super) struct BufferPool(Arc<Mutex<Vec<Vec<u8>>>>);
 
-impl Spares {
+impl BufferPool {
     /// Adds `bytes` to `buffer`, which becomes a spare one first if it has no memory yet.
     pub(super) fn append(&self, buffer: &mut Vec<u8>, bytes: &[u8]) {
         if buffer.capacity() == 0 && !bytes.is_empty() {
@@ -48,15 +48,19 @@ impl Outbox {
         self.queue.push_back(buffer);
     }
 
-    pub(super) fn write_to(&mut self, writer: &mut impl Write, spares: &Spares) -> io::Result<()> {
+    pub(super) fn write_to(
+        &mut self,
+        sink: &mut impl PollWrite,
+        buffers: &BufferPool,
+    ) -> io::Result<()> {
         while let Some(buffer) = self.queue.front() {
             while self.written < buffer.len() {
-                let count = unpoll(Blocking(writer).poll_write_some(&buffer[self.written..]))?;
+                let count = unpoll(sink.poll_write_some(&buffer[self.written..]))?;
                 self.written += count;
                 self.total += count as u64;
             }
             self.written = 0;
-            spares.give(self.queue.pop_front().unwrap_or_default());
+            buffers.give(self.queue.pop_front().unwrap_or_default());
         }
         Ok(())
     }

@@ -1,11 +1,10 @@
 //! The decompressing adapter.
 
 use core::fmt;
-use core::task::Poll;
 use std::io::{self, IoSlice, Write};
 
-use super::frame_dealer::FrameDealer;
-use crate::io::shared::{Blocking, Deferred, Failure, unpoll};
+use super::frames::FrameDispatcher;
+use crate::io::shared::{Blocking, Writer, unpoll};
 use crate::{Limits, write};
 
 /// Decompresses what is written to it into `W`, on several threads.
@@ -17,10 +16,9 @@ use crate::{Limits, write};
 /// that has 12 MiB of content ready waits until the ones before it are done, so much longer segments
 /// gain little. A [recovering](Limits::recover) decoder works on the calling thread alone.
 pub struct Decoder<W> {
-    /// Holds the writer, and does the work where there is no dealer.
+    /// Holds the writer, and does the work where there is no dispatcher.
     plain: write::Decoder<W>,
-    dealer: Option<FrameDealer>,
-    deferred: Deferred,
+    dispatcher: Option<Writer<FrameDispatcher>>,
     limits: Limits,
     threads: usize,
 }
@@ -34,8 +32,8 @@ impl<W: Write> Decoder<W> {
     /// A decoder with the given limits.
     pub fn with_limits(inner: W, limits: Limits, threads: usize) -> Self {
         let plain = write::Decoder::with_limits(inner, limits.clone());
-        let dealer = FrameDealer::new(&limits, threads);
-        Self { plain, dealer, deferred: Deferred::default(), limits, threads }
+        let dispatcher = FrameDispatcher::new(&limits, threads).map(Writer::new);
+        Self { plain, dispatcher, limits, threads }
     }
 
     /// Ends the input, writes what is left, flushes the writer and returns it.
@@ -54,13 +52,8 @@ impl<W: Write> Decoder<W> {
     ///
     /// As there.
     pub fn try_finish(&mut self) -> io::Result<()> {
-        self.start_threads();
-        let Some(dealer) = &mut self.dealer else { return self.plain.try_finish() };
-        match dealer.close(self.plain.get_mut()) {
-            Err(Failure::Writer(error)) => Err(error),
-            // A fault in the stream stays, and is reported by the flush.
-            Err(Failure::Stream(_)) | Ok(()) => self.flush(),
-        }
+        let Some((dispatcher, mut sink)) = self.started() else { return self.plain.try_finish() };
+        unpoll(dispatcher.poll_finish(&mut sink))
     }
 }
 
@@ -82,60 +75,49 @@ impl<W> Decoder<W> {
 
     /// Once a [single stream](Limits::single_stream) has ended, what `write` took beyond its trailer.
     pub fn unread(&self) -> &[u8] {
-        // A dealer takes nothing beyond it.
+        // A dispatcher takes nothing beyond it.
         self.plain.unread()
     }
 
     /// The compressed bytes decoded.
     pub fn total_in(&self) -> u64 {
-        self.dealer.as_ref().map_or(self.plain.total_in(), |dealer| dealer.total_in)
+        self.dispatcher.as_ref().map_or(self.plain.total_in(), |it| it.filter.total_in)
     }
 
     /// The bytes of content written.
     pub fn total_out(&self) -> u64 {
-        self.dealer.as_ref().map_or(self.plain.total_out(), |dealer| dealer.outbox.total)
+        self.dispatcher.as_ref().map_or(self.plain.total_out(), |it| it.filter.outbox.total)
     }
 
     /// Starts anew into `inner` with the same settings, and returns the old writer.
     pub fn reset(&mut self, inner: W) -> W {
-        let renewed = self.dealer.take().map(FrameDealer::renewed);
-        self.dealer = renewed.or_else(|| FrameDealer::new(&self.limits, self.threads));
-        self.deferred = Deferred::default();
+        let renewed = self.dispatcher.take().map(|it| it.filter.renewed());
+        self.dispatcher =
+            renewed.or_else(|| FrameDispatcher::new(&self.limits, self.threads)).map(Writer::new);
         self.plain.reset(inner)
     }
 
-    /// Leaves the work to the calling thread if no other can be had.
-    fn start_threads(&mut self) {
-        self.dealer.take_if(|dealer| !dealer.start());
+    /// The dispatcher and the writer, unless no other thread can be had.
+    fn started(&mut self) -> Option<(&mut Writer<FrameDispatcher>, Blocking<'_, W>)> {
+        self.dispatcher.take_if(|it| !it.filter.pool.start());
+        Some((self.dispatcher.as_mut()?, Blocking(self.plain.get_mut())))
     }
 }
 
 impl<W: Write> Write for Decoder<W> {
     fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
-        if buf.is_empty() {
-            return Ok(0);
-        }
-        self.start_threads();
-        let Some(dealer) = &mut self.dealer else { return self.plain.write(buf) };
-        self.deferred.raise()?;
-        Ok(dealer.write(self.plain.get_mut(), buf)?)
+        let Some((dispatcher, mut sink)) = self.started() else { return self.plain.write(buf) };
+        unpoll(dispatcher.poll_write(&mut sink, buf))
     }
 
     fn write_vectored(&mut self, bufs: &[IoSlice<'_>]) -> io::Result<usize> {
-        if bufs.iter().all(|buf| buf.is_empty()) {
-            return Ok(0);
-        }
-        self.start_threads();
-        let Some(dealer) = &mut self.dealer else { return self.plain.write_vectored(bufs) };
-        let peer = &mut Blocking(self.plain.get_mut());
-        let take = |peer: &mut Blocking<'_, W>, buf: &[u8]| Poll::Ready(dealer.write(peer.0, buf));
-        unpoll(self.deferred.poll_write_slices(peer, bufs, take))
+        let Some((it, mut sink)) = self.started() else { return self.plain.write_vectored(bufs) };
+        unpoll(it.poll_write_vectored(&mut sink, bufs))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        let Some(dealer) = &mut self.dealer else { return self.plain.flush() };
-        let peer = &mut Blocking(self.plain.get_mut());
-        unpoll(self.deferred.poll_flush(peer, |peer| Poll::Ready(dealer.flush(peer.0))))
+        let Some(dispatcher) = &mut self.dispatcher else { return self.plain.flush() };
+        unpoll(dispatcher.poll_flush(&mut Blocking(self.plain.get_mut())))
     }
 }
 

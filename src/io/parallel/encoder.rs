@@ -1,11 +1,10 @@
 //! The compressing adapter.
 
 use core::fmt;
-use core::task::Poll;
 use std::io::{self, IoSlice, Write};
 
-use super::segment_dealer::SegmentDealer;
-use crate::io::shared::{Blocking, Deferred, unpoll};
+use super::segments::SegmentDispatcher;
+use crate::io::shared::{Blocking, Writer, unpoll};
 use crate::{Options, write};
 
 /// Compresses what is written to it into `W`, on several threads.
@@ -16,10 +15,9 @@ use crate::{Options, write};
 /// With `n` threads it holds `n + 1` segments and `n` encoders. Without restart points, or with more
 /// than 64 MiB between them, it works on the calling thread alone.
 pub struct Encoder<W> {
-    /// Holds the writer, and does the work where there is no dealer.
+    /// Holds the writer, and does the work where there is no dispatcher.
     plain: write::Encoder<W>,
-    dealer: Option<SegmentDealer>,
-    deferred: Deferred,
+    dispatcher: Option<Writer<SegmentDispatcher>>,
     options: Options,
     threads: usize,
 }
@@ -33,8 +31,8 @@ impl<W: Write> Encoder<W> {
     /// An encoder with the given options.
     pub fn with_options(inner: W, options: Options, threads: usize) -> Self {
         let plain = write::Encoder::with_options(inner, options.clone());
-        let dealer = SegmentDealer::new(&options, threads);
-        Self { plain, dealer, deferred: Deferred::default(), options, threads }
+        let dispatcher = SegmentDispatcher::new(&options, threads).map(Writer::new);
+        Self { plain, dispatcher, options, threads }
     }
 
     /// Writes what is left and the trailer, flushes the writer and returns it.
@@ -53,10 +51,8 @@ impl<W: Write> Encoder<W> {
     ///
     /// As there.
     pub fn try_finish(&mut self) -> io::Result<()> {
-        self.start_threads();
-        let Some(dealer) = &mut self.dealer else { return self.plain.try_finish() };
-        dealer.close(self.plain.get_mut())?;
-        self.flush()
+        let Some((dispatcher, mut sink)) = self.started() else { return self.plain.try_finish() };
+        unpoll(dispatcher.poll_finish(&mut sink))
     }
 }
 
@@ -78,56 +74,44 @@ impl<W> Encoder<W> {
 
     /// The bytes of content taken.
     pub fn total_in(&self) -> u64 {
-        self.dealer.as_ref().map_or(self.plain.total_in(), |dealer| dealer.total_in)
+        self.dispatcher.as_ref().map_or(self.plain.total_in(), |it| it.filter.total_in)
     }
 
     /// The compressed bytes written.
     pub fn total_out(&self) -> u64 {
-        self.dealer.as_ref().map_or(self.plain.total_out(), |dealer| dealer.outbox.total)
+        self.dispatcher.as_ref().map_or(self.plain.total_out(), |it| it.filter.outbox.total)
     }
 
     /// Starts a new stream into `inner` with the same settings, and returns the old writer as it is.
     pub fn reset(&mut self, inner: W) -> W {
-        let renewed = self.dealer.take().and_then(|dealer| dealer.renewed(&self.options));
-        self.dealer = renewed.or_else(|| SegmentDealer::new(&self.options, self.threads));
-        self.deferred = Deferred::default();
+        let renewed = self.dispatcher.take().and_then(|it| it.filter.renewed(&self.options));
+        self.dispatcher = renewed
+            .or_else(|| SegmentDispatcher::new(&self.options, self.threads))
+            .map(Writer::new);
         self.plain.reset(inner)
     }
 
-    /// Leaves the work to the calling thread if no other can be had.
-    fn start_threads(&mut self) {
-        self.dealer.take_if(|dealer| !dealer.start());
+    /// The dispatcher and the writer, unless no other thread can be had.
+    fn started(&mut self) -> Option<(&mut Writer<SegmentDispatcher>, Blocking<'_, W>)> {
+        self.dispatcher.take_if(|it| !it.filter.pool.start());
+        Some((self.dispatcher.as_mut()?, Blocking(self.plain.get_mut())))
     }
 }
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
-        if buf.is_empty() {
-            return Ok(0);
-        }
-        self.start_threads();
-        let Some(dealer) = &mut self.dealer else { return self.plain.write(buf) };
-        self.deferred.raise()?;
-        Ok(dealer.write(self.plain.get_mut(), buf)?)
+        let Some((dispatcher, mut sink)) = self.started() else { return self.plain.write(buf) };
+        unpoll(dispatcher.poll_write(&mut sink, buf))
     }
 
     fn write_vectored(&mut self, bufs: &[IoSlice<'_>]) -> io::Result<usize> {
-        if bufs.iter().all(|buf| buf.is_empty()) {
-            return Ok(0);
-        }
-        self.start_threads();
-        let Some(dealer) = &mut self.dealer else { return self.plain.write_vectored(bufs) };
-        let peer = &mut Blocking(self.plain.get_mut());
-        let take = |peer: &mut Blocking<'_, W>, buf: &[u8]| Poll::Ready(dealer.write(peer.0, buf));
-        unpoll(self.deferred.poll_write_slices(peer, bufs, take))
+        let Some((it, mut sink)) = self.started() else { return self.plain.write_vectored(bufs) };
+        unpoll(it.poll_write_vectored(&mut sink, bufs))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        if let Some(dealer) = &mut self.dealer {
-            self.deferred.raise()?;
-            dealer.flush(self.plain.get_mut())?;
-        }
-        self.plain.flush()
+        let Some(dispatcher) = &mut self.dispatcher else { return self.plain.flush() };
+        unpoll(dispatcher.poll_flush(&mut Blocking(self.plain.get_mut())))
     }
 }
 

@@ -4,17 +4,17 @@
 
 use std::vec::Vec;
 
-/// The address space that a thread takes beside its turn: 64 MiB that glibc's allocator reserves for
+/// The address space that a thread takes beside its task: 64 MiB that glibc's allocator reserves for
 /// it, its stack, and an encoder or decoder. Less would allow more threads, and risk the abort.
 const THREAD_BYTES: usize = 80 << 20;
 
-/// How many of `wanted` threads there is room for, if they and the caller each hold `turn_bytes`.
-pub(super) fn threads_that_fit(wanted: usize, turn_bytes: usize) -> usize {
+/// How many of `wanted` threads there is room for, if they and the caller each hold `task_bytes`.
+pub(super) fn threads_that_fit(wanted: usize, task_bytes: usize) -> usize {
     if !is_limited() {
         return wanted;
     }
     let fits =
-        |threads: &usize| can_allocate((threads + 1).saturating_mul(turn_bytes + THREAD_BYTES));
+        |threads: &usize| can_allocate((threads + 1).saturating_mul(task_bytes + THREAD_BYTES));
     (1..=wanted).rev().find(fits).unwrap_or(0)
 }
 

@@ -26,10 +26,10 @@
 mod buffers;
 mod decoder;
 mod encoder;
-mod frame_dealer;
+mod frames;
 mod memory;
 mod pool;
-mod segment_dealer;
+mod segments;
 
 pub use decoder::Decoder;
 pub use encoder::Encoder;

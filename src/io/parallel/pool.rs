@@ -1,8 +1,8 @@
-//! Threads that take turns at a stream, and whose output comes back in order.
+//! Threads that share the work on a stream, and whose output comes back in order.
 //!
-//! A *turn* is a stretch of the stream that one thread works through, one job after the other.
+//! A *task* is a stretch of the stream that one thread works through, one job after the other.
 //! Whichever thread is free takes the next. Nothing can deadlock: the caller waits only for the
-//! oldest job, and since turns are taken in order, a thread is at work on it.
+//! oldest job, and since tasks are taken in order, a thread is at work on it.
 
 use std::collections::VecDeque;
 use std::io;
@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::vec::Vec;
 
-use super::buffers::{CAPACITY, CHUNK, Spares};
+use super::buffers::{BufferPool, CAPACITY, CHUNK};
 use super::memory;
 
 const MAX_THREADS: usize = 256;
@@ -26,7 +26,7 @@ pub(super) fn size(requested: usize) -> Option<usize> {
     (count > 1).then_some(count.min(MAX_THREADS))
 }
 
-/// What a thread does. Each has its own copy, which lives from turn to turn.
+/// What a thread does. Each has its own copy, which lives from task to task.
 pub(super) trait Worker: Default + 'static {
     type Job: Send;
     type Outcome: Send;
@@ -59,29 +59,29 @@ pub(super) enum Until {
 
 pub(super) struct Pool<W: Worker> {
     size: usize,
-    /// The chunks that a turn is expected to have.
-    turn_chunks: usize,
-    /// The turns that are not done, oldest first. The last one takes the next job.
-    turns: VecDeque<CallerEnd<W>>,
+    /// The chunks that a task is expected to have.
+    task_chunks: usize,
+    /// The tasks that are not done, oldest first. The last one takes the next job.
+    tasks: VecDeque<CallerEnd<W>>,
     /// The chunks of all their jobs.
     load: usize,
     offers: Sender<WorkerEnd<W>>,
     unclaimed: Arc<Mutex<Receiver<WorkerEnd<W>>>>,
-    pub(super) spares: Spares,
+    pub(super) buffers: BufferPool,
     /// Stands last, so that the queues above are closed before the threads are waited for.
     threads: Threads,
 }
 
-/// The caller's end of a turn.
+/// The caller's end of a task.
 struct CallerEnd<W: Worker> {
-    /// `None` once the turn has all its jobs.
+    /// `None` once the task has all its jobs.
     jobs: Option<Sender<(W::Job, Vec<u8>)>>,
     reports: Receiver<Report<W>>,
     /// The chunks of each job that is not done.
     loads: VecDeque<usize>,
 }
 
-/// A thread's end of a turn.
+/// A thread's end of a task.
 struct WorkerEnd<W: Worker> {
     jobs: Receiver<(W::Job, Vec<u8>)>,
     reports: SyncSender<Report<W>>,
@@ -91,19 +91,20 @@ struct WorkerEnd<W: Worker> {
 struct Threads(Vec<JoinHandle<()>>);
 
 impl<W: Worker> Pool<W> {
-    /// A pool that holds up to `size + 1` turns. Each may have `turn_chunks` of input on average,
+    /// A pool that holds up to `size + 1` tasks. Each may have `task_chunks` of input on average,
     /// and one and a half times as much output.
-    pub(super) fn new(size: usize, turn_chunks: usize) -> Self {
-        let ((offers, unclaimed), (turns, spares, threads)) = (mpsc::channel(), Default::default());
+    pub(super) fn new(size: usize, task_chunks: usize) -> Self {
+        let ((offers, unclaimed), (tasks, buffers, threads)) =
+            (mpsc::channel(), Default::default());
         let unclaimed = Arc::new(Mutex::new(unclaimed));
-        Self { size, turn_chunks, turns, load: 0, offers, unclaimed, spares, threads }
+        Self { size, task_chunks, tasks, load: 0, offers, unclaimed, buffers, threads }
     }
 
-    /// Starts the first thread, unless it runs. Without one, the pool is of no use.
+    /// Starts the first thread, unless it runs. Without one, no job may be given.
     pub(super) fn start(&mut self) -> bool {
         if self.threads.0.is_empty() {
-            let turn_bytes = (self.turn_chunks + self.output_chunks()) * CAPACITY;
-            self.size = memory::threads_that_fit(self.size, turn_bytes);
+            let task_bytes = (self.task_chunks + self.output_chunks()) * CAPACITY;
+            self.size = memory::threads_that_fit(self.size, task_bytes);
             self.grow();
         }
         self.size > 0
@@ -111,32 +112,32 @@ impl<W: Worker> Pool<W> {
 
     /// Abandons all jobs. A thread that is at one notices within one chunk.
     pub(super) fn cancel(&mut self) {
-        self.turns.clear();
+        self.tasks.clear();
         self.load = 0;
     }
 
-    /// Adds a job to the current turn. [`report`](Self::report) must have given `None` since the
+    /// Adds a job to the current task. [`report`](Self::report) must have given `None` since the
     /// last one.
-    pub(super) fn submit(&mut self, job: W::Job, input: Vec<u8>, ends_turn: bool) {
-        let mut turn = match self.turns.pop_back_if(|turn| turn.jobs.is_some()) {
-            Some(turn) => turn,
-            None => self.new_turn(),
+    pub(super) fn submit(&mut self, job: W::Job, input: Vec<u8>, ends_task: bool) {
+        let mut task = match self.tasks.pop_back_if(|task| task.jobs.is_some()) {
+            Some(task) => task,
+            None => self.new_task(),
         };
         let chunks = (input.capacity() / CHUNK).max(1);
-        turn.loads.push_back(chunks);
+        task.loads.push_back(chunks);
         self.load += chunks;
         // A thread that has died is noticed when its report is due.
-        let _ = turn.jobs.as_ref().map(|jobs| jobs.send((job, input)));
-        turn.jobs.take_if(|_| ends_turn);
-        self.turns.push_back(turn);
+        let _ = task.jobs.as_ref().map(|jobs| jobs.send((job, input)));
+        task.jobs.take_if(|_| ends_task);
+        self.tasks.push_back(task);
     }
 
     /// The next piece of output; `None` if that is not ready and `until` holds.
     pub(super) fn report(&mut self, until: Until) -> io::Result<Option<Report<W>>> {
-        let needs_turn = self.turns.back().is_none_or(|turn| turn.jobs.is_none());
-        let is_full = (needs_turn && self.turns.len() > self.size)
-            || self.load >= (self.size + 1) * self.turn_chunks;
-        let Some(oldest) = self.turns.front_mut().filter(|turn| !turn.loads.is_empty()) else {
+        let needs_task = self.tasks.back().is_none_or(|task| task.jobs.is_none());
+        let is_full = (needs_task && self.tasks.len() > self.size)
+            || self.load >= (self.size + 1) * self.task_chunks;
+        let Some(oldest) = self.tasks.front_mut().filter(|task| !task.loads.is_empty()) else {
             return Ok(None);
         };
         let report = match is_full || until == Until::Idle {
@@ -146,7 +147,7 @@ impl<W: Worker> Pool<W> {
         match report {
             Ok(report) => {
                 self.load -= oldest.loads.pop_front_if(|_| report.outcome.is_some()).unwrap_or(0);
-                self.turns.pop_front_if(|turn| turn.loads.is_empty() && turn.jobs.is_none());
+                self.tasks.pop_front_if(|task| task.loads.is_empty() && task.jobs.is_none());
                 Ok(Some(report))
             }
             Err(TryRecvError::Empty) => Ok(None),
@@ -154,8 +155,8 @@ impl<W: Worker> Pool<W> {
         }
     }
 
-    fn new_turn(&mut self) -> CallerEnd<W> {
-        if self.threads.0.len() <= self.turns.len() {
+    fn new_task(&mut self) -> CallerEnd<W> {
+        if self.threads.0.len() <= self.tasks.len() {
             self.grow();
         }
         let (jobs, inbox) = mpsc::channel();
@@ -164,9 +165,9 @@ impl<W: Worker> Pool<W> {
         CallerEnd { jobs: Some(jobs), reports, loads: VecDeque::new() }
     }
 
-    /// How much output a turn may have waiting.
+    /// How much output a task may have waiting.
     fn output_chunks(&self) -> usize {
-        (3 * self.turn_chunks).div_ceil(2)
+        (3 * self.task_chunks).div_ceil(2)
     }
 
     /// Adds a thread, up to the pool's size. If the system has no more, those that run will do.
@@ -177,13 +178,13 @@ impl<W: Worker> Pool<W> {
     }
 
     fn spawn(&mut self) -> io::Result<()> {
-        let (unclaimed, spares) = (self.unclaimed.clone(), self.spares.clone());
+        let (unclaimed, buffers) = (self.unclaimed.clone(), self.buffers.clone());
         let thread = thread::Builder::new().name("huffpipe".into()).spawn(move || {
             let mut worker = W::default();
             let next = || unclaimed.lock().ok()?.recv().ok();
-            while let Some(turn) = next() {
-                // After a cancelled turn, those of a new stream may follow.
-                let _ = turn.serve(&mut worker, &spares);
+            while let Some(task) = next() {
+                // After a cancelled task, those of a new stream may follow.
+                let _ = task.serve(&mut worker, &buffers);
             }
         })?;
         self.threads.0.push(thread);
@@ -192,21 +193,21 @@ impl<W: Worker> Pool<W> {
 }
 
 impl<W: Worker> WorkerEnd<W> {
-    fn serve(self, worker: &mut W, spares: &Spares) -> Result<(), Cancelled> {
+    fn serve(self, worker: &mut W, buffers: &BufferPool) -> Result<(), Cancelled> {
         let send =
             |output, outcome| self.reports.send(Report { output, outcome }).map_err(|_| Cancelled);
         for (job, input) in &self.jobs {
             let mut output = Vec::new();
             let outcome = worker.work(job, &input, |mut bytes| {
                 while let Some((fitting, rest)) = bytes.split_at_checked(CAPACITY - output.len()) {
-                    spares.append(&mut output, fitting);
+                    buffers.append(&mut output, fitting);
                     send(core::mem::take(&mut output), None)?;
                     bytes = rest;
                 }
-                spares.append(&mut output, bytes);
+                buffers.append(&mut output, bytes);
                 Ok(())
             })?;
-            spares.give(input);
+            buffers.give(input);
             send(output, Some(outcome))?;
         }
         Ok(())
@@ -250,8 +251,8 @@ mod tests {
     fn dropping_a_pool_ends_threads_whose_queues_are_full() {
         let (mut pool, token) = (Pool::<Endless>::new(3, 2), Arc::new(()));
         assert!(pool.start());
-        for turn in 0..3 {
-            pool.submit(token.clone(), std::vec![turn; 1000], true);
+        for task in 0..3 {
+            pool.submit(token.clone(), std::vec![task; 1000], true);
         }
         for _ in 0..20 {
             assert_eq!(pool.report(Until::Idle).unwrap().unwrap().output, [0; CAPACITY]);

@@ -3,9 +3,9 @@
 use core::fmt;
 use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 
-use super::held::{Held, tail};
-use super::map::{End, Map};
-use super::source::Source;
+use super::input::SeekInput;
+use super::map::{ContentEnd, Map};
+use super::unverified::{Unverified, tail};
 use crate::Limits;
 use crate::raw::{self, Status};
 
@@ -40,15 +40,16 @@ use crate::raw::{self, Status};
 /// Damage fails the reads that need it, with an [`Error`](crate::Error) inside the `io::Error`, and a
 /// seek to another segment goes on. Any error from `R` can be retried.
 pub struct SeekDecoder<R> {
-    source: Source<R>,
+    source: SeekInput<R>,
     limits: Limits,
     map: Map,
     /// Its output stays unconsumed until the next frame is due, so seeks within a block are free.
     raw: raw::Decoder,
     /// The content before that output.
     block_start: u64,
-    held: Held,
+    unverified: Unverified,
     position: u64,
+    total_out: u64,
     /// Whether a seek has changed the position, and the decoder has not been aimed at it.
     has_moved: bool,
 }
@@ -64,13 +65,14 @@ impl<R: Read + Seek> SeekDecoder<R> {
     pub fn with_limits(inner: R, limits: Limits) -> Self {
         let limits = limits.recover(false);
         Self {
-            source: Source::new(inner),
+            source: SeekInput::new(inner),
             map: Map::new(limits.clone(), false),
             raw: raw::Decoder::with_limits(limits.clone()),
             limits,
             block_start: 0,
-            held: Held::default(),
+            unverified: Unverified::default(),
             position: 0,
+            total_out: 0,
             has_moved: false,
         }
     }
@@ -109,7 +111,8 @@ impl<R: Read + Seek> SeekDecoder<R> {
 
     /// Brings the decoder to where decoding leads to the position. False if there is no content.
     fn aim(&mut self) -> io::Result<bool> {
-        let lies_ahead = self.position >= self.block_start || self.held.is_waiting(self.position);
+        let lies_ahead =
+            self.position >= self.block_start || self.unverified.is_waiting(self.position);
         if !self.source.is_seekable()? {
             return if lies_ahead { Ok(true) } else { Err(self.cannot_go_back()) };
         }
@@ -128,7 +131,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
             None => self.raw.reset(),
         }
         self.block_start = point.map_or(0, |point| point.content);
-        self.held.abandon();
+        self.unverified.abandon();
         Ok(true)
     }
 
@@ -150,14 +153,14 @@ impl<R: Read + Seek> SeekDecoder<R> {
         self.raw.consume(usize::MAX);
         let status = self.source.decode(&mut self.raw)??;
         match self.raw.has_verified_all() {
-            true => self.held.verify(self.block_start),
+            true => self.unverified.verify(self.block_start),
             false => {
                 let (block, limit) = (self.raw.output(), self.limits.max_window);
-                self.held.add(block, self.block_start, self.position, limit);
+                self.unverified.add(block, self.block_start, self.position, limit);
             }
         }
         if status == Status::Ended {
-            self.map.end = Some(End { length: self.block_start, is_certain: true });
+            self.map.end = Some(ContentEnd { length: self.block_start, is_certain: true });
         }
         Ok(status != Status::Ended)
     }
@@ -179,15 +182,34 @@ impl<R> SeekDecoder<R> {
         self.source.inner
     }
 
+    /// The compressed bytes read from the source, counting again those that are read again.
+    pub fn total_in(&self) -> u64 {
+        self.source.total_read
+    }
+
+    /// The bytes of content yielded. After a seek, that differs from the position.
+    pub fn total_out(&self) -> u64 {
+        self.total_out
+    }
+
+    /// Starts anew on `inner` with the same settings, and returns the old source.
+    pub fn reset(&mut self, inner: R) -> R {
+        self.raw.reset();
+        self.map = Map::new(self.limits.clone(), self.map.ignores_indexes);
+        self.unverified = Unverified::default();
+        (self.block_start, self.position, self.total_out, self.has_moved) = (0, 0, 0, false);
+        core::mem::replace(&mut self.source, SeekInput::new(inner)).inner
+    }
+
     /// The verified content from the position on that needs no decoding.
     fn available(&self) -> &[u8] {
         match tail(self.raw.output(), self.block_start, self.position) {
             block @ [_, ..]
-                if self.raw.has_verified_all() || self.held.is_verified(self.position) =>
+                if self.raw.has_verified_all() || self.unverified.is_verified(self.position) =>
             {
                 block
             }
-            _ => self.held.from(self.position),
+            _ => self.unverified.from(self.position),
         }
     }
 }
@@ -196,7 +218,7 @@ impl<R: Read + Seek> BufRead for SeekDecoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         while self.available().is_empty() {
             let is_behind =
-                self.position < self.block_start && !self.held.is_waiting(self.position);
+                self.position < self.block_start && !self.unverified.is_waiting(self.position);
             if (self.has_moved || is_behind) && !self.aim()? {
                 return Ok(&[]);
             }
@@ -210,7 +232,9 @@ impl<R: Read + Seek> BufRead for SeekDecoder<R> {
     }
 
     fn consume(&mut self, count: usize) {
-        self.position += count.min(self.available().len()) as u64;
+        let count = count.min(self.available().len()) as u64;
+        self.position += count;
+        self.total_out += count;
     }
 }
 
@@ -220,7 +244,7 @@ impl<R: Read + Seek> Read for SeekDecoder<R> {
             return Ok(0);
         }
         let count = self.fill_buf()?.read(buf)?;
-        self.position += count as u64;
+        self.consume(count);
         Ok(count)
     }
 }

@@ -7,8 +7,8 @@
 use core::ops::Range;
 use std::io::{self, Read, Seek};
 
-use super::source::{GLANCE, Source};
-use super::walk::{Agreement, Exit, Mark, Trailer, Walk};
+use super::input::{PEEK_LEN, SeekInput};
+use super::walk::{Exit, KnownPoint, Trailer, Walk};
 use crate::Limits;
 use crate::format::{Header, Summary};
 use crate::stream::{ends_segment, find_header, join};
@@ -21,18 +21,18 @@ const MAX_STRAY_FRAMES: u64 = 1 << 10;
 
 /// The first sound header or restart point that begins `within` those offsets, and where it is.
 pub(super) fn next_header(
-    source: &mut Source<impl Read + Seek>,
+    source: &mut SeekInput<impl Read + Seek>,
     within: Range<u64>,
 ) -> io::Result<Option<(u64, Header)>> {
-    let (mut offset, mut batch) = (within.start, GLANCE);
+    let (mut offset, mut batch) = (within.start, PEEK_LEN);
     while offset < within.end {
-        let input = source.peek(offset, GLANCE, batch)?;
-        let wanted = (within.end - offset).saturating_add(GLANCE as u64).min(input.len() as u64);
+        let input = source.peek(offset, PEEK_LEN, batch)?;
+        let wanted = (within.end - offset).saturating_add(PEEK_LEN as u64).min(input.len() as u64);
         match find_header(&input[..wanted as usize]) {
             Ok((at, header, _)) => {
                 return Ok(Some((offset + at as u64, header)).filter(|found| found.0 < within.end));
             }
-            Err(_) if input.len() < GLANCE => break,
+            Err(_) if input.len() < PEEK_LEN => break,
             Err(useless) => offset += useless as u64,
         }
         batch = MAX_BATCH.min(2 * batch);
@@ -40,25 +40,25 @@ pub(super) fn next_header(
     Ok(None)
 }
 
-/// For a `mark` that is wrong or damaged, the first restart point `within` the offsets from there to the
-/// next mark. Only an index can say that this belongs to the same stream.
+/// For a `known` point that is wrong or damaged, the first restart point `within` the offsets from there to the
+/// next point. Only an index can say that this belongs to the same stream.
 pub(super) fn first_restart(
-    source: &mut Source<impl Read + Seek>,
+    source: &mut SeekInput<impl Read + Seek>,
     within: Range<u64>,
-    mark: Mark,
-) -> io::Result<Option<(u64, Mark)>> {
-    if mark.spacing.is_none() {
+    known: KnownPoint,
+) -> io::Result<Option<(u64, KnownPoint)>> {
+    if known.spacing.is_none() {
         return Ok(None);
     }
     Ok(next_header(source, within)?.and_then(|(offset, header)| {
-        let content = mark.base.checked_add(header.restart?.length)?;
-        (content > mark.base).then_some((offset, Mark { content, ..mark }))
+        let content = known.base.checked_add(header.restart?.length)?;
+        (content > known.base).then_some((offset, KnownPoint { content, ..known }))
     }))
 }
 
 /// The exit of a `walk` that has failed, given that the first header after its start is at `offset`.
 pub(super) fn cross(
-    source: &mut Source<impl Read + Seek>,
+    source: &mut SeekInput<impl Read + Seek>,
     walk: &Walk,
     offset: u64,
     header: Header,
@@ -70,10 +70,10 @@ pub(super) fn cross(
     let exit = match header.restart {
         Some(before) if header.parameters == walk.point.stream => {
             let is_same_stream =
-                walk.mark.spacing.is_some() || is_tied(source, walk, offset, before)?;
-            walk.mark_after(before)
+                walk.known.spacing.is_some() || is_tied(source, walk, offset, before)?;
+            walk.point_after(before)
                 .filter(|_| is_same_stream)
-                .map(|mark| Exit::Restart(offset, mark))
+                .map(|known| Exit::Restart(offset, known))
         }
         Some(_) => None,
         None => trailer_before(source, walk, offset, limits)?.map(Exit::Trailer),
@@ -83,19 +83,19 @@ pub(super) fn cross(
 
 /// The trailer that ends at `end`, if it is that of the walk's stream.
 fn trailer_before(
-    source: &mut Source<impl Read + Seek>,
+    source: &mut SeekInput<impl Read + Seek>,
     walk: &Walk,
     end: u64,
     limits: &Limits,
 ) -> io::Result<Option<Trailer>> {
-    let tail = source.peek_before(end, GLANCE)?;
+    let tail = source.peek_before(end, PEEK_LEN)?;
     let Some((before, all)) = Summary::parse_trailer_at_end(tail) else { return Ok(None) };
     let offset = end - (tail.len() - before.len()) as u64;
     let is_tied = is_tied(source, walk, offset, all)?;
-    Ok(walk.mark_after(all).filter(|_| is_tied).map(|mark| Trailer {
+    Ok(walk.point_after(all).filter(|_| is_tied).map(|known| Trailer {
         end,
-        content: mark.content,
-        agreement: Agreement::Exact,
+        content: known.content,
+        is_exact: true,
         is_last: limits.single_stream,
     }))
 }
@@ -103,7 +103,7 @@ fn trailer_before(
 /// Whether the block that ends at `offset` leads to the content `to` from content that the walk has
 /// seen: that before its segment, or, if the fault is in a restart point, that before the fault.
 fn is_tied(
-    source: &mut Source<impl Read + Seek>,
+    source: &mut SeekInput<impl Read + Seek>,
     walk: &Walk,
     offset: u64,
     to: Summary,

@@ -9,8 +9,8 @@ use core::cmp::Ordering::Less;
 use std::io::{self, Read, Seek};
 use std::vec::Vec;
 
-use super::source::{GLANCE, Source};
-use super::walk::{Exit, Mark, Walk};
+use super::input::{PEEK_LEN, SeekInput};
+use super::walk::{Exit, KnownPoint, Walk};
 use crate::Limits;
 use crate::format::{Index, Summary};
 
@@ -32,7 +32,7 @@ pub(super) struct IndexedStream {
 
 /// The streams at the end of the input, in order, as far back as each has an index.
 pub(super) fn find(
-    source: &mut Source<impl Read + Seek>,
+    source: &mut SeekInput<impl Read + Seek>,
     limits: &Limits,
 ) -> io::Result<Vec<IndexedStream>> {
     let len = source.len()?;
@@ -58,7 +58,7 @@ pub(super) fn find(
 impl IndexedStream {
     fn is_refuted(
         &self,
-        source: &mut Source<impl Read + Seek>,
+        source: &mut SeekInput<impl Read + Seek>,
         limits: &Limits,
         frames_left: &mut u64,
     ) -> io::Result<bool> {
@@ -82,21 +82,23 @@ impl IndexedStream {
     /// restart point stands at the first. Damage, or the end of the budget, shows nothing against it.
     fn leads(
         &self,
-        source: &mut Source<impl Read + Seek>,
+        source: &mut SeekInput<impl Read + Seek>,
         (offset, content): (u64, u64),
         to: (u64, u64),
         limits: &Limits,
         frames_left: &mut u64,
     ) -> io::Result<Option<bool>> {
-        let mut next =
-            (self.start + offset, Mark { base: 0, content, spacing: Some(self.index.spacing) });
+        let mut next = (
+            self.start + offset,
+            KnownPoint { base: 0, content, spacing: Some(self.index.spacing) },
+        );
         loop {
             *frames_left = frames_left.saturating_sub(1);
             let Some(mut walk) = Walk::start(source, next.0, next.1)? else { return Ok(None) };
             let exit = walk.go_while(source, limits, |walk| walk.frames < *frames_left)?;
             *frames_left -= walk.frames;
             next = match exit {
-                Some(Exit::Restart(offset, mark)) => (offset, mark),
+                Some(Exit::Restart(offset, known)) => (offset, known),
                 Some(Exit::Trailer(trailer)) => {
                     return Ok(Some(trailer.end > self.start + self.index.offset));
                 }
@@ -110,8 +112,8 @@ impl IndexedStream {
     }
 }
 
-fn start_of_zeros(source: &mut Source<impl Read + Seek>, mut end: u64) -> io::Result<u64> {
-    let mut batch = GLANCE;
+fn start_of_zeros(source: &mut SeekInput<impl Read + Seek>, mut end: u64) -> io::Result<u64> {
+    let mut batch = PEEK_LEN;
     loop {
         let bytes = source.peek_before(end, batch)?;
         let zeros = bytes.iter().rev().take_while(|&&byte| byte == 0).count();
@@ -123,14 +125,17 @@ fn start_of_zeros(source: &mut Source<impl Read + Seek>, mut end: u64) -> io::Re
     }
 }
 
-fn ending_at(source: &mut Source<impl Read + Seek>, end: u64) -> io::Result<Option<IndexedStream>> {
-    let tail = source.peek_before(end, GLANCE)?;
+fn ending_at(
+    source: &mut SeekInput<impl Read + Seek>,
+    end: u64,
+) -> io::Result<Option<IndexedStream>> {
+    let tail = source.peek_before(end, PEEK_LEN)?;
     let Some((before, trailer)) = Summary::parse_trailer_at_end(tail) else { return Ok(None) };
     let Some(size) = Index::size_at_end(before) else { return Ok(None) };
     let trailer_at = end - (tail.len() - before.len()) as u64;
     let Some(index_at) = trailer_at.checked_sub(size.into()) else { return Ok(None) };
     // Most streams without an index are found out here, before a long read.
-    if !Index::begins(source.peek(index_at, GLANCE, 0)?) {
+    if !Index::begins(source.peek(index_at, PEEK_LEN, 0)?) {
         return Ok(None);
     }
     let index = Index::parse(source.peek_before(trailer_at, size.into())?);

@@ -7,19 +7,19 @@
 //! | File | Job |
 //! | --- | --- |
 //! | `decoder` | Decodes from a point to the caller's position. |
-//! | `held` | Holds back content that has no check of its own. |
+//! | `unverified` | Holds back content that has no check of its own. |
 //! | `map` | Knows points, and finds the best for a position. |
 //! | `indexes` | Reads the indexes at the end of the input. |
 //! | `walk` | Follows the frames of one segment to its exit. |
 //! | `gap` | Finds the way on where damage hides that exit. |
-//! | `source` | Reads the input by offset. |
+//! | `input` | Reads the input by offset. |
 
 mod decoder;
 mod gap;
-mod held;
 mod indexes;
+mod input;
 mod map;
-mod source;
+mod unverified;
 mod walk;
 
 pub use decoder::SeekDecoder;

@@ -7,19 +7,19 @@
 use std::io::{self, Read, Seek};
 
 use super::gap;
-use super::source::{GLANCE, Source};
+use super::input::{PEEK_LEN, SeekInput};
 use crate::Limits;
 use crate::format::{Block, Frame, Header, MAGIC, Stop, Summary};
 use crate::stream::{CurrentMethod, ParseState, Part, Resumption};
 
 /// After a block as short as this, reading on costs less than seeking.
-const SHORT_BLOCK: usize = 2 * GLANCE;
+const SHORT_BLOCK: usize = 2 * PEEK_LEN;
 /// Reads double up to this size while blocks are short.
 const MAX_BATCH: usize = 16 << 10;
 
 /// What is known of a header or restart point without reading it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Mark {
+pub(super) struct KnownPoint {
     /// The content of the streams before its own.
     pub(super) base: u64,
     /// All content before it.
@@ -32,7 +32,7 @@ pub(super) struct Mark {
 #[derive(Clone, Copy)]
 pub(super) enum Exit {
     /// With the restart point at this offset, or with a gap that leads to it.
-    Restart(u64, Mark),
+    Restart(u64, KnownPoint),
     Trailer(Trailer),
     /// Only decoding can tell.
     Unknown,
@@ -44,21 +44,13 @@ pub(super) struct Trailer {
     pub(super) end: u64,
     /// All content before it, as it says.
     pub(super) content: u64,
-    pub(super) agreement: Agreement,
+    /// Whether the blocks add up to that.
+    pub(super) is_exact: bool,
     pub(super) is_last: bool,
 }
 
-/// How a stated length compares with the blocks before it.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Agreement {
-    Exact,
-    /// Open blocks do not state their lengths, and leave room for it.
-    Possible,
-    Contradicted,
-}
-
 pub(super) struct Walk {
-    pub(super) mark: Mark,
+    pub(super) known: KnownPoint,
     /// Where the segment's frames begin.
     pub(super) point: Resumption,
     /// `None` until it is reached.
@@ -66,15 +58,15 @@ pub(super) struct Walk {
     /// Where the next frame is.
     pub(super) offset: u64,
     pub(super) frames: u64,
-    /// The bounds of the content in the blocks so far.
+    /// The least content in the blocks so far, and whether each has stated its length.
     pub(super) least: u64,
-    most: u64,
+    is_counted: bool,
     method: CurrentMethod,
     batch: usize,
 }
 
 /// What ends the walk.
-enum Last {
+enum LastFrame {
     Restart(Summary),
     /// With the offset after it.
     Trailer(Summary, u64),
@@ -82,39 +74,40 @@ enum Last {
 }
 
 impl Walk {
-    /// `None` unless the header or restart point at `offset` is as `mark` says.
+    /// `None` unless the header or restart point at `offset` is as `known` says.
     pub(super) fn start(
-        source: &mut Source<impl Read + Seek>,
+        source: &mut SeekInput<impl Read + Seek>,
         offset: u64,
-        mark: Mark,
+        known: KnownPoint,
     ) -> io::Result<Option<Self>> {
-        let Ok((header, len)) = Header::parse(source.peek(offset, GLANCE, 0)?) else {
+        let Ok((header, len)) = Header::parse(source.peek(offset, PEEK_LEN, 0)?) else {
             return Ok(None);
         };
         let (offset, before) = (offset + len as u64, header.restart.unwrap_or_default());
-        let point = Resumption { offset, content: mark.content, stream: header.parameters, before };
-        Ok((before.length == mark.content - mark.base).then(|| Self {
-            mark,
+        let point =
+            Resumption { offset, content: known.content, stream: header.parameters, before };
+        Ok((before.length == known.content - known.base).then(|| Self {
+            known,
             point,
             exit: None,
             offset,
             frames: 0,
             least: 0,
-            most: 0,
+            is_counted: true,
             method: CurrentMethod::default(),
-            batch: GLANCE,
+            batch: PEEK_LEN,
         }))
     }
 
     /// The exit, or `None` if the content at `target` is found to come before it.
     pub(super) fn towards(
         &mut self,
-        source: &mut Source<impl Read + Seek>,
+        source: &mut SeekInput<impl Read + Seek>,
         target: u64,
         limits: &Limits,
     ) -> io::Result<Option<Exit>> {
-        let distance = target - self.mark.content;
-        if self.mark.spacing.is_some_and(|spacing| distance < spacing) {
+        let distance = target - self.known.content;
+        if self.known.spacing.is_some_and(|spacing| distance < spacing) {
             return Ok(None);
         }
         // One block further, since a damaged one may overstate its length.
@@ -125,7 +118,7 @@ impl Walk {
     /// The exit, or `None` if `is_wanted` stops the walk before it.
     pub(super) fn go_while(
         &mut self,
-        source: &mut Source<impl Read + Seek>,
+        source: &mut SeekInput<impl Read + Seek>,
         limits: &Limits,
         is_wanted: impl Fn(&Self) -> bool,
     ) -> io::Result<Option<Exit>> {
@@ -137,37 +130,37 @@ impl Walk {
         Ok(self.exit)
     }
 
-    /// The mark of a restart point in the same stream, unless it lies backwards or out of range.
-    pub(super) fn mark_after(&self, before: Summary) -> Option<Mark> {
-        let content = self.mark.base.checked_add(before.length)?;
-        (content >= self.mark.content).then_some(Mark { content, ..self.mark })
+    /// What is known of a restart point in the same stream, unless it lies backwards or out of range.
+    pub(super) fn point_after(&self, before: Summary) -> Option<KnownPoint> {
+        let content = self.known.base.checked_add(before.length)?;
+        (content >= self.known.content).then_some(KnownPoint { content, ..self.known })
     }
 
     /// Passes one frame, unless it is the last.
-    fn step(&mut self, source: &mut Source<impl Read + Seek>) -> io::Result<Option<Last>> {
-        let (stream, mut needed) = (self.point.stream, GLANCE);
+    fn step(&mut self, source: &mut SeekInput<impl Read + Seek>) -> io::Result<Option<LastFrame>> {
+        let (stream, mut needed) = (self.point.stream, PEEK_LEN);
         let (block, len) = loop {
             let input = source.peek(self.offset, needed, self.batch)?;
             match Frame::parse(input, &stream) {
-                _ if is_restart_with_wrong_tag(input) => return Ok(Some(Last::Fault)),
+                _ if is_restart_with_wrong_tag(input) => return Ok(Some(LastFrame::Fault)),
                 Ok((Frame::Block(block), len)) => break (Some(block), len),
                 Ok((Frame::Metadata, len)) => break (None, len),
-                Ok((Frame::Restart(before), _)) => return Ok(Some(Last::Restart(before))),
+                Ok((Frame::Restart(before), _)) => return Ok(Some(LastFrame::Restart(before))),
                 Ok((Frame::Trailer(all), len)) => {
-                    return Ok(Some(Last::Trailer(all, self.offset + len as u64)));
+                    return Ok(Some(LastFrame::Trailer(all, self.offset + len as u64)));
                 }
                 Err(Stop::Needs(len)) if input.len() >= needed => {
                     match Block::parse_start(input, &stream) {
                         Some(block) => break (Some(block), len),
-                        None => needed = len + GLANCE,
+                        None => needed = len + PEEK_LEN,
                     }
                 }
-                Err(_) => return Ok(Some(Last::Fault)),
+                Err(_) => return Ok(Some(LastFrame::Fault)),
             }
         };
         if let Some(block) = block {
             self.count(&block);
-            self.batch = if len <= SHORT_BLOCK { MAX_BATCH.min(2 * self.batch) } else { GLANCE };
+            self.batch = if len <= SHORT_BLOCK { MAX_BATCH.min(2 * self.batch) } else { PEEK_LEN };
         }
         (self.offset, self.frames) = (self.offset + len as u64, self.frames + 1);
         Ok(None)
@@ -175,52 +168,42 @@ impl Walk {
 
     /// Counts a block of which the payload's start is at hand.
     fn count(&mut self, block: &Block<'_>) {
-        let (least, most) = match self.method.open(block, &self.point.stream) {
-            Ok(payload) if payload.coding.is_none() => {
-                (block.header.payload_len, block.header.payload_len)
-            }
-            Ok(payload) => (payload.len.unwrap_or(1), payload.room()),
-            Err(_) => (0, self.point.stream.block_limit()),
+        let len = match self.method.open(block, &self.point.stream) {
+            Ok(payload) if payload.coding.is_none() => Some(block.header.payload_len),
+            opened => opened.ok().and_then(|payload| payload.len),
         };
-        self.least += least as u64;
-        self.most = self.most.saturating_add(most as u64);
+        self.least += len.unwrap_or(1) as u64;
+        self.is_counted &= len.is_some();
     }
 
-    fn agreement(&self, stated: Summary) -> Agreement {
-        match stated.length.checked_sub(self.point.before.length) {
-            Some(len) if len == self.least && len == self.most => Agreement::Exact,
-            Some(len) if (self.least..=self.most).contains(&len) => Agreement::Possible,
-            _ => Agreement::Contradicted,
-        }
+    fn adds_up_to(&self, stated: Summary) -> bool {
+        self.is_counted && stated.length.checked_sub(self.point.before.length) == Some(self.least)
     }
 
     fn judge(
         &self,
-        source: &mut Source<impl Read + Seek>,
-        last: Last,
+        source: &mut SeekInput<impl Read + Seek>,
+        last: LastFrame,
         limits: &Limits,
     ) -> io::Result<Exit> {
         let (exit, is_certain) = match last {
-            Last::Restart(before) => (
-                self.mark_after(before).map(|mark| Exit::Restart(self.offset, mark)),
+            LastFrame::Restart(before) => {
                 // An index shows that there is no seam to hop over.
-                match self.agreement(before) {
-                    Agreement::Exact => true,
-                    Agreement::Possible | Agreement::Contradicted => {
-                        let spacing = before.length.checked_sub(self.point.before.length);
-                        self.mark.spacing.is_some() && self.mark.spacing == spacing
-                    }
-                },
-            ),
-            Last::Trailer(all, end) => {
-                let (agreement, sequel) = (self.agreement(all), sequel(source, end, limits)?);
-                let is_last = sequel == Sequel::Nothing;
-                let is_exact = agreement == Agreement::Exact;
-                let content = self.mark_after(all).filter(|_| is_exact || sequel != Sequel::Junk);
-                let trailer = |Mark { content, .. }| Trailer { end, content, agreement, is_last };
-                (content.map(trailer).map(Exit::Trailer), is_exact)
+                let len = before.length.checked_sub(self.point.before.length);
+                let is_indexed = len.is_some() && self.known.spacing == len;
+                let exit = self.point_after(before).map(|known| Exit::Restart(self.offset, known));
+                (exit, is_indexed || self.adds_up_to(before))
             }
-            Last::Fault => (None, false),
+            LastFrame::Trailer(all, end) => {
+                let (is_exact, next) = (self.adds_up_to(all), after_trailer(source, end, limits)?);
+                let is_last = next == AfterTrailer::Nothing;
+                let known =
+                    self.point_after(all).filter(|_| is_exact || next != AfterTrailer::Junk);
+                let trailer =
+                    known.map(|it| Trailer { end, content: it.content, is_exact, is_last });
+                (trailer.map(Exit::Trailer), is_exact)
+            }
+            LastFrame::Fault => (None, false),
         };
         if let Some(exit) = exit.filter(|_| is_certain) {
             return Ok(exit);
@@ -236,7 +219,7 @@ impl Walk {
 
 /// Such a one would pass for a block, and the walk would not know where its segment ended.
 fn is_restart_with_wrong_tag(input: &[u8]) -> bool {
-    let Some((&tag, rest)) = input[..input.len().min(GLANCE)].split_first() else { return false };
+    let Some((&tag, rest)) = input[..input.len().min(PEEK_LEN)].split_first() else { return false };
     tag != MAGIC[0]
         && rest.starts_with(&MAGIC[1..])
         && Header::parse(&[&MAGIC[..1], rest].concat()).is_ok()
@@ -244,28 +227,28 @@ fn is_restart_with_wrong_tag(input: &[u8]) -> bool {
 
 /// What follows a trailer.
 #[derive(PartialEq, Eq)]
-enum Sequel {
+enum AfterTrailer {
     Stream,
     /// Or nothing that the limits let a decoder look at.
     Nothing,
     Junk,
 }
 
-fn sequel(
-    source: &mut Source<impl Read + Seek>,
+fn after_trailer(
+    source: &mut SeekInput<impl Read + Seek>,
     mut offset: u64,
     limits: &Limits,
-) -> io::Result<Sequel> {
-    let (mut place, mut batch) = (ParseState::Between, GLANCE);
+) -> io::Result<AfterTrailer> {
+    let (mut state, mut batch) = (ParseState::Between, PEEK_LEN);
     loop {
-        let input = source.peek(offset, GLANCE, batch)?;
-        match place.parse(input, limits.zero_padding) {
-            _ if input.is_empty() || limits.single_stream => return Ok(Sequel::Nothing),
+        let input = source.peek(offset, PEEK_LEN, batch)?;
+        match state.parse(input, limits.zero_padding) {
+            _ if input.is_empty() || limits.single_stream => return Ok(AfterTrailer::Nothing),
             Ok((Part::Zeros, len)) => {
-                (place, offset, batch) = (ParseState::Padding, offset + len as u64, MAX_BATCH);
+                (state, offset, batch) = (ParseState::Padding, offset + len as u64, MAX_BATCH);
             }
-            Ok(_) => return Ok(Sequel::Stream),
-            Err(_) => return Ok(Sequel::Junk),
+            Ok(_) => return Ok(AfterTrailer::Stream),
+            Err(_) => return Ok(AfterTrailer::Junk),
         }
     }
 }

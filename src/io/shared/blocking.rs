@@ -4,13 +4,13 @@ use core::task::Poll;
 use std::io::{self, BufRead, ErrorKind, Read, Write};
 use std::vec::Vec;
 
-use super::{Inlet, Outlet, Pace};
+use super::{Cooperate, PollRead, PollWrite};
 use crate::raw;
 
 /// A peer that waits inside its calls. Its `WouldBlock` is an error like any other.
 pub(crate) struct Blocking<'a, T>(pub(crate) &'a mut T);
 
-impl<T> Pace for Blocking<'_, T> {
+impl<T> Cooperate for Blocking<'_, T> {
     fn spend(&mut self, _bytes: usize) {}
 
     fn poll_turn(&mut self) -> Poll<()> {
@@ -20,13 +20,13 @@ impl<T> Pace for Blocking<'_, T> {
     fn keep_turn(&mut self) {}
 }
 
-impl<R: Read> Inlet for Blocking<'_, R> {
+impl<R: Read> PollRead for Blocking<'_, R> {
     fn poll_read(&mut self, space: &mut [u8]) -> Poll<io::Result<usize>> {
         Poll::Ready(self.0.read(space))
     }
 }
 
-impl<W: Write> Outlet for Blocking<'_, W> {
+impl<W: Write> PollWrite for Blocking<'_, W> {
     fn poll_write(&mut self, bytes: &[u8]) -> Poll<io::Result<usize>> {
         self.poll_uninterrupted(|peer| Poll::Ready(peer.0.write(bytes)))
     }

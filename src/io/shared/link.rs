@@ -14,23 +14,23 @@ use core::task::{Poll, ready};
 use std::io::{self, ErrorKind, IoSlice};
 use std::vec::Vec;
 
-use super::receiving::poll_frame;
-use super::{Inlet, Outlet, Sender, poll_content, poll_feed};
+use super::reading::poll_frame;
+use super::{PollRead, PollWrite, Writer, poll_content, poll_feed};
 use crate::raw::{self, Status};
 use crate::{Error, Limits, Options};
 
 #[derive(Debug)]
+#[cfg_attr(not(feature = "tokio"), expect(dead_code, reason = "only async links read some fields"))]
 pub(crate) struct Link {
-    pub(crate) sender: Sender,
+    pub(crate) writer: Writer<raw::Encoder>,
     pub(crate) decoder: raw::Decoder,
     /// Whether content was written after the last flush that came before the trailer.
     is_unflushed: bool,
     is_trailer_sent: bool,
-    #[cfg(feature = "tokio")]
     is_single_stream: bool,
+    /// How much had been sent when no output was last waiting.
+    batch_start: u64,
     ending: Ending,
-    /// What the connection refused our ending with, until that is reported.
-    refusal: Option<io::Error>,
     /// The outcome of a frame that was decoded while ending, which the reader has yet to see.
     ahead: Option<io::Result<()>>,
     /// What came in place of the connection's end after a single stream, once that was waited for.
@@ -45,13 +45,13 @@ pub(crate) enum End {
     Shutdown,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Debug)]
 enum Ending {
     Open,
     /// The connection has taken the trailer.
     Sent,
     /// The peer has left, and nothing but the ending failed. Its stream decides whether that matters.
-    InDoubt,
+    InDoubt(io::Error),
     Excused,
     Failed(ErrorKind),
 }
@@ -59,24 +59,23 @@ enum Ending {
 impl Link {
     pub(crate) fn new(options: Options, limits: Limits) -> Self {
         Self {
-            sender: Sender::new(options.without_index()),
-            #[cfg(feature = "tokio")]
+            writer: Writer::new(raw::Encoder::with_options(options.without_index())),
             is_single_stream: limits.single_stream,
+            batch_start: 0,
             decoder: raw::Decoder::with_limits(limits),
             is_unflushed: false,
             is_trailer_sent: false,
             ending: Ending::Open,
-            refusal: None,
             ahead: None,
             beyond: None,
         }
     }
 
     pub(crate) fn reset(&mut self) {
-        self.sender.reset();
+        self.writer.reset(raw::Encoder::reset);
         self.decoder.reset();
-        (self.is_unflushed, self.is_trailer_sent) = (false, false);
-        (self.ending, self.refusal, self.ahead, self.beyond) = (Ending::Open, None, None, None);
+        (self.is_unflushed, self.is_trailer_sent, self.batch_start) = (false, false, 0);
+        (self.ending, self.ahead, self.beyond) = (Ending::Open, None, None);
     }
 
     /// The bytes received and not decoded.
@@ -86,76 +85,104 @@ impl Link {
 
     pub(crate) fn poll_write(
         &mut self,
-        outlet: &mut impl Outlet,
+        sink: &mut impl PollWrite,
         buf: &[u8],
     ) -> Poll<io::Result<usize>> {
-        let count = ready!(self.sender.poll_write(outlet, buf))?;
+        let count = ready!(self.writer.poll_write(sink, buf))?;
         self.is_unflushed |= count > 0;
         Poll::Ready(Ok(count))
     }
 
     pub(crate) fn poll_write_vectored(
         &mut self,
-        outlet: &mut impl Outlet,
+        sink: &mut impl PollWrite,
         slices: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
-        let count = ready!(self.sender.poll_write_vectored(outlet, slices))?;
+        let count = ready!(self.writer.poll_write_vectored(sink, slices))?;
         self.is_unflushed |= count > 0;
         Poll::Ready(Ok(count))
     }
 
+    /// Encodes what is left of a `message`, a block at a time, and ends it. Output is sent only once a
+    /// batch of it waits, so that messages which are fed without a flush share a system call.
     #[cfg(feature = "tokio")]
-    pub(crate) fn poll_end_message(&mut self, outlet: &mut impl Outlet) -> Poll<io::Result<()>> {
+    pub(crate) fn poll_write_message(
+        &mut self,
+        sink: &mut impl PollWrite,
+        message: &mut impl bytes::Buf,
+    ) -> Poll<io::Result<()>> {
+        /// About a hundred short messages. More would save few calls, and every link may hold this.
+        const BATCH: u64 = 4 << 10;
+        let encoder = &mut self.writer.filter;
         self.is_unflushed = true;
-        self.sender.poll_end_message(outlet)
+        loop {
+            ready!(sink.poll_turn());
+            if encoder.total_out() + encoder.output().len() as u64 >= self.batch_start + BATCH {
+                ready!(super::writing::poll_send_output(encoder, sink))?;
+            }
+            if encoder.output().is_empty() {
+                self.batch_start = encoder.total_out();
+            }
+            let count = if encoder.output().is_empty() || !message.has_remaining() {
+                encoder.push(message.chunk())?
+            } else {
+                // `push` would take nothing while output waits.
+                let count = io::Read::read(&mut message.chunk(), encoder.space()?)?;
+                encoder.commit(count).map(|()| count)?
+            };
+            message.advance(count);
+            sink.spend(count);
+            if !message.has_remaining() {
+                return Poll::Ready(Ok(encoder.end_message()?));
+            }
+        }
     }
 
-    pub(crate) fn poll_flush(&mut self, outlet: &mut impl Outlet) -> Poll<io::Result<()>> {
-        if self.ending != Ending::Excused {
-            ready!(self.sender.poll_flush(outlet))?;
-            self.is_unflushed &= self.sender.raw.is_finished();
+    pub(crate) fn poll_flush(&mut self, sink: &mut impl PollWrite) -> Poll<io::Result<()>> {
+        if !matches!(self.ending, Ending::Excused) {
+            ready!(self.writer.poll_flush(sink))?;
+            self.is_unflushed &= self.writer.filter.is_finished();
         }
         Poll::Ready(Ok(()))
     }
 
     /// Ends the sending direction. If that leaves it [in doubt](Self::is_in_doubt),
     /// [`poll_verdict`](Self::poll_verdict) must follow.
-    pub(crate) fn poll_end(&mut self, outlet: &mut impl Outlet, end: End) -> Poll<io::Result<()>> {
-        if self.ending == Ending::Open {
-            let finished = ready!(self.sender.poll_finish(outlet));
-            self.is_trailer_sent = !self.is_refusal(finished)?;
-            self.ending = if self.is_trailer_sent { Ending::Sent } else { Ending::InDoubt };
+    pub(crate) fn poll_end(&mut self, sink: &mut impl PollWrite, end: End) -> Poll<io::Result<()>> {
+        if let Ending::Open = self.ending {
+            let finished = ready!(self.writer.poll_finish(sink));
+            self.is_trailer_sent = finished.is_ok();
+            self.ending = self.ending_after(finished)?;
         }
-        if (self.ending, end) == (Ending::Sent, End::Shutdown)
-            && self.is_refusal(ready!(outlet.poll_shutdown()))?
-        {
-            self.ending = Ending::InDoubt;
+        match self.ending {
+            Ending::Sent if end == End::Shutdown => {
+                self.ending = self.ending_after(ready!(sink.poll_shutdown()))?;
+            }
+            Ending::Failed(kind) => return Poll::Ready(Err(kind.into())),
+            _ => {}
         }
-        Poll::Ready(match self.ending {
-            Ending::Failed(kind) => Err(kind.into()),
-            Ending::Open | Ending::Sent | Ending::InDoubt | Ending::Excused => Ok(()),
-        })
+        Poll::Ready(Ok(()))
     }
 
     pub(crate) fn is_in_doubt(&self) -> bool {
-        self.ending == Ending::InDoubt
+        matches!(self.ending, Ending::InDoubt(_))
     }
 
     /// Reads on to see whether the peer left in good order. It stops at content that is still to be
     /// read, since whoever reads that will learn how the stream ends.
-    pub(crate) fn poll_verdict(&mut self, inlet: &mut impl Inlet) -> Poll<io::Result<()>> {
+    pub(crate) fn poll_verdict(&mut self, source: &mut impl PollRead) -> Poll<io::Result<()>> {
         loop {
             let is_waiting = match self.ahead {
-                Some(Err(_)) => return Poll::Ready(Err(self.fail())),
+                Some(Err(_)) => return Poll::Ready(self.fail()),
                 Some(Ok(())) if self.decoder.ends_message() => true,
                 Some(Ok(())) | None => !self.decoder.output().is_empty(),
             };
             if is_waiting || self.decoder.is_after_trailer() {
-                (self.ending, self.refusal) = (Ending::Excused, None);
+                self.ending = Ending::Excused;
                 return Poll::Ready(Ok(()));
             }
             self.ahead = None;
-            self.ahead = Some(ready!(self.poll_frame(inlet)).map(drop));
+            self.ahead = Some(ready!(self.poll_frame(source)).map(drop));
         }
     }
 
@@ -163,46 +190,49 @@ impl Link {
     #[inline]
     pub(crate) fn poll_content(
         &mut self,
-        inlet: &mut impl Inlet,
+        source: &mut impl PollRead,
         direct: &mut [u8],
     ) -> Poll<io::Result<usize>> {
         self.ahead.take().transpose()?;
         let feed = self.feed();
-        poll_content(&mut self.decoder, direct, inlet, feed)
+        poll_content(&mut self.decoder, direct, source, feed)
     }
 
     /// Decodes one frame. The status is never `NeedsInput`.
-    pub(crate) fn poll_frame(&mut self, inlet: &mut impl Inlet) -> Poll<io::Result<Status>> {
+    pub(crate) fn poll_frame(&mut self, source: &mut impl PollRead) -> Poll<io::Result<Status>> {
         if let Some(outcome) = self.ahead.take() {
             return Poll::Ready(outcome.map(|()| Status::Decoded));
         }
-        inlet.poll_uninterrupted(|inlet| {
+        source.poll_uninterrupted(|source| {
             let feed = self.feed();
-            poll_frame(&mut self.decoder, &mut [], inlet, feed).map_ok(|(status, _)| status)
+            poll_frame(&mut self.decoder, &mut [], source, feed).map_ok(|(status, _)| status)
         })
     }
 
     /// Drops the rest of the peer's stream, and verifies its trailer.
-    pub(crate) fn poll_discard(&mut self, inlet: &mut impl Inlet) -> Poll<io::Result<()>> {
+    pub(crate) fn poll_discard(&mut self, source: &mut impl PollRead) -> Poll<io::Result<()>> {
         self.ahead.take().transpose()?;
         while !self.decoder.is_after_trailer() {
             self.decoder.consume(usize::MAX);
-            ready!(self.poll_frame(inlet))?;
+            ready!(self.poll_frame(source))?;
         }
         Poll::Ready(Ok(()))
     }
 
     /// The same up to the end of the connection, so that no byte is left to cause a reset.
     #[cfg(feature = "tokio")]
-    pub(crate) fn poll_discard_to_end(&mut self, inlet: &mut impl Inlet) -> Poll<io::Result<()>> {
-        ready!(self.poll_discard(inlet))?;
-        while ready!(self.poll_frame(inlet))? != Status::Ended {
+    pub(crate) fn poll_discard_to_end(
+        &mut self,
+        source: &mut impl PollRead,
+    ) -> Poll<io::Result<()>> {
+        ready!(self.poll_discard(source))?;
+        while ready!(self.poll_frame(source))? != Status::Ended {
             self.decoder.consume(usize::MAX);
         }
         // A single stream ends before its connection. What follows it is the caller's to judge.
         if self.is_single_stream && self.beyond.is_none() && self.unread().is_empty() {
             let mut byte = [0];
-            let count = ready!(inlet.poll_uninterrupted(|inlet| inlet.poll_read(&mut byte)));
+            let count = ready!(source.poll_uninterrupted(|source| source.poll_read(&mut byte)));
             self.beyond = Some(byte[..count.unwrap_or(0)].to_vec());
         }
         Poll::Ready(Ok(()))
@@ -210,8 +240,8 @@ impl Link {
 
     /// Discards while the sending direction still waits. An error is kept until that is done.
     #[cfg(feature = "tokio")]
-    pub(crate) fn discard_meanwhile(&mut self, inlet: &mut impl Inlet) {
-        if let Poll::Ready(Err(error)) = self.poll_discard(inlet) {
+    pub(crate) fn discard_meanwhile(&mut self, source: &mut impl PollRead) {
+        if let Poll::Ready(Err(error)) = self.poll_discard(source) {
             self.ahead = Some(Err(error));
         }
     }
@@ -223,16 +253,16 @@ impl Link {
     }
 
     /// Reads input, and takes a rude end of the connection after the peer's trailer for a clean one.
-    fn feed<I: Inlet>(
+    fn feed<I: PollRead>(
         &self,
     ) -> impl Fn(&mut I, &mut raw::Decoder) -> Poll<io::Result<()>> + use<I> {
         let is_trailer_sent = self.is_trailer_sent;
-        move |inlet, decoder| {
-            let Err(error) = ready!(poll_feed(inlet, decoder)) else { return Poll::Ready(Ok(())) };
+        move |source, decoder| {
+            let Err(error) = ready!(poll_feed(source, decoder)) else { return Poll::Ready(Ok(())) };
             let is_end = decoder.is_after_trailer()
                 && match lacks_alert(&error) {
                     // An end lasts. An error that passes may have more streams behind it.
-                    true => match poll_feed(inlet, decoder) {
+                    true => match poll_feed(source, decoder) {
                         Poll::Ready(Err(again)) => lacks_alert(&again),
                         _ => false,
                     },
@@ -243,22 +273,21 @@ impl Link {
         }
     }
 
-    /// Whether a step of the ending failed in a way that may be excused. Other errors pass.
-    fn is_refusal(&mut self, step: io::Result<()>) -> io::Result<bool> {
+    /// Where a step of the ending leads. An error that cannot be excused passes.
+    fn ending_after(&self, step: io::Result<()>) -> io::Result<Ending> {
         match step {
-            Err(error) if has_left(&error) && !self.is_unflushed => {
-                self.refusal = Some(error);
-                Ok(true)
-            }
-            step => step.map(|()| false),
+            Err(error) if has_left(&error) && !self.is_unflushed => Ok(Ending::InDoubt(error)),
+            step => step.map(|()| Ending::Sent),
         }
     }
 
-    /// Makes the refusal final.
-    fn fail(&mut self) -> io::Error {
-        let error = self.refusal.take().unwrap_or_else(|| ErrorKind::BrokenPipe.into());
+    /// Reports the error that was in doubt, and makes it final.
+    fn fail(&mut self) -> io::Result<()> {
+        let Ending::InDoubt(error) = core::mem::replace(&mut self.ending, Ending::Excused) else {
+            return Ok(());
+        };
         self.ending = Ending::Failed(error.kind());
-        error
+        Err(error)
     }
 }
 

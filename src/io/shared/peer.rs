@@ -4,7 +4,7 @@ use core::task::{Poll, ready};
 use std::io::{self, ErrorKind};
 
 /// Shares the thread with other tasks.
-pub(crate) trait Pace {
+pub(crate) trait Cooperate {
     /// Notes a step that handled `bytes`.
     fn spend(&mut self, bytes: usize);
 
@@ -30,13 +30,13 @@ pub(crate) trait Pace {
     }
 }
 
-pub(crate) trait Inlet: Pace {
+pub(crate) trait PollRead: Cooperate {
     /// Reads into `space`, and returns how much came.
     fn poll_read(&mut self, space: &mut [u8]) -> Poll<io::Result<usize>>;
 }
 
 /// None of its calls gives `Interrupted`.
-pub(crate) trait Outlet: Pace {
+pub(crate) trait PollWrite: Cooperate {
     fn poll_write(&mut self, bytes: &[u8]) -> Poll<io::Result<usize>>;
 
     fn poll_flush(&mut self) -> Poll<io::Result<()>>;

@@ -23,7 +23,7 @@ const MAX_IDLE_POLLS: u8 = 64;
 /// The work done since the last yield. Tokio's own budget counts calls, and 128 calls of a block
 /// each take too long.
 #[derive(Debug, Default)]
-pub(super) struct Budget {
+pub(super) struct YieldBudget {
     spent: usize,
     /// How long the yield under way has lasted.
     idle_polls: u8,
@@ -41,7 +41,7 @@ impl Wake for Round {
     }
 }
 
-impl Budget {
+impl YieldBudget {
     /// Notes a step that handled `bytes`.
     #[inline]
     pub(super) fn spend(&mut self, bytes: usize) {

@@ -26,10 +26,10 @@ use std::io;
 
 use tokio::io::{AsyncBufRead, AsyncRead, ReadBuf};
 
-use super::polled::{Direction, complete_read, direct_room};
+use super::direction::{Direction, complete_read, direct_room};
 #[doc(inline)]
 pub use super::read::Encoder;
-use crate::io::shared::{Loan, poll_content};
+use crate::io::shared::{Peeked, poll_content};
 use crate::{Limits, raw};
 
 /// Reads streams from `R` and yields their content.
@@ -44,7 +44,7 @@ use crate::{Limits, raw};
 pub struct Decoder<R> {
     inner: R,
     raw: raw::Decoder,
-    loan: Loan,
+    peeked: Peeked,
     direction: Direction,
 }
 
@@ -57,21 +57,21 @@ impl<R: AsyncBufRead + Unpin> Decoder<R> {
     /// A decoder with the given limits.
     pub fn with_limits(inner: R, limits: Limits) -> Self {
         let raw = raw::Decoder::with_limits(limits);
-        Self { inner, raw, loan: Loan::default(), direction: Direction::default() }
+        Self { inner, raw, peeked: Peeked::default(), direction: Direction::default() }
     }
 
     /// Decodes until there is output or the input has ended. Returns how much went straight into
     /// `direct`.
     fn poll_advance(&mut self, cx: &mut Context<'_>, direct: &mut [u8]) -> Poll<io::Result<usize>> {
-        let Self { inner, raw, loan, direction } = self;
+        let Self { inner, raw, peeked, direction } = self;
         let advanced = direction.poll(inner, cx, |peer| {
             poll_content(raw, direct, peer, |peer, raw| {
                 let mut source = Pin::new(&mut *peer.inner);
-                source.as_mut().consume(loan.end());
-                source.poll_fill_buf(peer.cx).map_ok(|buffer| loan.lend(buffer, raw))
+                source.as_mut().consume(peeked.take());
+                source.poll_fill_buf(peer.cx).map_ok(|buffer| peeked.copy(buffer, raw))
             })
         });
-        Pin::new(inner).consume(loan.settle(raw));
+        Pin::new(inner).consume(peeked.take_decoded(raw));
         advanced
     }
 }
@@ -95,7 +95,7 @@ impl<R> Decoder<R> {
     /// Bytes consumed from the source and not decoded. After a single stream there are none, unless
     /// it was [recovered](Limits::recover) and a damaged length reached beyond its end.
     pub fn unread(&self) -> &[u8] {
-        self.loan.taken(&self.raw)
+        self.peeked.consumed(&self.raw)
     }
 
     /// The compressed bytes decoded.
@@ -111,7 +111,7 @@ impl<R> Decoder<R> {
     /// Starts anew on `inner` with the same limits, and returns the old source.
     pub fn reset(&mut self, inner: R) -> R {
         self.raw.reset();
-        self.loan = Loan::default();
+        self.peeked = Peeked::default();
         core::mem::replace(&mut self.inner, inner)
     }
 }

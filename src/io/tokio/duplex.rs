@@ -7,8 +7,8 @@ use std::io::{self, IoSlice};
 
 use tokio::io::{AsyncBufRead, AsyncRead, AsyncWrite, ReadBuf};
 
+use super::direction::{AsyncPeer, Direction, complete_read, direct_room};
 use super::linger::Linger;
-use super::polled::{Direction, Polled, complete_read, direct_room};
 use super::waiter::Waiter;
 use crate::io::shared::{End, Link};
 use crate::{Limits, Options};
@@ -167,7 +167,7 @@ impl<S: AsyncWrite + Unpin> Duplex<S> {
     pub(super) fn poll_send<T>(
         &mut self,
         cx: &mut Context<'_>,
-        call: impl FnOnce(&mut Link, &mut Polled<'_, '_, S>) -> Poll<io::Result<T>>,
+        call: impl FnOnce(&mut Link, &mut AsyncPeer<'_, '_, S>) -> Poll<io::Result<T>>,
     ) -> Poll<io::Result<T>> {
         self.sending.poll(&mut self.inner, cx, |sink| call(&mut self.link, sink))
     }
@@ -178,7 +178,7 @@ impl<S: AsyncRead + Unpin> Duplex<S> {
     pub(super) fn poll_receive<T>(
         &mut self,
         cx: &mut Context<'_>,
-        call: impl FnOnce(&mut Link, &mut Polled<'_, '_, S>) -> Poll<io::Result<T>>,
+        call: impl FnOnce(&mut Link, &mut AsyncPeer<'_, '_, S>) -> Poll<io::Result<T>>,
     ) -> Poll<io::Result<T>> {
         let Self { inner, link, receiving, reader, finisher, .. } = self;
         reader.poll_beside(finisher, cx, |cx| receiving.poll(inner, cx, |peer| call(link, peer)))
@@ -220,7 +220,7 @@ impl<S> Duplex<S> {
 
     /// The compressed bytes sent.
     pub fn total_out(&self) -> u64 {
-        self.link.sender.raw.total_out()
+        self.link.writer.filter.total_out()
     }
 
     /// Starts anew on `inner` with the same options and limits, and returns the old connection as it

@@ -3,16 +3,14 @@
 use core::pin::Pin;
 use core::task::{Context, Poll, ready};
 use std::io::{self, ErrorKind};
-use std::vec::Vec;
 
-use bytes::{Buf, Bytes};
+use bytes::Bytes;
 use futures_core::Stream;
 use futures_sink::Sink;
 use tokio::io::{AsyncRead, AsyncWrite};
 
 use super::Duplex;
 use super::assembler::Assembler;
-use super::batch::Batched;
 use crate::raw::Status;
 use crate::{Limits, Options};
 
@@ -53,7 +51,7 @@ use crate::{Limits, Options};
 /// cancelled `feed` has queued nothing.
 #[derive(Debug)]
 pub struct Messages<S> {
-    duplex: Duplex<Batched<S>>,
+    duplex: Duplex<S>,
     /// What the encoder has yet to take of the message that is being sent.
     outgoing: Option<Bytes>,
     assembler: Assembler,
@@ -73,7 +71,6 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Messages<S> {
     /// A link that sends with `options` and receives within `limits`. It ignores
     /// [`Limits::recover`], because a gap would leave parts of messages that look whole.
     pub fn with_options_and_limits(inner: S, options: Options, limits: Limits) -> Self {
-        let inner = Batched { inner, held: Vec::new() };
         let duplex = Duplex::with_options_and_limits(inner, options, limits.recover(false));
         Self { duplex, outgoing: None, assembler: Assembler::new() }
     }
@@ -93,17 +90,17 @@ impl<S> Messages<S> {
 
     /// The connection.
     pub fn get_ref(&self) -> &S {
-        &self.duplex.get_ref().inner
+        self.duplex.get_ref()
     }
 
     /// The connection. Reading or writing it directly damages the streams.
     pub fn get_mut(&mut self) -> &mut S {
-        &mut self.duplex.get_mut().inner
+        self.duplex.get_mut()
     }
 
     /// Returns the connection, and drops what was not flushed or not read.
     pub fn into_inner(self) -> S {
-        self.duplex.into_inner().inner
+        self.duplex.into_inner()
     }
 
     /// Bytes received and not decoded. Once a [single stream](Limits::single_stream) has ended,
@@ -119,16 +116,14 @@ impl<S> Messages<S> {
 
     /// The compressed bytes sent.
     pub fn total_out(&self) -> u64 {
-        self.duplex.total_out() - self.duplex.get_ref().held.len() as u64
+        self.duplex.total_out()
     }
 
     /// Starts anew on `inner` with the same settings, and returns the old connection as it is.
     pub fn reset(&mut self, inner: S) -> S {
-        let mut held = core::mem::take(&mut self.duplex.get_mut().held);
-        held.clear();
         self.outgoing = None;
         self.assembler.reset();
-        self.duplex.reset(Batched { inner, held }).inner
+        self.duplex.reset(inner)
     }
 }
 
@@ -140,10 +135,7 @@ impl<S: AsyncWrite + Unpin> Sink<Bytes> for Messages<S> {
         let Self { duplex, outgoing, .. } = self.get_mut();
         duplex.poll_send(cx, |link, sink| {
             if let Some(rest) = outgoing {
-                while !rest.is_empty() {
-                    rest.advance(ready!(link.poll_write(sink, rest))?);
-                }
-                ready!(link.poll_end_message(sink))?;
+                ready!(link.poll_write_message(sink, rest))?;
                 *outgoing = None;
             }
             Poll::Ready(Ok(()))
@@ -155,7 +147,7 @@ impl<S: AsyncWrite + Unpin> Sink<Bytes> for Messages<S> {
         if outgoing.is_some() {
             return Err(io::Error::new(ErrorKind::InvalidInput, "start_send before poll_ready"));
         }
-        let encoder = &mut duplex.link.sender.raw;
+        let encoder = &mut duplex.link.writer.filter;
         // Takes nothing, but fails if the encoder would take nothing more.
         let admitted = encoder.push(&[]).and(assembler.admit(message.len(), encoder.total_in()));
         duplex.sending.note(admitted.map_err(Into::into))?;

@@ -60,14 +60,13 @@
 //! `SECURITY.md#sizes-leak-content` in the crate's source.
 
 mod assembler;
-mod batch;
 mod budget;
 pub mod bufread;
 mod codec;
+mod direction;
 mod duplex;
 mod linger;
 mod messages;
-mod polled;
 pub mod read;
 mod waiter;
 pub mod write;

@@ -19,8 +19,8 @@ use std::io;
 
 use tokio::io::{AsyncBufRead, AsyncRead, ReadBuf};
 
-use super::polled::{Direction, complete_read, direct_room, put_some};
-use crate::io::shared::{Inlet, Pace, poll_content, poll_feed};
+use super::direction::{Direction, complete_read, direct_room, put_some};
+use crate::io::shared::{poll_compress, poll_content, poll_feed};
 use crate::{Limits, Options, raw};
 
 /// Reads content from `R` and yields it compressed, ending with the trailer when `R` ends.
@@ -86,25 +86,7 @@ impl<R> Encoder<R> {
 impl<R: AsyncRead + Unpin> AsyncBufRead for Encoder<R> {
     fn poll_fill_buf(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<&[u8]>> {
         let Self { inner, raw, direction } = self.get_mut();
-        ready!(direction.poll(inner, cx, |source| {
-            while raw.output().is_empty() && !raw.is_finished() {
-                ready!(source.poll_turn());
-                match source.poll_read(raw.space()?)? {
-                    Poll::Ready(0) => raw.finish()?,
-                    Poll::Ready(count) => {
-                        raw.commit(count)?;
-                        source.spend(count);
-                    }
-                    Poll::Pending => {
-                        raw.flush()?;
-                        if raw.output().is_empty() {
-                            return Poll::Pending;
-                        }
-                    }
-                }
-            }
-            Poll::Ready(Ok(()))
-        }))?;
+        ready!(direction.poll(inner, cx, |source| poll_compress(raw, source, false)))?;
         Poll::Ready(Ok(raw.output()))
     }
 

@@ -20,9 +20,9 @@ use std::io::{self, IoSlice};
 
 use tokio::io::AsyncWrite;
 
-use super::polled::Direction;
-use crate::io::shared::{Outlet, Relay, Sender};
-use crate::{Limits, Options};
+use super::direction::Direction;
+use crate::io::shared::{PollWrite, Writer};
+use crate::{Limits, Options, raw};
 
 /// Compresses what is written to it into `W`.
 ///
@@ -39,7 +39,7 @@ use crate::{Limits, Options};
 #[derive(Debug)]
 pub struct Encoder<W> {
     inner: W,
-    sender: Sender,
+    writer: Writer<raw::Encoder>,
     direction: Direction,
 }
 
@@ -51,7 +51,11 @@ impl<W: AsyncWrite + Unpin> Encoder<W> {
 
     /// An encoder with the given options.
     pub fn with_options(inner: W, options: Options) -> Self {
-        Self { inner, sender: Sender::new(options), direction: Direction::default() }
+        Self {
+            inner,
+            writer: Writer::new(raw::Encoder::with_options(options)),
+            direction: Direction::default(),
+        }
     }
 
     /// Writes what is left and the trailer, flushes the writer and returns it, still open.
@@ -80,8 +84,8 @@ impl<W: AsyncWrite + Unpin> Encoder<W> {
     ///
     /// Cancel safe: the next call goes on where this one stopped.
     pub async fn try_finish(&mut self) -> io::Result<()> {
-        let Self { inner, sender, direction } = self;
-        poll_fn(|cx| direction.poll(inner, cx, |writer| sender.poll_finish(writer))).await
+        let Self { inner, writer, direction } = self;
+        poll_fn(|cx| direction.poll(inner, cx, |sink| writer.poll_finish(sink))).await
     }
 }
 
@@ -103,17 +107,17 @@ impl<W> Encoder<W> {
 
     /// The bytes of content taken.
     pub fn total_in(&self) -> u64 {
-        self.sender.raw.total_in()
+        self.writer.filter.total_in()
     }
 
     /// The compressed bytes written.
     pub fn total_out(&self) -> u64 {
-        self.sender.raw.total_out()
+        self.writer.filter.total_out()
     }
 
     /// Starts a new stream into `inner` with the same options, and returns the old writer as it is.
     pub fn reset(&mut self, inner: W) -> W {
-        self.sender.reset();
+        self.writer.reset(raw::Encoder::reset);
         self.direction.reset();
         core::mem::replace(&mut self.inner, inner)
     }
@@ -125,8 +129,8 @@ impl<W: AsyncWrite + Unpin> AsyncWrite for Encoder<W> {
         cx: &mut Context<'_>,
         buf: &[u8],
     ) -> Poll<io::Result<usize>> {
-        let Self { inner, sender, direction } = self.get_mut();
-        direction.poll(inner, cx, |writer| sender.poll_write(writer, buf))
+        let Self { inner, writer, direction } = self.get_mut();
+        direction.poll(inner, cx, |sink| writer.poll_write(sink, buf))
     }
 
     fn poll_write_vectored(
@@ -134,8 +138,8 @@ impl<W: AsyncWrite + Unpin> AsyncWrite for Encoder<W> {
         cx: &mut Context<'_>,
         bufs: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
-        let Self { inner, sender, direction } = self.get_mut();
-        direction.poll(inner, cx, |writer| sender.poll_write_vectored(writer, bufs))
+        let Self { inner, writer, direction } = self.get_mut();
+        direction.poll(inner, cx, |sink| writer.poll_write_vectored(sink, bufs))
     }
 
     fn is_write_vectored(&self) -> bool {
@@ -143,15 +147,15 @@ impl<W: AsyncWrite + Unpin> AsyncWrite for Encoder<W> {
     }
 
     fn poll_flush(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        let Self { inner, sender, direction } = self.get_mut();
-        direction.poll(inner, cx, |writer| sender.poll_flush(writer))
+        let Self { inner, writer, direction } = self.get_mut();
+        direction.poll(inner, cx, |sink| writer.poll_flush(sink))
     }
 
     fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        let Self { inner, sender, direction } = self.get_mut();
-        direction.poll(inner, cx, |writer| {
-            ready!(sender.poll_finish(writer))?;
-            writer.poll_shutdown()
+        let Self { inner, writer, direction } = self.get_mut();
+        direction.poll(inner, cx, |sink| {
+            ready!(writer.poll_finish(sink))?;
+            sink.poll_shutdown()
         })
     }
 }
@@ -174,7 +178,7 @@ impl<W: AsyncWrite + Unpin> AsyncWrite for Encoder<W> {
 #[derive(Debug)]
 pub struct Decoder<W> {
     inner: W,
-    relay: Relay,
+    writer: Writer<raw::Decoder>,
     direction: Direction,
 }
 
@@ -186,7 +190,11 @@ impl<W: AsyncWrite + Unpin> Decoder<W> {
 
     /// A decoder with the given limits.
     pub fn with_limits(inner: W, limits: Limits) -> Self {
-        Self { inner, relay: Relay::new(limits), direction: Direction::default() }
+        Self {
+            inner,
+            writer: Writer::new(raw::Decoder::with_limits(limits)),
+            direction: Direction::default(),
+        }
     }
 
     /// Ends the input, writes what is left, flushes the writer and returns it, still open.
@@ -215,8 +223,8 @@ impl<W: AsyncWrite + Unpin> Decoder<W> {
     ///
     /// Cancel safe: the next call goes on where this one stopped.
     pub async fn try_finish(&mut self) -> io::Result<()> {
-        let Self { inner, relay, direction } = self;
-        poll_fn(|cx| direction.poll(inner, cx, |writer| relay.poll_finish(writer))).await
+        let Self { inner, writer, direction } = self;
+        poll_fn(|cx| direction.poll(inner, cx, |sink| writer.poll_finish(sink))).await
     }
 }
 
@@ -240,22 +248,22 @@ impl<W> Decoder<W> {
     /// are what followed its trailer, and `write` fails with
     /// [`Error::Finished`](crate::Error::Finished).
     pub fn unread(&self) -> &[u8] {
-        self.relay.raw.unread()
+        self.writer.filter.unread()
     }
 
     /// The compressed bytes decoded.
     pub fn total_in(&self) -> u64 {
-        self.relay.raw.total_in()
+        self.writer.filter.total_in()
     }
 
     /// The bytes of content written.
     pub fn total_out(&self) -> u64 {
-        self.relay.raw.total_out()
+        self.writer.filter.total_out()
     }
 
     /// Starts anew into `inner` with the same limits, and returns the old writer.
     pub fn reset(&mut self, inner: W) -> W {
-        self.relay.reset();
+        self.writer.reset(raw::Decoder::reset);
         self.direction.reset();
         core::mem::replace(&mut self.inner, inner)
     }
@@ -267,8 +275,8 @@ impl<W: AsyncWrite + Unpin> AsyncWrite for Decoder<W> {
         cx: &mut Context<'_>,
         buf: &[u8],
     ) -> Poll<io::Result<usize>> {
-        let Self { inner, relay, direction } = self.get_mut();
-        direction.poll(inner, cx, |writer| relay.poll_write(writer, buf))
+        let Self { inner, writer, direction } = self.get_mut();
+        direction.poll(inner, cx, |sink| writer.poll_write(sink, buf))
     }
 
     fn poll_write_vectored(
@@ -276,8 +284,8 @@ impl<W: AsyncWrite + Unpin> AsyncWrite for Decoder<W> {
         cx: &mut Context<'_>,
         bufs: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
-        let Self { inner, relay, direction } = self.get_mut();
-        direction.poll(inner, cx, |writer| relay.poll_write_vectored(writer, bufs))
+        let Self { inner, writer, direction } = self.get_mut();
+        direction.poll(inner, cx, |sink| writer.poll_write_vectored(sink, bufs))
     }
 
     fn is_write_vectored(&self) -> bool {
@@ -285,15 +293,15 @@ impl<W: AsyncWrite + Unpin> AsyncWrite for Decoder<W> {
     }
 
     fn poll_flush(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        let Self { inner, relay, direction } = self.get_mut();
-        direction.poll(inner, cx, |writer| relay.poll_flush(writer))
+        let Self { inner, writer, direction } = self.get_mut();
+        direction.poll(inner, cx, |sink| writer.poll_flush(sink))
     }
 
     fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        let Self { inner, relay, direction } = self.get_mut();
-        direction.poll(inner, cx, |writer| {
-            ready!(relay.poll_finish(writer))?;
-            writer.poll_shutdown()
+        let Self { inner, writer, direction } = self.get_mut();
+        direction.poll(inner, cx, |sink| {
+            ready!(writer.poll_finish(sink))?;
+            sink.poll_shutdown()
         })
     }
 }

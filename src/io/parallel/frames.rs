@@ -1,40 +1,40 @@
-//! Walks the frames of compressed input, and deals them to the threads.
+//! Walks the frames of compressed input, and dispatches them to the threads.
 //!
-//! A turn ends with a header or restart point, and the next begins just after it. The first thread
+//! A task ends with a header or restart point, and the next begins just after it. The first thread
 //! thus verifies all that the second is told, and its errors come first. No fault is judged here:
-//! what cannot be walked goes to the thread whose turn it is, which fails as any decoder would.
+//! what cannot be walked goes to the thread whose task it is, which fails as any decoder would.
 
-use std::io::Write;
+use core::task::Poll;
 use std::vec::Vec;
 
 use super::buffers::{CAPACITY, CHUNK, Outbox};
 use super::pool::{self, Cancelled, Pool, Until, Worker};
 use crate::format::{Frame, Stop, Summary};
-use crate::io::shared::Failure;
+use crate::io::shared::{Failure, Filter, PollWrite, Step};
 use crate::raw;
 use crate::stream::{ParseState, Part, Resumption, Status};
 use crate::{Error, Limits};
 
 /// A segment of the default spacing.
-const TURN_CHUNKS: usize = (8 << 20) / CHUNK;
+const TASK_CHUNKS: usize = (8 << 20) / CHUNK;
 /// Less content than this is not worth waking another thread for.
-const MIN_TURN: u64 = 32 << 10;
+const MIN_TASK: u64 = 32 << 10;
 
-pub(super) struct FrameDealer {
-    pool: Pool<Decompressor>,
+pub(super) struct FrameDispatcher {
+    pub(super) pool: Pool<Decompressor>,
     limits: Limits,
-    /// Input that was taken and not dealt: `whole` bytes of whole frames, and the start of the next.
+    /// Input that was taken and not dispatched: `whole` bytes of whole frames, and the start of the next.
     chunk: Vec<u8>,
     whole: usize,
     /// The least length of that next frame, and where it stands.
     needed: usize,
-    place: ParseState,
+    state: ParseState,
     offset: u64,
     /// The content of the streams that have ended, as their trailers give it.
     earlier_streams: u64,
-    /// How much content came before the current turn.
-    turn_start: u64,
-    /// How the current turn begins, until its thread has been told.
+    /// How much content came before the current task.
+    task_start: u64,
+    /// How the current task begins, until its thread has been told.
     opening: Option<Opening>,
     /// Whether the last job has been given.
     is_closed: bool,
@@ -43,17 +43,17 @@ pub(super) struct FrameDealer {
     pub(super) outbox: Outbox,
 }
 
-impl FrameDealer {
+impl FrameDispatcher {
     /// `None` where threads cannot help. After a gap, only decoding can tell where the frames are.
     pub(super) fn new(limits: &Limits, threads: usize) -> Option<Self> {
         let size = pool::size(threads).filter(|_| !limits.recover)?;
-        Some(Self::with_pool(Pool::new(size, TURN_CHUNKS), limits))
+        Some(Self::with_pool(Pool::new(size, TASK_CHUNKS), limits))
     }
 
     /// As new, but with the threads and buffers of this one.
     pub(super) fn renewed(mut self) -> Self {
         self.pool.cancel();
-        self.pool.spares.give(self.chunk);
+        self.pool.buffers.give(self.chunk);
         Self::with_pool(self.pool, &self.limits)
     }
 
@@ -64,10 +64,10 @@ impl FrameDealer {
             chunk: Vec::new(),
             whole: 0,
             needed: 1,
-            place: ParseState::Start,
+            state: ParseState::Start,
             offset: 0,
             earlier_streams: 0,
-            turn_start: 0,
+            task_start: 0,
             opening: Some(Opening { limits: limits.clone(), point: None }),
             is_closed: false,
             failure: None,
@@ -76,74 +76,28 @@ impl FrameDealer {
         }
     }
 
-    /// Whether there is a thread to deal to. No other call may be made unless there is.
-    pub(super) fn start(&mut self) -> bool {
-        self.pool.start()
-    }
-
-    /// Takes input until it runs out or a job has been given.
-    pub(super) fn write(
-        &mut self,
-        writer: &mut impl Write,
-        input: &[u8],
-    ) -> Result<usize, Failure> {
-        if self.is_closed {
-            self.deliver(writer, Until::Idle)?;
-            return Err(Error::Finished.into());
-        }
-        self.deliver(writer, Until::Room)?;
-        let mut rest = input;
-        while !rest.is_empty() {
-            let missing = self.whole + self.needed - self.chunk.len();
-            let piece;
-            (piece, rest) = rest.split_at(missing.min(rest.len()));
-            self.pool.spares.append(&mut self.chunk, piece);
-            if let Some(then) = (piece.len() == missing).then(|| self.walk()).flatten() {
-                self.deal(then);
-                break;
-            }
-        }
-        Ok(input.len() - rest.len())
-    }
-
-    pub(super) fn flush(&mut self, writer: &mut impl Write) -> Result<(), Failure> {
-        if self.whole > 0 {
-            self.deliver(writer, Until::Room)?;
-            self.deal(Then::Wait);
-        }
-        self.deliver(writer, Until::Idle)
-    }
-
-    /// Ends the input, so that the next flush says whether it was whole.
-    pub(super) fn close(&mut self, writer: &mut impl Write) -> Result<(), Failure> {
-        if !self.is_closed {
-            self.deliver(writer, Until::Room)?;
-            self.deal(Then::Close);
-        }
-        Ok(())
-    }
-
-    /// Looks at the frame in hand, and says whether and how the chunk must now be dealt.
-    fn walk(&mut self) -> Option<Then> {
+    /// Looks at the frame in hand, and says whether and how the chunk must now be dispatched.
+    fn walk(&mut self) -> Option<AfterFrames> {
         let frame = &self.chunk[self.whole..];
-        let (part, len) = match self.place.parse(frame, self.limits.zero_padding) {
+        let (part, len) = match self.state.parse(frame, self.limits.zero_padding) {
             Ok(parsed) => parsed,
-            Err(Stop::Fault(_)) => return Some(Then::Close),
+            Err(Stop::Fault(_)) => return Some(AfterFrames::Close),
             Err(Stop::Needs(needed)) => {
                 self.needed = needed;
-                return (self.whole > 0 && self.whole + needed > CAPACITY).then_some(Then::Wait);
+                return (self.whole > 0 && self.whole + needed > CAPACITY)
+                    .then_some(AfterFrames::Wait);
             }
         };
         (self.whole, self.needed) = (self.whole + len, 1);
-        (self.place, self.offset) = (part.state_after(), self.offset + len as u64);
+        (self.state, self.offset) = (part.state_after(), self.offset + len as u64);
         let entry = match part {
             Part::Header(stream) if self.limits.admit(&stream, self.offset).is_err() => {
-                return Some(Then::Close);
+                return Some(AfterFrames::Close);
             }
             Part::Header(stream) => Some((stream, Summary::default())),
             Part::Frame(Frame::Restart(before), stream) => Some((stream, before)),
             Part::Frame(Frame::Trailer(_), _) if self.limits.single_stream => {
-                return Some(Then::Close);
+                return Some(AfterFrames::Close);
             }
             Part::Frame(Frame::Trailer(all), _) => {
                 self.earlier_streams = self.earlier_streams.saturating_add(all.length);
@@ -153,9 +107,9 @@ impl FrameDealer {
         };
         if let Some((stream, before)) = entry {
             let content = self.earlier_streams.saturating_add(before.length);
-            if content.saturating_sub(self.turn_start) >= MIN_TURN {
-                self.turn_start = content;
-                return Some(Then::Pass(Resumption {
+            if content.saturating_sub(self.task_start) >= MIN_TASK {
+                self.task_start = content;
+                return Some(AfterFrames::Pass(Resumption {
                     offset: self.offset,
                     content,
                     stream,
@@ -163,28 +117,28 @@ impl FrameDealer {
                 }));
             }
         }
-        (self.whole >= CHUNK).then_some(Then::Wait)
+        (self.whole >= CHUNK).then_some(AfterFrames::Wait)
     }
 
-    fn deal(&mut self, then: Then) {
+    fn dispatch(&mut self, then: AfterFrames) {
         let mut chunk = core::mem::take(&mut self.chunk);
-        self.is_closed = matches!(then, Then::Close);
+        self.is_closed = matches!(then, AfterFrames::Close);
         if !self.is_closed {
-            self.pool.spares.append(&mut self.chunk, &chunk[self.whole..]);
+            self.pool.buffers.append(&mut self.chunk, &chunk[self.whole..]);
             chunk.truncate(self.whole);
         }
         self.whole = 0;
-        let job = Job { opening: self.opening.take(), closes: self.is_closed };
-        if let Then::Pass(point) = then {
+        let job = DecodeJob { opening: self.opening.take(), closes: self.is_closed };
+        if let AfterFrames::Pass(point) = then {
             self.opening = Some(Opening { limits: self.limits.clone(), point: Some(point) });
         }
         self.pool.submit(job, chunk, self.opening.is_some());
     }
 
     /// Writes the output that is ready, and waits for more `until` that is no longer needed.
-    fn deliver(&mut self, writer: &mut impl Write, until: Until) -> Result<(), Failure> {
+    fn deliver(&mut self, sink: &mut impl PollWrite, until: Until) -> Result<(), Failure> {
         loop {
-            self.outbox.write_to(writer, &self.pool.spares)?;
+            self.outbox.write_to(sink, &self.pool.buffers)?;
             self.failure.clone().map_or(Ok(()), Err)?;
             let Some(report) = self.pool.report(until)? else { return Ok(()) };
             self.outbox.push(report.output);
@@ -195,11 +149,50 @@ impl FrameDealer {
     }
 }
 
+impl Filter for FrameDispatcher {
+    /// Takes input until it runs out or a job has been given.
+    fn poll_take(&mut self, sink: &mut impl PollWrite, input: &[u8]) -> Step<usize> {
+        if self.is_closed {
+            self.deliver(sink, Until::Idle)?;
+            return Poll::Ready(Err(Error::Finished.into()));
+        }
+        self.deliver(sink, Until::Room)?;
+        let mut rest = input;
+        while !rest.is_empty() {
+            let missing = self.whole + self.needed - self.chunk.len();
+            let piece;
+            (piece, rest) = rest.split_at(missing.min(rest.len()));
+            self.pool.buffers.append(&mut self.chunk, piece);
+            if let Some(then) = (piece.len() == missing).then(|| self.walk()).flatten() {
+                self.dispatch(then);
+                break;
+            }
+        }
+        Poll::Ready(Ok(input.len() - rest.len()))
+    }
+
+    fn poll_drain(&mut self, sink: &mut impl PollWrite) -> Step {
+        if self.whole > 0 {
+            self.deliver(sink, Until::Room)?;
+            self.dispatch(AfterFrames::Wait);
+        }
+        Poll::Ready(self.deliver(sink, Until::Idle))
+    }
+
+    fn poll_close(&mut self, sink: &mut impl PollWrite) -> Step {
+        if !self.is_closed {
+            self.deliver(sink, Until::Room)?;
+            self.dispatch(AfterFrames::Close);
+        }
+        Poll::Ready(Ok(()))
+    }
+}
+
 /// What follows a chunk.
 #[derive(Clone, Copy)]
-enum Then {
+enum AfterFrames {
     Wait,
-    /// The next thread's turn.
+    /// The next thread's task.
     Pass(Resumption),
     Close,
 }
@@ -210,22 +203,22 @@ struct Opening {
     point: Option<Resumption>,
 }
 
-struct Job {
+pub(super) struct DecodeJob {
     opening: Option<Opening>,
     closes: bool,
 }
 
 #[derive(Default)]
-struct Decompressor(raw::Decoder);
+pub(super) struct Decompressor(raw::Decoder);
 
 impl Worker for Decompressor {
-    type Job = Job;
+    type Job = DecodeJob;
     /// How far the input is decoded, and the fault that stands there.
     type Outcome = (u64, Option<Error>);
 
     fn work(
         &mut self,
-        Job { opening, closes }: Job,
+        DecodeJob { opening, closes }: DecodeJob,
         mut input: &[u8],
         mut emit: impl FnMut(&[u8]) -> Result<(), Cancelled>,
     ) -> Result<Self::Outcome, Cancelled> {

@@ -4,7 +4,7 @@ use core::ops::Range;
 use std::vec::Vec;
 
 #[derive(Default)]
-pub(super) struct Held {
+pub(super) struct Unverified {
     /// Where the content begins that waits for a check, if any does.
     waiting_from: Option<u64>,
     /// The last segment that passed. It need not be held if it is decoded again.
@@ -13,7 +13,7 @@ pub(super) struct Held {
     start: u64,
 }
 
-impl Held {
+impl Unverified {
     /// The verified content that is held from `position` on.
     pub(super) fn from(&self, position: u64) -> &[u8] {
         let content = if self.is_verified(self.start) { &self.content[..] } else { &[] };

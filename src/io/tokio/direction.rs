@@ -1,4 +1,4 @@
-//! Tokio's readers and writers as peers of the shared logic.
+//! One direction of an async adapter, which lends tokio's readers and writers to the shared logic.
 
 use core::pin::Pin;
 use core::task::{Context, Poll, ready};
@@ -6,8 +6,8 @@ use std::io;
 
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
-use super::budget::Budget;
-use crate::io::shared::{Inlet, Outlet, Pace};
+use super::budget::YieldBudget;
+use crate::io::shared::{Cooperate, PollRead, PollWrite};
 use crate::raw;
 
 /// What an error counts for, in bytes coded. It leaves the caller time to log each.
@@ -16,7 +16,7 @@ const FAILURE_COST: usize = 16 << 10;
 /// What one direction of an async adapter keeps from call to call.
 #[derive(Debug, Default)]
 pub(super) struct Direction {
-    budget: Budget,
+    budget: YieldBudget,
     shutdown: Shutdown,
     /// Whether the last call gave an error.
     has_failed: bool,
@@ -38,12 +38,12 @@ impl Direction {
         &mut self,
         inner: &mut T,
         cx: &mut Context<'_>,
-        call: impl FnOnce(&mut Polled<'_, '_, T>) -> Poll<io::Result<R>>,
+        call: impl FnOnce(&mut AsyncPeer<'_, '_, T>) -> Poll<io::Result<R>>,
     ) -> Poll<io::Result<R>> {
         if self.has_failed && self.budget.is_spent() {
             ready!(self.budget.poll_yield(cx));
         }
-        let result = ready!(call(&mut Polled { inner, cx, direction: self, may_yield: true }));
+        let result = ready!(call(&mut AsyncPeer { inner, cx, direction: self, may_yield: true }));
         Poll::Ready(self.note(result))
     }
 
@@ -60,14 +60,14 @@ impl Direction {
     }
 }
 
-pub(super) struct Polled<'a, 'waker, T> {
+pub(super) struct AsyncPeer<'a, 'waker, T> {
     pub(super) inner: &'a mut T,
     pub(super) cx: &'a mut Context<'waker>,
     direction: &'a mut Direction,
     may_yield: bool,
 }
 
-impl<T> Pace for Polled<'_, '_, T> {
+impl<T> Cooperate for AsyncPeer<'_, '_, T> {
     fn spend(&mut self, bytes: usize) {
         self.direction.budget.spend(bytes);
     }
@@ -85,14 +85,14 @@ impl<T> Pace for Polled<'_, '_, T> {
     }
 }
 
-impl<R: AsyncRead + Unpin> Inlet for Polled<'_, '_, R> {
+impl<R: AsyncRead + Unpin> PollRead for AsyncPeer<'_, '_, R> {
     fn poll_read(&mut self, space: &mut [u8]) -> Poll<io::Result<usize>> {
         let mut space = ReadBuf::new(space);
         Pin::new(&mut *self.inner).poll_read(self.cx, &mut space).map_ok(|()| space.filled().len())
     }
 }
 
-impl<W: AsyncWrite + Unpin> Outlet for Polled<'_, '_, W> {
+impl<W: AsyncWrite + Unpin> PollWrite for AsyncPeer<'_, '_, W> {
     fn poll_write(&mut self, bytes: &[u8]) -> Poll<io::Result<usize>> {
         self.poll_uninterrupted(|peer| Pin::new(&mut *peer.inner).poll_write(peer.cx, bytes))
     }

@@ -1,12 +1,12 @@
-//! Deals content to the threads segment by segment, and frames the blocks that come back.
+//! Dispatches content to the threads segment by segment, and frames the blocks that come back.
 
-use std::io::Write;
+use core::task::Poll;
 use std::vec::Vec;
 
 use super::buffers::{CHUNK, Outbox};
 use super::pool::{self, Cancelled, Pool, Until, Worker};
 use crate::format::Summary;
-use crate::io::shared::Failure;
+use crate::io::shared::{Failure, Filter, PollWrite, Step};
 use crate::raw;
 use crate::stream::{Framer, SegmentStart, Spacing, join};
 use crate::{Error, Options};
@@ -14,14 +14,14 @@ use crate::{Error, Options};
 /// Threads can only overlap if whole segments are held, so longer ones are left to one thread.
 const MAX_SPACING: u64 = 64 << 20;
 
-pub(super) struct SegmentDealer {
-    pool: Pool<Compressor>,
+pub(super) struct SegmentDispatcher {
+    pub(super) pool: Pool<Compressor>,
     spacing: Spacing,
-    /// Has been advanced over all content that was dealt.
+    /// Has been advanced over all content that was dispatched.
     start: SegmentStart,
-    /// How much of the current segment was dealt.
-    dealt: u64,
-    /// Content that was taken and not dealt.
+    /// How much of the current segment was dispatched.
+    dispatched: u64,
+    /// Content that was taken and not dispatched.
     chunk: Vec<u8>,
     /// Whether a thread may hold content that is in no block yet.
     is_pending: bool,
@@ -35,13 +35,13 @@ pub(super) struct SegmentDealer {
 #[derive(PartialEq, Eq)]
 enum Stage {
     Open,
-    /// All content is dealt, and the trailer waits for the last of it.
+    /// All content is dispatched, and the trailer waits for the last of it.
     Ending,
     Ended,
     Failed(Error),
 }
 
-impl SegmentDealer {
+impl SegmentDispatcher {
     /// `None` where threads cannot help.
     pub(super) fn new(options: &Options, threads: usize) -> Option<Self> {
         let spacing = options.restart.filter(|&spacing| spacing <= MAX_SPACING)?;
@@ -53,7 +53,7 @@ impl SegmentDealer {
     /// As new for the same `options`, but with the threads and buffers of this one.
     pub(super) fn renewed(mut self, options: &Options) -> Option<Self> {
         self.pool.cancel();
-        self.pool.spares.give(self.chunk);
+        self.pool.buffers.give(self.chunk);
         let start = SegmentStart::new(options.clone()).ok()?;
         Some(Self::with_pool(self.pool, Spacing::new(options), start))
     }
@@ -64,7 +64,7 @@ impl SegmentDealer {
             spacing,
             framer: Framer::new(start.parameters(), start.wants_index()),
             start,
-            dealt: 0,
+            dispatched: 0,
             chunk: Vec::new(),
             is_pending: false,
             total_in: 0,
@@ -73,81 +73,23 @@ impl SegmentDealer {
         }
     }
 
-    /// Whether there is a thread to deal to. No other call may be made unless there is.
-    pub(super) fn start(&mut self) -> bool {
-        self.pool.start()
-    }
-
-    pub(super) fn write(
-        &mut self,
-        writer: &mut impl Write,
-        input: &[u8],
-    ) -> Result<usize, Failure> {
-        // While a chunk fills, nothing changes that needs looking at.
-        if self.chunk.is_empty() || self.stage != Stage::Open {
-            self.deliver(writer, Until::Room)?;
-        }
-        if self.stage != Stage::Open {
-            return Err(Error::Finished.into());
-        }
-        let left = self.spacing.left(self.dealt);
-        let full = left.min(CHUNK as u64) as usize;
-        let count = input.len().min(full - self.chunk.len());
-        self.pool.spares.append(&mut self.chunk, &input[..count]);
-        self.total_in += count as u64;
-        if self.chunk.len() == full {
-            self.deal(if full as u64 == left { Then::EndSegment } else { Then::Wait });
-        }
-        Ok(count)
-    }
-
-    pub(super) fn flush(&mut self, writer: &mut impl Write) -> Result<(), Failure> {
-        if self.is_pending || !self.chunk.is_empty() {
-            self.deliver(writer, Until::Room)?;
-            let len = self.dealt + self.chunk.len() as u64;
-            self.spacing.note_flush(len);
-            self.deal(if self.spacing.left(len) == 0 { Then::EndSegment } else { Then::Flush });
-        }
-        self.deliver(writer, Until::Idle)?;
-        if self.stage == Stage::Ending {
-            self.framer.trailer();
-            self.outbox.push(core::mem::take(&mut self.framer.output));
-            self.stage = Stage::Ended;
-            self.deliver(writer, Until::Idle)?;
-        }
-        Ok(())
-    }
-
-    /// Ends the content, so that the next flush adds the trailer.
-    pub(super) fn close(&mut self, writer: &mut impl Write) -> Result<(), Failure> {
-        if self.stage == Stage::Open {
-            self.deliver(writer, Until::Room)?;
-            // Even a segment without content must judge the end: a header may be left open.
-            if self.total_in > 0 {
-                self.deal(Then::EndStream);
-            }
-            self.stage = Stage::Ending;
-        }
-        Ok(())
-    }
-
-    fn deal(&mut self, then: Then) {
+    fn dispatch(&mut self, then: AfterContent) {
         let chunk = core::mem::take(&mut self.chunk);
-        let start = (self.dealt == 0).then(|| self.start.clone());
-        let ends_turn = matches!(then, Then::EndSegment | Then::EndStream);
+        let start = (self.dispatched == 0).then(|| self.start.clone());
+        let ends_task = matches!(then, AfterContent::EndSegment | AfterContent::EndStream);
         self.start.advance(&chunk);
-        self.dealt = if ends_turn { 0 } else { self.dealt + chunk.len() as u64 };
-        if ends_turn {
+        self.dispatched = if ends_task { 0 } else { self.dispatched + chunk.len() as u64 };
+        if ends_task {
             self.spacing.begin_segment();
         }
-        self.is_pending = then == Then::Wait;
-        self.pool.submit(Job { start, then }, chunk, ends_turn);
+        self.is_pending = then == AfterContent::Wait;
+        self.pool.submit(EncodeJob { start, then }, chunk, ends_task);
     }
 
     /// Writes the output that is ready, and waits for more `until` that is no longer needed.
-    fn deliver(&mut self, writer: &mut impl Write, until: Until) -> Result<(), Failure> {
+    fn deliver(&mut self, sink: &mut impl PollWrite, until: Until) -> Result<(), Failure> {
         loop {
-            self.outbox.write_to(writer, &self.pool.spares)?;
+            self.outbox.write_to(sink, &self.pool.buffers)?;
             if let Stage::Failed(error) = &self.stage {
                 return Err(error.clone().into());
             }
@@ -169,15 +111,73 @@ impl SegmentDealer {
     }
 }
 
-struct Job {
+impl Filter for SegmentDispatcher {
+    fn poll_take(&mut self, sink: &mut impl PollWrite, input: &[u8]) -> Step<usize> {
+        // While a chunk fills, nothing changes that needs looking at.
+        if self.chunk.is_empty() || self.stage != Stage::Open {
+            self.deliver(sink, Until::Room)?;
+        }
+        if self.stage != Stage::Open {
+            return Poll::Ready(Err(Error::Finished.into()));
+        }
+        let left = self.spacing.left(self.dispatched);
+        let full = left.min(CHUNK as u64) as usize;
+        let count = input.len().min(full - self.chunk.len());
+        self.pool.buffers.append(&mut self.chunk, &input[..count]);
+        self.total_in += count as u64;
+        if self.chunk.len() == full {
+            self.dispatch(if full as u64 == left {
+                AfterContent::EndSegment
+            } else {
+                AfterContent::Wait
+            });
+        }
+        Poll::Ready(Ok(count))
+    }
+
+    fn poll_drain(&mut self, sink: &mut impl PollWrite) -> Step {
+        if self.is_pending || !self.chunk.is_empty() {
+            self.deliver(sink, Until::Room)?;
+            let len = self.dispatched + self.chunk.len() as u64;
+            self.spacing.note_flush(len);
+            self.dispatch(if self.spacing.left(len) == 0 {
+                AfterContent::EndSegment
+            } else {
+                AfterContent::Flush
+            });
+        }
+        self.deliver(sink, Until::Idle)?;
+        if self.stage == Stage::Ending {
+            self.framer.trailer();
+            self.outbox.push(core::mem::take(&mut self.framer.output));
+            self.stage = Stage::Ended;
+            self.deliver(sink, Until::Idle)?;
+        }
+        Poll::Ready(Ok(()))
+    }
+
+    fn poll_close(&mut self, sink: &mut impl PollWrite) -> Step {
+        if self.stage == Stage::Open {
+            self.deliver(sink, Until::Room)?;
+            // Even a segment without content must judge the end: a header may be left open.
+            if self.total_in > 0 {
+                self.dispatch(AfterContent::EndStream);
+            }
+            self.stage = Stage::Ending;
+        }
+        Poll::Ready(Ok(()))
+    }
+}
+
+pub(super) struct EncodeJob {
     /// Comes with a segment's first chunk.
     start: Option<SegmentStart>,
-    then: Then,
+    then: AfterContent,
 }
 
 /// What follows a chunk.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Then {
+enum AfterContent {
     Wait,
     Flush,
     EndSegment,
@@ -185,16 +185,16 @@ enum Then {
 }
 
 #[derive(Default)]
-struct Compressor(raw::Encoder);
+pub(super) struct Compressor(raw::Encoder);
 
 impl Worker for Compressor {
-    type Job = Job;
+    type Job = EncodeJob;
     /// The content of the segment, if that has ended.
     type Outcome = Result<Option<Summary>, Error>;
 
     fn work(
         &mut self,
-        Job { start, then }: Job,
+        EncodeJob { start, then }: EncodeJob,
         mut input: &[u8],
         mut emit: impl FnMut(&[u8]) -> Result<(), Cancelled>,
     ) -> Result<Self::Outcome, Cancelled> {
@@ -214,10 +214,10 @@ impl Worker for Compressor {
             }
         }
         let outcome = match then {
-            Then::Wait => Ok(None),
-            Then::Flush => encoder.flush().map(|()| None),
-            Then::EndSegment => encoder.end_segment(false).map(Some),
-            Then::EndStream => encoder.end_segment(true).map(Some),
+            AfterContent::Wait => Ok(None),
+            AfterContent::Flush => encoder.flush().map(|()| None),
+            AfterContent::EndSegment => encoder.end_segment(false).map(Some),
+            AfterContent::EndStream => encoder.end_segment(true).map(Some),
         };
         pass_on(encoder)?;
         Ok(outcome)

@@ -1,16 +1,46 @@
-//! Decompressing from a reader.
+//! Compresses or decompresses from a reader.
 
 use core::task::{Poll, ready};
 use std::io;
 
-use super::{Inlet, Pace};
+use super::{Cooperate, PollRead};
 use crate::Error;
 use crate::raw::{self, Status};
+
+/// Encodes until there is output or the stream has ended. It flushes when the source goes quiet, and
+/// after every read if asked to.
+pub(crate) fn poll_compress(
+    encoder: &mut raw::Encoder,
+    source: &mut impl PollRead,
+    flush_every_read: bool,
+) -> Poll<io::Result<()>> {
+    while encoder.output().is_empty() && !encoder.is_finished() {
+        ready!(source.poll_turn());
+        match source.poll_read(encoder.space()?) {
+            Poll::Ready(Ok(0)) => encoder.finish()?,
+            Poll::Ready(Ok(count)) => {
+                source.spend(count);
+                encoder.commit(count)?;
+                if flush_every_read {
+                    encoder.flush()?;
+                }
+            }
+            Poll::Ready(Err(error)) if error.kind() != io::ErrorKind::WouldBlock => Err(error)?,
+            quiet => {
+                encoder.flush()?;
+                if encoder.output().is_empty() {
+                    return quiet.map_ok(drop);
+                }
+            }
+        }
+    }
+    Poll::Ready(Ok(()))
+}
 
 /// Decodes until there is output or the input has ended. Returns how much went straight into
 /// `direct`. `feed` gives the decoder more input, or closes it.
 #[inline]
-pub(crate) fn poll_content<P: Pace>(
+pub(crate) fn poll_content<P: Cooperate>(
     decoder: &mut raw::Decoder,
     direct: &mut [u8],
     peer: &mut P,
@@ -26,7 +56,7 @@ pub(crate) fn poll_content<P: Pace>(
 }
 
 /// As [`poll_content`], but stops after any frame. The status is never `NeedsInput`.
-pub(super) fn poll_frame<P: Pace>(
+pub(super) fn poll_frame<P: Cooperate>(
     decoder: &mut raw::Decoder,
     direct: &mut [u8],
     peer: &mut P,
@@ -34,7 +64,7 @@ pub(super) fn poll_frame<P: Pace>(
 ) -> Poll<io::Result<(Status, usize)>> {
     loop {
         ready!(peer.poll_turn());
-        match decode_paced(decoder, direct, peer)? {
+        match decode_step(decoder, direct, peer)? {
             (Status::NeedsInput, _) => ready!(feed(peer, decoder))?,
             done => return Poll::Ready(Ok(done)),
         }
@@ -42,15 +72,15 @@ pub(super) fn poll_frame<P: Pace>(
 }
 
 /// Takes one step, and counts it as work. So is skipped input, which yields nothing.
-pub(super) fn decode_paced(
+pub(super) fn decode_step(
     decoder: &mut raw::Decoder,
     direct: &mut [u8],
-    pace: &mut impl Pace,
+    peer: &mut impl Cooperate,
 ) -> Result<(Status, usize), Error> {
     let before = decoder.total_in();
     let (status, count) = decoder.decode_into(direct)?;
     let input = usize::try_from(decoder.total_in() - before).unwrap_or(usize::MAX);
-    pace.spend(input.max(decoder.output().len()).max(count));
+    peer.spend(input.max(decoder.output().len()).max(count));
     Ok((status, count))
 }
 
@@ -70,10 +100,10 @@ pub(crate) fn fill_exactly(
 
 /// The `feed` for a plain reader.
 pub(crate) fn poll_feed(
-    inlet: &mut impl Inlet,
+    source: &mut impl PollRead,
     decoder: &mut raw::Decoder,
 ) -> Poll<io::Result<()>> {
-    match ready!(inlet.poll_read(decoder.space()))? {
+    match ready!(source.poll_read(decoder.space()))? {
         0 => decoder.close(),
         count => decoder.commit(count),
     }
@@ -85,12 +115,12 @@ pub(crate) fn poll_feed(
 /// The source gives them up only once they are known to belong to the stream: when they have been
 /// decoded, or when the decoder asks for more. So whatever follows a trailer stays there.
 #[derive(Debug, Default)]
-pub(crate) struct Loan(usize);
+pub(crate) struct Peeked(usize);
 
-impl Loan {
-    /// Gives `decoder` the front of the source's `buffer`, which is empty at its end. The last loan
-    /// must have been [ended](Self::end).
-    pub(crate) fn lend(&mut self, buffer: &[u8], decoder: &mut raw::Decoder) {
+impl Peeked {
+    /// Gives `decoder` the front of the source's `buffer`, which is empty at its end. The source must
+    /// first have consumed what [`take`](Self::take) said.
+    pub(crate) fn copy(&mut self, buffer: &[u8], decoder: &mut raw::Decoder) {
         match buffer {
             [] => decoder.close(),
             _ => self.0 = decoder.push(buffer),
@@ -98,20 +128,20 @@ impl Loan {
     }
 
     /// For a decoder that needs input: returns how much the source must consume.
-    pub(crate) fn end(&mut self) -> usize {
+    pub(crate) fn take(&mut self) -> usize {
         core::mem::take(&mut self.0)
     }
 
     /// Returns how much the source must consume because it has been decoded.
     #[inline]
-    pub(crate) fn settle(&mut self, decoder: &raw::Decoder) -> usize {
+    pub(crate) fn take_decoded(&mut self, decoder: &raw::Decoder) -> usize {
         let decoded = self.0.saturating_sub(decoder.unread().len());
         self.0 -= decoded;
         decoded
     }
 
     /// The bytes that are not decoded and that the source no longer holds.
-    pub(crate) fn taken<'a>(&self, decoder: &'a raw::Decoder) -> &'a [u8] {
+    pub(crate) fn consumed<'a>(&self, decoder: &'a raw::Decoder) -> &'a [u8] {
         let unread = decoder.unread();
         &unread[..unread.len().saturating_sub(self.0)]
     }

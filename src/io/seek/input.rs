@@ -6,10 +6,10 @@ use std::vec::Vec;
 use crate::raw::{self, Status};
 
 /// Holds any header, restart point or trailer, and the start of a block up to its content's length.
-pub(super) const GLANCE: usize = 64;
+pub(super) const PEEK_LEN: usize = 64;
 
 /// Offsets count from where `R` stood at first.
-pub(super) struct Source<R> {
+pub(super) struct SeekInput<R> {
     pub(super) inner: R,
     /// `None` until a seek is called for.
     origin: Option<u64>,
@@ -17,15 +17,23 @@ pub(super) struct Source<R> {
     offset: Option<u64>,
     peeked: Vec<u8>,
     peeked_from: u64,
+    pub(super) total_read: u64,
 }
 
-impl<R> Source<R> {
+impl<R> SeekInput<R> {
     pub(super) fn new(inner: R) -> Self {
-        Self { inner, origin: None, offset: Some(0), peeked: Vec::new(), peeked_from: 0 }
+        Self {
+            inner,
+            origin: None,
+            offset: Some(0),
+            peeked: Vec::new(),
+            peeked_from: 0,
+            total_read: 0,
+        }
     }
 }
 
-impl<R: Read + Seek> Source<R> {
+impl<R: Read + Seek> SeekInput<R> {
     pub(super) fn is_seekable(&mut self) -> io::Result<bool> {
         match self.origin() {
             Err(error) if error.kind() == ErrorKind::NotSeekable => Ok(false),
@@ -102,6 +110,7 @@ impl<R: Read + Seek> Source<R> {
             }
         };
         self.offset = Some(offset + count as u64);
+        self.total_read += count as u64;
         Ok(count)
     }
 

@@ -9,6 +9,7 @@
 //! | For | Use | Feature |
 //! | --- | --- | --- |
 //! | whole buffers | [`compress`], [`decompress`], [`decompress_with_limits`] | |
+//! | one call for each message, over WebSocket or MQTT | [`message`] | |
 //! | `Read`, `BufRead` and `Write` | the modules `read`, `bufread` and `write` | `std` |
 //! | the same on several threads | `parallel` | `std` |
 //! | any part of a stream | `read::SeekDecoder` | `std` |
@@ -16,7 +17,7 @@
 //! | listing a stream's frames | `inspect` | `std` |
 //! | `AsyncRead`, `AsyncBufRead` and `AsyncWrite` | `tokio::read`, `tokio::bufread`, `tokio::write` | `tokio` |
 //! | both directions of an async socket | `tokio::Duplex` | `tokio` |
-//! | messages that keep their boundaries | `tokio::Messages`, `tokio::MessageCodec` | `tokio` |
+//! | messages over an async socket | `tokio::Messages`, `tokio::MessageCodec` | `tokio` |
 //! | slices, with no I/O and no `std` | [`raw`] | |
 //!
 //! Encoders take [`Options`]: the default for files and pipes, and [`Options::messages`] for many
@@ -58,6 +59,7 @@ mod testing;
 #[cfg(all(fuzzing, feature = "std"))]
 #[doc(hidden)]
 pub mod fuzzing;
+pub mod message;
 pub mod raw;
 
 pub use dictionary::Dictionary;
@@ -75,4 +77,5 @@ pub use options::Options;
 #[cfg(all(doctest, feature = "tokio"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/library.md")]
+#[doc = include_str!("../docs/messages.md")]
 struct Manual;

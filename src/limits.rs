@@ -5,6 +5,9 @@ use alloc::vec::Vec;
 use crate::format::Parameters;
 use crate::{Check, Dictionary, Error};
 
+/// The longest message that is gathered in memory, unless the caller says otherwise.
+pub(crate) const DEFAULT_MAX_MESSAGE: u64 = 8 << 20;
+
 /// What a decoder accepts, and where it stops.
 ///
 /// ```
@@ -24,6 +27,7 @@ use crate::{Check, Dictionary, Error};
 pub struct Limits {
     pub(crate) max_output: u64,
     pub(crate) max_window: u64,
+    pub(crate) max_message: Option<u64>,
     pub(crate) single_stream: bool,
     /// Whether the caller has chosen `single_stream`, either way.
     is_single_stream_set: bool,
@@ -39,6 +43,7 @@ impl Default for Limits {
         Self {
             max_output: u64::MAX,
             max_window: 8 << 20,
+            max_message: None,
             single_stream: false,
             is_single_stream_set: false,
             zero_padding: false,
@@ -60,6 +65,15 @@ impl Limits {
     /// options need 256 KiB, and those of [`Options::link`](crate::Options::link) 32 KiB.
     pub fn max_window(self, bytes: u64) -> Self {
         Self { max_window: bytes, ..self }
+    }
+
+    /// Refuses the block that would take a message past `bytes`, with [`Error::MessageLimit`]. Unlike
+    /// [`max_output`](Self::max_output), this lets a link live for ever.
+    ///
+    /// The decoders that hand out whole messages take 8 MiB by default, and the others any length. A
+    /// stream without message ends counts as one message.
+    pub fn max_message(self, bytes: u64) -> Self {
+        Self { max_message: Some(bytes), ..self }
     }
 
     /// Stops at the first trailer. What the decoder has taken in beyond it comes back from its
@@ -87,6 +101,11 @@ impl Limits {
     pub fn dictionary(mut self, dictionary: Dictionary) -> Self {
         self.dictionaries.push(dictionary);
         self
+    }
+
+    /// For a decoder that gathers whole messages. That needs a bound, and a gap is an error to it.
+    pub(crate) fn for_messages(self) -> Self {
+        Self { max_message: self.max_message.or(Some(DEFAULT_MAX_MESSAGE)), recover: false, ..self }
     }
 
     /// A blocking link reads a single stream by default, and takes a dictionary only through its

@@ -12,7 +12,7 @@ use core::fmt;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
-    /// The input ended before the stream's trailer.
+    /// The input ended before the stream's trailer, or a message's bytes before its end.
     #[non_exhaustive]
     Truncated {
         /// The length of the input.
@@ -62,7 +62,7 @@ pub enum Error {
         /// The limit.
         limit: u64,
     },
-    /// A message is longer than the codec allows.
+    /// A message is longer than [`Limits::max_message`](crate::Limits::max_message) allows.
     #[non_exhaustive]
     MessageLimit {
         /// The bytes of input taken before the message was refused.
@@ -70,11 +70,25 @@ pub enum Error {
         /// The limit.
         limit: u64,
     },
+    /// A [`message::Decoder`](crate::message::Decoder) was given more than one message's bytes.
+    #[non_exhaustive]
+    ExtraBytes {
+        /// Where the first message ends.
+        offset: u64,
+    },
+    /// A [`message::Decoder`](crate::message::Decoder) is new or has failed, and was given a message
+    /// that needs earlier ones. It goes on from the sender's next restart.
+    #[non_exhaustive]
+    NeedsRestart {
+        /// Where the message begins.
+        offset: u64,
+    },
     /// A [recovering](crate::Limits::recover) decoder skipped something. Unlike the other errors,
     /// this one passes: the next call goes on after the gap.
     ///
     /// Bad input outside any stream may have been one, so it is reported as a stream lost from 0 to
-    /// its end.
+    /// its end. A loss of no bytes can also mark the end of a
+    /// [message whose start was lost](crate::raw::Decoder::ends_message).
     #[non_exhaustive]
     Lost {
         /// Where in the input the fault was noticed.
@@ -191,6 +205,14 @@ pub enum Damage {
     Layout,
     /// A field's factor is 0, or wider than the field.
     Factor,
+    /// A message after a restart is not the one that is due, or has come before. Numbers count from 0.
+    #[non_exhaustive]
+    MessageOrder {
+        /// Its number.
+        stated: u64,
+        /// The number that is due.
+        expected: u64,
+    },
 }
 
 impl fmt::Display for Error {
@@ -219,6 +241,16 @@ impl fmt::Display for Error {
             Self::MessageLimit { offset, limit } => {
                 write!(f, "message at offset {offset} is above the limit of {limit} bytes")
             }
+            Self::ExtraBytes { offset } => write!(
+                f,
+                "bytes follow the message that ends at offset {offset}: \
+                 each message needs a call of its own"
+            ),
+            Self::NeedsRestart { offset } => write!(
+                f,
+                "message at offset {offset} needs earlier ones that the decoder lacks: \
+                 it goes on from the sender's next restart"
+            ),
             Self::Lost { offset, start, end: Some(end), exact: true } => {
                 write!(f, "lost content bytes {start}..{end} (fault at offset {offset})")
             }
@@ -269,6 +301,15 @@ impl fmt::Display for Damage {
             }
             Self::BlockSize { size, limit } => {
                 return write!(f, "block size {size} is outside 1 to {limit}");
+            }
+            Self::MessageOrder { stated, expected } if stated > expected => {
+                return write!(
+                    f,
+                    "message {stated} came where {expected} was due: some are missing"
+                );
+            }
+            Self::MessageOrder { stated, .. } => {
+                return write!(f, "message {stated} is repeated or comes too late");
             }
             Self::HeaderChecksum => "header checksum does not match",
             Self::MisplacedHeader => "header or restart point out of place; bytes are missing",

@@ -2,6 +2,7 @@
 
 use core::fmt;
 
+use super::current_message::CurrentMessage;
 use super::current_method::CurrentMethod;
 use super::idle::IdleTrim;
 use super::inbox::Inbox;
@@ -9,7 +10,7 @@ use super::parse_state::{ParseState, Part};
 use super::recovery::{BrokenStream, Gap, WorkBudget, find_header};
 use super::tally::Tally;
 use crate::codec::{DecoderBuffers, DecoderState, PreparedDictionary};
-use crate::format::{Frame, MAGIC, Parameters, Stop, Summary};
+use crate::format::{Frame, MAGIC, MessageStart, Parameters, Stop, Summary};
 use crate::{Damage, Dictionary, Error, Limits};
 
 /// What a call of [`Decoder::decode`] came to.
@@ -45,6 +46,7 @@ pub struct Decoder {
     /// How much of the last block has not been consumed.
     unconsumed: usize,
     ends_message: bool,
+    message: CurrentMessage,
     total_out: u64,
     /// How much more content the limits allow.
     allowance: u64,
@@ -80,6 +82,7 @@ impl Decoder {
             idle: IdleTrim::default(),
             unconsumed: 0,
             ends_message: false,
+            message: CurrentMessage::default(),
             total_out: 0,
             allowance: limits.max_output,
             budget: WorkBudget::default(),
@@ -111,6 +114,11 @@ impl Decoder {
     /// If the input is cut, damaged, foreign, from a newer version or beyond the limits. Every later
     /// call fails the same way, except after [`Error::Lost`].
     pub fn decode(&mut self) -> Result<Status, Error> {
+        // Only this caller can see message ends, so the adapters for bytes are not told.
+        if let Some(offset) = self.message.unreported.take_if(|_| self.unconsumed == 0) {
+            let start = self.tally.length();
+            return Err(Error::Lost { offset, start, end: Some(start), exact: true });
+        }
         self.decode_after(&mut [], 0).map(|(status, _)| status)
     }
 
@@ -148,6 +156,10 @@ impl Decoder {
 
     /// Whether the frame that was just decoded ends a message, as marked by
     /// [`Encoder::end_message`](super::Encoder::end_message).
+    ///
+    /// A [recovering](Limits::recover) decoder may resume within a message. The rest of that is handed
+    /// out as content, but this stays false, and an [`Error::Lost`] of no bytes follows. So drop what
+    /// you have gathered at each `Lost`, and every message is whole.
     pub fn ends_message(&self) -> bool {
         self.ends_message
     }
@@ -176,6 +188,12 @@ impl Decoder {
         self.renew(limits, 0);
     }
 
+    /// Changes [`Limits::max_message`], also for the message under way.
+    #[cfg(feature = "tokio")]
+    pub(crate) fn set_max_message(&mut self, bytes: u64) {
+        self.limits.max_message = Some(bytes);
+    }
+
     /// What the last segment has left behind.
     pub(crate) fn into_prepared(self) -> PreparedDictionary {
         self.codec.into_prepared(self.method.coding())
@@ -189,7 +207,6 @@ impl Decoder {
     }
 
     /// Whether a trailer has been verified, and no stream has begun since.
-    #[cfg(feature = "std")]
     pub(crate) fn is_after_trailer(&self) -> bool {
         match self.state {
             State::Reading(parse_state) => parse_state.may_end(),
@@ -287,13 +304,11 @@ impl Decoder {
         match part {
             Part::Header(stream) => self.begin(stream, Summary::default())?,
             Part::Frame(Frame::Block(block), stream) => {
-                let over_limit = Error::OutputLimit { offset, limit: self.limits.max_output };
                 let opened = self.method.open(&block, &stream).map_err(|f| f.at(offset));
                 let payload = opened.inspect_err(|_| self.budget.spend(len))?;
                 // The length may be the damage, so recovery believes it only once it is verified.
-                let stated = payload.len.filter(|_| !self.limits.recover);
-                if stated.is_some_and(|len| len as u64 > self.allowance) {
-                    return Err(over_limit);
+                if let Some(stated) = payload.len.filter(|_| !self.limits.recover) {
+                    self.admit_content(stated)?;
                 }
                 let latest = (filled, self.tally.segment_length());
                 let direct = self.codec.window.place_in(direct, latest, payload.room());
@@ -307,13 +322,13 @@ impl Decoder {
                     true => self.codec.window.pass(content_len),
                     false => self.codec.window.advance(content_len),
                 }
-                self.allowance =
-                    self.allowance.checked_sub(content_len as u64).ok_or(over_limit)?;
+                self.admit_content(content_len)?;
+                self.allowance -= content_len as u64;
                 match is_direct {
                     true => self.total_out += content_len as u64,
                     false => self.unconsumed = content_len,
                 }
-                self.ends_message = block.header.ends_message;
+                self.ends_message = self.message.add_block(content_len, block.header.ends_message);
                 self.idle.note_block(content_len, &stream);
             }
             Part::Frame(Frame::Restart(before), stream) => {
@@ -326,15 +341,36 @@ impl Decoder {
                     return Ok(self.enter(State::Ended, len));
                 }
             }
-            Part::Frame(Frame::Metadata, _) | Part::Zeros => {}
+            Part::Frame(Frame::Metadata, _) => {
+                if MessageStart::parse(&self.inbox.unread()[..len]).is_some() {
+                    self.message.note_start();
+                }
+            }
+            Part::Zeros => {}
         }
         Ok(self.enter(next, len))
+    }
+
+    /// Checks that the limits have room for the block at hand, which has `len` bytes of content.
+    #[inline]
+    fn admit_content(&self, len: usize) -> Result<(), Error> {
+        let (offset, len) = (self.inbox.offset(), len as u64);
+        match self.limits.max_message {
+            _ if len > self.allowance => {
+                Err(Error::OutputLimit { offset, limit: self.limits.max_output })
+            }
+            Some(limit) if self.message.len + len > limit => {
+                Err(Error::MessageLimit { offset, limit })
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Starts decoding a stream, after its content `before`, if the limits allow it.
     fn begin(&mut self, stream: Parameters, before: Summary) -> Result<(), Error> {
         self.limits.admit(&stream, self.inbox.offset())?;
         self.restart(&stream, before);
+        self.message = CurrentMessage::default();
         Ok(())
     }
 
@@ -364,6 +400,7 @@ impl Decoder {
         self.skip_into(&mut gap, at);
         if let Some(before) = gap.closed_by(&header) {
             self.begin(header.parameters, before)?;
+            self.message = CurrentMessage::after_gap(gap.offset);
             self.enter(State::Reading(ParseState::Stream(header.parameters)), len);
             return Err(gap.lost(Some(before)));
         }
@@ -437,7 +474,6 @@ impl Decoder {
 }
 
 /// The point just after a header or restart point.
-#[cfg(feature = "std")]
 #[derive(Clone, Copy)]
 pub(crate) struct Resumption {
     /// The input before it.
@@ -449,7 +485,6 @@ pub(crate) struct Resumption {
     pub(crate) before: Summary,
 }
 
-#[cfg(feature = "std")]
 impl Decoder {
     /// Goes on as a decoder with these limits would once it had come to `point`. Keeps its memory.
     pub(crate) fn resume(&mut self, limits: Limits, point: Resumption) {
@@ -461,6 +496,7 @@ impl Decoder {
 
     /// Whether a check has covered all content so far. With `check = end` that is so only between
     /// segments.
+    #[cfg(feature = "std")]
     pub(crate) fn has_verified_all(&self) -> bool {
         match self.state {
             State::Reading(ParseState::Stream(stream)) => {

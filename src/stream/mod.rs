@@ -5,6 +5,7 @@
 //! do, `codec` codes each block, and `framer` wraps it. The decoder holds input in its `inbox` until
 //! `parse_state` finds a whole frame there, has `codec` decode it, and verifies that with its `tally`.
 
+mod current_message;
 mod current_method;
 mod cutter;
 mod decoder;
@@ -23,6 +24,7 @@ mod spacing;
 mod sparse_index;
 mod tally;
 
+pub(crate) use decoder::Resumption;
 pub use decoder::{Decoder, Status};
 pub use encoder::Encoder;
 pub(crate) use parameters::parameters_for;
@@ -30,7 +32,6 @@ pub(crate) use parameters::parameters_for;
 #[cfg(feature = "std")]
 pub(crate) use {
     current_method::CurrentMethod,
-    decoder::Resumption,
     framer::Framer,
     inbox::Inbox,
     parse_state::{ParseState, Part},

@@ -14,7 +14,8 @@ use crate::{Limits, write};
 ///
 /// Whatever the input, `n` threads hold about `20 (n + 1)` MiB at most, and `n` decoders. A thread
 /// that has 12 MiB of content ready waits until the ones before it are done, so much longer segments
-/// gain little. A [recovering](Limits::recover) decoder works on the calling thread alone.
+/// gain little. A [recovering](Limits::recover) decoder works on the calling thread alone, and so
+/// does one with [`Limits::max_message`].
 pub struct Decoder<W> {
     /// Holds the writer, and does the work where there is no dispatcher.
     plain: write::Decoder<W>,

@@ -44,9 +44,11 @@ pub(super) struct FrameDispatcher {
 }
 
 impl FrameDispatcher {
-    /// `None` where threads cannot help. After a gap, only decoding can tell where the frames are.
+    /// `None` where threads cannot help. After a gap, only decoding can tell where the frames are, and
+    /// a message may be longer than what any one thread sees of it.
     pub(super) fn new(limits: &Limits, threads: usize) -> Option<Self> {
-        let size = pool::size(threads).filter(|_| !limits.recover)?;
+        let size =
+            pool::size(threads).filter(|_| !limits.recover && limits.max_message.is_none())?;
         Some(Self::with_pool(Pool::new(size, TASK_CHUNKS), limits))
     }
 

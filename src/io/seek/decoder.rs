@@ -62,8 +62,10 @@ impl<R: Read + Seek> SeekDecoder<R> {
 
     /// A decoder with the given limits. [`Limits::max_output`] bounds the positions that can be read.
     /// [`Limits::recover`] has no effect, since closing a gap would shift the positions after it.
+    /// Nor has [`Limits::max_message`].
     pub fn with_limits(inner: R, limits: Limits) -> Self {
-        let limits = limits.recover(false);
+        let mut limits = limits.recover(false);
+        limits.max_message = None;
         Self {
             source: SeekInput::new(inner),
             map: Map::new(limits.clone(), false),

@@ -1,56 +1,44 @@
-//! Joins decoded blocks into messages.
+//! What `Messages` and `MessageCodec` share: they bound messages, and join decoded blocks into them.
 
 use std::vec::Vec;
 
 use bytes::Bytes;
 
-use crate::{Error, raw};
-
-const DEFAULT_MAX_MESSAGE: usize = 8 << 20;
+use crate::limits::DEFAULT_MAX_MESSAGE;
+use crate::{Error, Limits, message, raw};
 
 #[derive(Debug)]
 pub(super) struct Assembler {
-    pub(super) max_message: usize,
+    /// The longest message that may be sent. The decoder bounds those that are received.
+    max_sent: u64,
     /// The blocks so far. The memory leaves with the message, so a large one leaves none behind.
-    message: Vec<u8>,
-    /// Set once a message was refused, since the next would begin in the middle of it.
-    refusal: Option<Error>,
+    pub(super) partial: Vec<u8>,
 }
 
 impl Assembler {
-    pub(super) fn new() -> Self {
-        Self { max_message: DEFAULT_MAX_MESSAGE, message: Vec::new(), refusal: None }
+    /// `limits` are about receiving, so they can only raise what may be sent.
+    pub(super) fn new(limits: &Limits) -> Self {
+        let max_sent = limits.max_message.unwrap_or(0).max(DEFAULT_MAX_MESSAGE);
+        Self { max_sent, partial: Vec::new() }
     }
 
-    pub(super) fn reset(&mut self) {
-        self.message.clear();
-        self.refusal = None;
+    pub(super) fn set_max_message(&mut self, decoder: &mut raw::Decoder, bytes: usize) {
+        self.max_sent = bytes as u64;
+        decoder.set_max_message(self.max_sent);
     }
 
-    /// Checks a message of `len` bytes that begins at `offset` against the limit.
-    pub(super) fn admit(&self, len: usize, offset: u64) -> Result<(), Error> {
-        match len <= self.max_message {
-            true => Ok(()),
-            false => Err(Error::MessageLimit { offset, limit: self.max_message as u64 }),
+    /// Checks that `encoder` may be given a message of `len` bytes.
+    pub(super) fn admit(&self, encoder: &mut raw::Encoder, len: usize) -> Result<(), Error> {
+        match len as u64 <= self.max_sent {
+            // Takes nothing, but fails if the encoder would take nothing more.
+            true => encoder.push(&[]).map(drop),
+            false => Err(Error::MessageLimit { offset: encoder.total_in(), limit: self.max_sent }),
         }
     }
 
-    /// Fails if a message that was being received has been refused.
-    pub(super) fn ensure_intact(&self) -> Result<(), Error> {
-        self.refusal.clone().map_or(Ok(()), Err)
-    }
-
-    /// Takes in the frame that was just decoded, and returns the message that it completes. A
-    /// trailer completes content that no message end has followed.
-    pub(super) fn gather(&mut self, decoder: &mut raw::Decoder) -> Result<Option<Bytes>, Error> {
-        let len = self.message.len().saturating_add(decoder.output().len());
-        if let Err(refusal) = self.admit(len, decoder.total_in()) {
-            self.message = Vec::new();
-            return Err(self.refusal.insert(refusal).clone());
-        }
-        self.message.extend_from_slice(decoder.output());
-        decoder.consume(usize::MAX);
-        let is_whole = decoder.ends_message() || (len > 0 && decoder.is_after_trailer());
-        Ok(is_whole.then(|| core::mem::take(&mut self.message).into()))
+    /// Takes in the frame that was just decoded, and returns the message that it completes.
+    pub(super) fn gather(&mut self, decoder: &mut raw::Decoder) -> Option<Bytes> {
+        let is_whole = message::gather(decoder, &mut self.partial, 0);
+        is_whole.then(|| core::mem::take(&mut self.partial).into())
     }
 }

@@ -6,6 +6,7 @@ use bytes::{Buf, Bytes, BytesMut};
 use tokio_util::codec;
 
 use super::assembler::Assembler;
+use crate::message::encode_message;
 use crate::raw::{self, Status};
 use crate::{Error, Limits, Options};
 
@@ -83,9 +84,9 @@ impl MessageCodec {
     /// [`Limits::recover`], because a gap would leave parts of messages that look whole.
     pub fn with_options_and_limits(options: Options, limits: Limits) -> Self {
         Self {
+            assembler: Assembler::new(&limits),
             encoder: raw::Encoder::with_options(options.without_index()),
-            decoder: raw::Decoder::with_limits(limits.recover(false)),
-            assembler: Assembler::new(),
+            decoder: raw::Decoder::with_limits(limits.for_messages()),
             has_grown_wire: false,
         }
     }
@@ -93,10 +94,11 @@ impl MessageCodec {
     /// Refuses messages above `bytes` with [`Error::MessageLimit`]. The default is 8 MiB.
     ///
     /// A refusal to send leaves the link usable. A refusal to receive comes before more than `bytes`
-    /// are gathered, and is final.
+    /// are gathered, and is final. [`Limits::max_message`] sets the bound for receiving alone, except
+    /// that one above the default also holds for sending.
     #[must_use]
     pub fn max_message(mut self, bytes: usize) -> Self {
-        self.assembler.max_message = bytes;
+        self.assembler.set_max_message(&mut self.decoder, bytes);
         self
     }
 
@@ -107,10 +109,10 @@ impl MessageCodec {
     ///
     /// Those of [`raw::Encoder::finish`].
     pub fn finish(&mut self) -> io::Result<Bytes> {
-        let mut trailer = BytesMut::new();
         self.encoder.finish()?;
-        self.move_output(&mut trailer);
-        Ok(trailer.freeze())
+        let trailer = Bytes::copy_from_slice(self.encoder.output());
+        self.encoder.consume(trailer.len());
+        Ok(trailer)
     }
 
     /// Bytes taken from the read buffer and not decoded. What follows a
@@ -134,20 +136,14 @@ impl MessageCodec {
     pub fn reset(&mut self) {
         self.encoder.reset();
         self.decoder.reset();
-        self.assembler.reset();
-    }
-
-    fn move_output(&mut self, wire: &mut BytesMut) {
-        wire.extend_from_slice(self.encoder.output());
-        self.encoder.consume(usize::MAX);
+        self.assembler.partial.clear();
     }
 
     /// The next message, if `wire` completes one. `is_last` says that nothing follows `wire`.
     fn receive(&mut self, wire: &mut BytesMut, is_last: bool) -> Result<Option<Bytes>, Error> {
-        self.assembler.ensure_intact()?;
         loop {
             let status = self.decoder.decode()?;
-            if let Some(message) = self.assembler.gather(&mut self.decoder)? {
+            if let Some(message) = self.assembler.gather(&mut self.decoder) {
                 return Ok(Some(message));
             }
             match status {
@@ -172,17 +168,12 @@ impl Default for MessageCodec {
 impl codec::Encoder<Bytes> for MessageCodec {
     type Error = io::Error;
 
-    fn encode(&mut self, mut message: Bytes, wire: &mut BytesMut) -> io::Result<()> {
-        self.assembler.admit(message.len(), self.encoder.total_in())?;
+    fn encode(&mut self, message: Bytes, wire: &mut BytesMut) -> io::Result<()> {
+        self.assembler.admit(&mut self.encoder, message.len())?;
         if self.has_grown_wire && wire.is_empty() {
             (*wire, self.has_grown_wire) = (BytesMut::new(), false);
         }
-        while !message.is_empty() {
-            message.advance(self.encoder.push(&message)?);
-            self.move_output(wire);
-        }
-        self.encoder.end_message()?;
-        self.move_output(wire);
+        encode_message(&mut self.encoder, &message, |bytes| wire.extend_from_slice(bytes))?;
         self.has_grown_wire |= wire.len() > KEPT_WIRE;
         Ok(())
     }

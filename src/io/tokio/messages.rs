@@ -71,8 +71,9 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Messages<S> {
     /// A link that sends with `options` and receives within `limits`. It ignores
     /// [`Limits::recover`], because a gap would leave parts of messages that look whole.
     pub fn with_options_and_limits(inner: S, options: Options, limits: Limits) -> Self {
-        let duplex = Duplex::with_options_and_limits(inner, options, limits.recover(false));
-        Self { duplex, outgoing: None, assembler: Assembler::new() }
+        let assembler = Assembler::new(&limits);
+        let duplex = Duplex::with_options_and_limits(inner, options, limits.for_messages());
+        Self { duplex, outgoing: None, assembler }
     }
 }
 
@@ -81,10 +82,11 @@ impl<S> Messages<S> {
     /// default is 8 MiB.
     ///
     /// A refusal to send leaves the link usable. A refusal to receive comes before more than `bytes`
-    /// are gathered, and is final.
+    /// are gathered, and is final. [`Limits::max_message`] sets the bound for receiving alone, except
+    /// that one above the default also holds for sending.
     #[must_use]
     pub fn max_message(mut self, bytes: usize) -> Self {
-        self.assembler.max_message = bytes;
+        self.assembler.set_max_message(&mut self.duplex.link.decoder, bytes);
         self
     }
 
@@ -122,7 +124,7 @@ impl<S> Messages<S> {
     /// Starts anew on `inner` with the same settings, and returns the old connection as it is.
     pub fn reset(&mut self, inner: S) -> S {
         self.outgoing = None;
-        self.assembler.reset();
+        self.assembler.partial.clear();
         self.duplex.reset(inner)
     }
 }
@@ -147,9 +149,7 @@ impl<S: AsyncWrite + Unpin> Sink<Bytes> for Messages<S> {
         if outgoing.is_some() {
             return Err(io::Error::new(ErrorKind::InvalidInput, "start_send before poll_ready"));
         }
-        let encoder = &mut duplex.link.writer.filter;
-        // Takes nothing, but fails if the encoder would take nothing more.
-        let admitted = encoder.push(&[]).and(assembler.admit(message.len(), encoder.total_in()));
+        let admitted = assembler.admit(&mut duplex.link.writer.filter, message.len());
         duplex.sending.note(admitted.map_err(Into::into))?;
         *outgoing = Some(message);
         Ok(())
@@ -172,10 +172,9 @@ impl<S: AsyncRead + Unpin> Stream for Messages<S> {
     fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
         let Self { duplex, assembler, .. } = self.get_mut();
         let next = duplex.poll_receive(cx, |link, source| {
-            assembler.ensure_intact()?;
             loop {
                 let status = ready!(link.poll_frame(source))?;
-                let message = assembler.gather(&mut link.decoder)?;
+                let message = assembler.gather(&mut link.decoder);
                 if message.is_some() || status == Status::Ended {
                     return Poll::Ready(Ok(message));
                 }

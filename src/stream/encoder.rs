@@ -129,10 +129,9 @@ impl Encoder {
     pub fn end_message(&mut self) -> Result<(), Error> {
         self.ensure_open()?;
         if self.pending == 0 {
-            // An empty message goes after a restart point, where later checks show its loss.
-            if !self.framer.is_within_message() {
-                self.restart_if_due();
-            }
+            // An empty block goes after a restart point, since only later checks can show its loss.
+            self.spacing.note_message_end(self.framer.tally.segment_length());
+            self.restart_if_due();
             self.framer.block(Payload::stored(&[]), &[], true);
         }
         self.cut(Cut::MessageEnd)

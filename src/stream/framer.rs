@@ -64,11 +64,6 @@ impl Framer {
         (self.tally, self.method) = (Tally::after(before), Method::STORED);
     }
 
-    /// Whether blocks have been written since the last message ended.
-    pub(super) fn is_within_message(&self) -> bool {
-        self.is_within_message
-    }
-
     /// Writes what must precede a block.
     pub(crate) fn before_block(&mut self) {
         if let Some(header) = self.header_due.take() {

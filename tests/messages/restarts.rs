@@ -64,7 +64,10 @@ proptest! {
                 expected.push(end);
             }
         }
-        prop_assert_eq!(restart_points(&stream), expected);
+        // One may also stand between the last content and the mark of its end.
+        let mut points = restart_points(&stream);
+        points.retain(|&point| point < lens.iter().sum());
+        prop_assert_eq!(points, expected);
     }
 }
 

@@ -17,20 +17,23 @@ const PINS: &str = "
     f2087823 level 2
     59427bce level 6
     80b74189 link
+    7ae5e752 format 2
+    d7565ee1 messages
+    ba9b4c10 near 2
+    69103e0b lossy 50
     20497aa0 model none
     409544c2 model delta
     7e2eadb3 model match
     196ebb40 model samples
+    77583827 model image
     5560f0c9 model runs
     1461c0ea model lzw
+    7e2d0499 model template
+    d32421f0 model columns
+    8b885e5a coder canonical
     8b6ed456 coder adaptive
     0648eafb coder arithmetic
     8b885e5a coder local-path
-    ba9b4c10 near 2
-    69103e0b lossy 50
-    7ae5e752 format 2
-    d7565ee1 messages
-    d32421f0 model columns
     98d42181 coder periodic
 ";
 

@@ -2,6 +2,7 @@
 //!
 //! This file is the list of them. Each implements the traits of `traits.rs`.
 
+mod back_off;
 mod block;
 pub(crate) mod columns;
 mod content;
@@ -21,6 +22,7 @@ pub(crate) mod template;
 mod tests;
 mod traits;
 
+pub(crate) use back_off::BackOff;
 pub(crate) use block::{BlockToDecode, BlockToEncode};
 pub(crate) use content::{Content, Room};
 pub(crate) use traits::{Decode, Encode, Request, Setup, Sizes, State};

@@ -44,7 +44,7 @@ pub(super) fn challenge_with_likeliest(settings: &Settings, block: &mut BlockCod
         challenge(block, spec);
     }
     if may_be_rows && !is_columns(block) {
-        block.models.columns.search.note_loss(content);
+        block.models.columns.search.note_loss(content, bar);
     }
 }
 

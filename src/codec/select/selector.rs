@@ -18,20 +18,18 @@ use super::lossy::code_smallest;
 use super::{Settings, match_for};
 use crate::codec::block_coder::BlockCoder;
 use crate::model::samples::Probe;
-use crate::model::{Content, Spec};
+use crate::model::{BackOff, Content, Spec};
 
 /// The content that a leader codes before it is put to the test again. Seven default blocks: a
 /// trial codes a block twice, so this costs an eighth more time at worst, and a change that leaves
 /// the ratio as it was is noticed within a megabyte.
-const TERM: usize = 7 * (128 << 10);
+const TERM: u64 = 7 * (128 << 10);
 /// From this level on, size counts for more than that time, and every block gets a trial.
 const THOROUGH_LEVEL: u8 = 3;
 /// Ratios are sizes in these parts of their content.
 const WHOLE: u64 = 1 << 12;
 /// Ratios that differ by one part in this many count as the same.
 const RATIO_TOLERANCE: u64 = 32;
-/// Where `columns` shrinks a block this many times, `match` could save only a few bytes.
-const UNBEATABLE_RATIO: usize = 2048;
 /// In noise, `match` is worth coding only if repeats spare it one symbol in this many.
 const MIN_REPEATS: usize = 256;
 
@@ -41,10 +39,8 @@ pub(in crate::codec) struct ModelSelector {
     leader: Option<Spec>,
     /// The [`grade`]s at and near those with which it has won, one bit for each.
     record: u128,
-    /// What is left of its term.
-    term: usize,
-    /// Whether it lost the block before, and so must win this one.
-    has_just_lost: bool,
+    /// The end of its term.
+    next_trial: BackOff,
 }
 
 impl ModelSelector {
@@ -69,10 +65,9 @@ impl ModelSelector {
         block.checkpoint(first);
         block.code(first, budget);
 
-        let size = block.size();
+        let is_usual = self.record & grade(ratio(len, block.size())) != 0;
         let is_forced = settings.level >= THOROUGH_LEVEL || favourite.is_none() && image.is_some();
-        let is_tiny = matches!(favourite, Some(Spec::Columns(_))) && size < len / UNBEATABLE_RATIO;
-        if !self.is_due(len, size, is_forced) || is_tiny && !is_forced {
+        if is_usual && !is_forced && !self.next_trial.is_due(content.position()) {
             return;
         }
         match favourite.map(|_| match_for(coder)).or(image) {
@@ -85,7 +80,7 @@ impl ModelSelector {
     /// The model to try first, unless that is `match`. For pixels, `image` is their model.
     fn favourite(&mut self, block: &mut BlockCoder<'_>, image: Option<Spec>) -> Option<Spec> {
         let (content, search) = (block.content, &mut block.models.columns.search);
-        let leader = self.leader.filter(|_| self.term > 0)?;
+        let leader = self.leader.filter(|_| !self.next_trial.is_due(content.position()))?;
         let favourite = if matches!(leader, Spec::Image(_)) {
             image
         } else if image.is_some()
@@ -97,7 +92,7 @@ impl ModelSelector {
             Some(leader.moved(content.position()))
         };
         if favourite.is_none() {
-            self.term = 0;
+            self.next_trial = BackOff::default();
         }
         favourite
     }
@@ -109,42 +104,28 @@ impl ModelSelector {
             && Probe::new(block).is_some_and(|probe| probe.is_noise())
     }
 
-    /// Whether the block needs a second try, now that the first took `size` bytes.
-    fn is_due(&mut self, len: usize, size: usize, is_forced: bool) -> bool {
-        let is_usual = self.record & grade(ratio(len, size)) != 0;
-        let is_due = is_forced || self.has_just_lost || self.term == 0 || !is_usual;
-        self.term = self.term.saturating_sub(len);
-        is_due
-    }
-
     /// Notes that a block went out after a trial with `winner` in `size` bytes. `was_sampled` says that
     /// `match` began it, so that the other model came from a new sample.
     fn note(&mut self, content: Content<'_>, was_sampled: bool, winner: Spec, size: usize) {
-        let (is_match, is_none) =
-            (matches!(winner, Spec::Match(_)), matches!(winner, Spec::None(_)));
-        let leader =
-            (!is_match && !is_none).then(|| winner.moved(content.position().wrapping_neg()));
-        // One odd block, such as the blank edge of a scan, does not unseat a leader.
-        let is_spared = leader.is_none() && self.leader.is_some() && !self.has_just_lost;
-        self.has_just_lost = is_spared;
-        if is_spared {
-            self.term = self.term.max(1);
-            return;
-        }
+        let leader = (!matches!(winner, Spec::Match(_) | Spec::None(_)))
+            .then(|| winner.moved(content.position().wrapping_neg()));
         let ratio = ratio(content.block().len(), size);
         let is_same = leader.map(Spec::id) == self.leader.map(Spec::id);
         let margin = ratio / RATIO_TOLERANCE;
         let near = grade(ratio - margin) | grade(ratio) | grade(ratio + margin);
         (self.leader, self.record) = (leader, if is_same { self.record | near } else { near });
-        if is_none {
+        let end = content.position() + content.block().len() as u64;
+        self.next_trial = match winner {
             // Bytes of unequal frequency look the same with and without repeats.
-            self.term = 0;
-        } else if is_match && (WHOLE * 3 / 4..WHOLE).contains(&ratio) {
+            Spec::None(_) => BackOff::default(),
             // To `match`, numbers look like any other content that hardly shrinks.
-            self.term = TERM / 4;
-        } else if was_sampled {
-            self.term = TERM;
-        }
+            Spec::Match(_) if (WHOLE * 3 / 4..WHOLE).contains(&ratio) => {
+                BackOff::after(end, TERM / 4)
+            }
+            // Without a sample, no third model had a chance.
+            _ if !was_sampled => self.next_trial,
+            _ => BackOff::after(end, TERM),
+        };
     }
 }
 

@@ -2,15 +2,15 @@
 //! blocks need not each pay for that.
 
 use super::{Layout, Probe, WINDOW_LOG};
-use crate::model::{Content, Encode, State};
+use crate::model::{BackOff, Content, Encode, State};
 
 /// The most content that is coded before the layout is looked for again.
 const TERM: u64 = 1 << 18;
 
 #[derive(Clone, Default)]
 pub(crate) struct Search {
-    /// A layout for the segment's start, and the position until which it holds.
-    found: Option<(Layout, u64)>,
+    /// A layout for the segment's start, and when to look again.
+    found: Option<(Layout, BackOff)>,
 }
 
 impl State for Search {
@@ -23,7 +23,7 @@ impl Search {
     pub(super) fn layout(&mut self, content: Content<'_>, channels: Option<u8>) -> Layout {
         let (position, len) = (content.position(), content.block().len());
         let end = position + len as u64;
-        if let Some((layout, _)) = self.found.filter(|&(_, until)| end <= until) {
+        if let Some((layout, _)) = self.found.filter(|(_, retry)| !retry.is_due(end)) {
             return layout.moved(position);
         }
         let start = content.data.len().saturating_sub(len.max(1 << WINDOW_LOG));
@@ -35,7 +35,7 @@ impl Search {
                 Layout { size: 2, is_big_endian: false, distance: channels.unwrap_or(1), lead: 0 }
             }
         };
-        self.found = Some((layout, end + end.min(TERM) - 1));
+        self.found = Some((layout, BackOff::doubling(end, TERM)));
         layout.moved(position)
     }
 }

@@ -23,7 +23,7 @@ use sample::{MAX_RUNS, RUN, Rate, Region, Sample, rate};
 
 use super::NOISE_CONTEXT;
 use super::layout::{Field, Layout, MAX_ROW};
-use crate::model::Content;
+use crate::model::{BackOff, Content};
 
 /// A shorter block is judged together with the content before it.
 pub(super) const MIN_REGION: usize = 32 << 10;
@@ -48,6 +48,10 @@ const FIRST_FALL: Rate = 3;
 const LATER_FALL: Rate = 1;
 /// Or for this much content, since content can change and leave the rate as it was.
 const TERM: u64 = 4 << 20;
+/// Rows are cut into fields only if their rough rate is within so many sixteenths of the rate to beat.
+const PROMISE: Rate = 13;
+/// Numbers need only match that rate. To `match` they look like noise, whose rate is above this.
+const NOISY: Rate = 3 << 18;
 /// A longer row, or a new layout, must save one part in this many, which a sample can err by.
 const MIN_GAIN: Rate = 64;
 /// A shorter row whose rough rate is within one part in this many of the best may have better fields.
@@ -63,9 +67,9 @@ pub(crate) struct Search {
     least: Rate,
     /// Below this rate, the content is no longer what the layout was made for.
     floor: Rate,
-    /// The positions from which a check and a search are due, and at which the last check was made.
-    check_at: u64,
-    search_at: u64,
+    next_check: BackOff,
+    next_search: BackOff,
+    /// The position at which the last check was made.
     checked_at: u64,
     budget: SearchBudget,
     /// Working memory.
@@ -101,7 +105,7 @@ impl Search {
     pub(super) fn update(&mut self, content: Content<'_>) {
         if !self.holds(content) {
             let (region, end) = region_of(content);
-            let rows = shortlist(region, guesses(region, MAX_ROW), |_| 2 * rate(1, 1));
+            let rows = shortlist(region, guesses(region, MAX_ROW), 2 * rate(1, 1));
             self.search(region, end, [rows[0].or(Some(1)), rows[1]]);
         }
     }
@@ -109,7 +113,7 @@ impl Search {
     /// Whether the layout in hand suits the block.
     pub(crate) fn holds(&mut self, content: Content<'_>) -> bool {
         let (region, end) = region_of(content);
-        end < self.check_at || self.check(region, end)
+        !self.next_check.is_due(end) || self.check(region, end)
     }
 
     /// Whether a layout is likely to code the block in fewer than `size` bytes. Content without rows
@@ -121,32 +125,30 @@ impl Search {
         has_numbers: bool,
     ) -> bool {
         let ((region, end), bar) = (region_of(content), rate(size, content.block().len()));
-        let Some(longest) = self.budget.open(bar, has_numbers, end) else { return false };
+        let Some(longest) = self.budget.longest_row(bar, end) else { return false };
         // A layout that was well behind at its last check has had its day.
         let holds = self.rate < bar + bar / RATE_TOLERANCE && self.check(region, end);
-        let mut cut = 0;
+        let mut has_cut = false;
         if !holds {
-            let (guesses, limit) = (guesses(region, longest), |row| self.budget.limit(row, end));
-            let rows = shortlist(region, guesses.clone(), limit);
+            let limit = if has_numbers || bar > NOISY { bar } else { bar * PROMISE / 16 };
+            let rows = shortlist(region, guesses(region, longest), limit);
             // A cut takes long enough to be worth a second look, at more rows.
             let sample = rows[0].and_then(|row| Sample::new(region, row, 0, MAX_RUNS / 2));
-            if sample.is_some_and(|it| it.rough_rate(limit(it.row)).is_some()) {
+            has_cut = sample.is_some_and(|sample| sample.rough_rate(limit).is_some());
+            if has_cut {
                 self.search(region, end, rows);
-                cut = rows.iter().flatten().sum();
-            } else {
-                self.budget.priced(guesses.sum(), end);
             }
         }
         let may_beat = self.checked_at == end && self.rate < bar - bar / MIN_GAIN;
-        if cut > 0 && !may_beat {
-            self.budget.lost(cut, 0, end);
+        if !holds && !may_beat {
+            self.budget.note_loss(bar, end, has_cut);
         }
         may_beat
     }
 
-    /// Notes that the block went to another model after all.
-    pub(crate) fn note_loss(&mut self, content: Content<'_>) {
-        self.budget.lost(self.layout.row(), content.block().len(), region_of(content).1);
+    /// Notes that the block went to another model after all, in `size` bytes.
+    pub(crate) fn note_loss(&mut self, content: Content<'_>, size: usize) {
+        self.budget.note_loss(rate(size, content.block().len()), region_of(content).1, true);
     }
 
     /// Tunes the layout to `region`, which ends at `end`, and returns whether it holds.
@@ -162,7 +164,7 @@ impl Search {
             self.note_check(end, self.layout.row() as u64 * CHECK_SPACING);
         }
         let tolerance = (self.least / RATE_TOLERANCE).max(self.least.min(LOW_RATE)) + RATE_SLACK;
-        let holds = end < self.search_at
+        let holds = !self.next_search.is_due(end)
             && (self.floor.saturating_sub(RATE_SLACK)..=self.least + tolerance)
                 .contains(&self.rate);
         if holds {
@@ -174,7 +176,7 @@ impl Search {
     /// At the start of a segment, the spacing grows with the content that there is to judge by.
     fn note_check(&mut self, end: u64, spacing: u64) {
         let spacing = spacing.clamp(MIN_CHECK_SPACING, MAX_CHECK_SPACING);
-        (self.checked_at, self.check_at) = (end, end + end.min(spacing));
+        (self.checked_at, self.next_check) = (end, BackOff::doubling(end, spacing));
     }
 
     /// Takes the best layout for any of these `rows`, unless the one in hand has just done as well.
@@ -202,7 +204,7 @@ impl Search {
         }
         self.note_check(end, 0);
         let is_young = region.bytes.len() < MIN_REGION && end < MIN_REGION as u64;
-        self.search_at = if is_young { end + 1 } else { end + TERM };
+        self.next_search = BackOff::after(end, if is_young { 1 } else { TERM });
         (self.least, self.floor) = (self.rate, self.rate * FIRST_FALL / 4);
     }
 
@@ -237,18 +239,18 @@ fn runs_in(bytes: usize, row: usize) -> usize {
     (bytes / RUN / row).clamp(MIN_RUNS, MAX_RUNS)
 }
 
-/// The best of the `guesses` whose rough rate is within its `limit`.
+/// The best of the `guesses` whose rough rate is within `limit`.
 fn shortlist(
     region: Region<'_>,
     guesses: impl Iterator<Item = usize> + Clone,
-    limit: impl Fn(usize) -> Rate,
+    limit: Rate,
 ) -> Shortlist {
     // Small samples look more orderly than large ones, so all have the same number of rows.
     let runs = guesses.clone().map(|row| region.runs(row)).fold(MIN_RUNS, usize::min);
     let (mut rated, mut bar) = ([None; period::MAX_GUESSES], Rate::MAX);
     for (slot, row) in rated.iter_mut().zip(guesses) {
         let sample = Sample::new(region, row, 0, runs);
-        if let Some(rate) = sample.and_then(|sample| sample.rough_rate(bar.min(limit(row)))) {
+        if let Some(rate) = sample.and_then(|sample| sample.rough_rate(bar.min(limit))) {
             bar = bar.min(rate + rate / ROUGH_DOUBT + RATE_SLACK);
             *slot = Some((rate, row));
         }

@@ -163,7 +163,11 @@ pub struct Server(TcpListener);
 
 impl Server {
     pub fn new() -> Self {
-        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        Self::at("127.0.0.1:0")
+    }
+
+    pub fn at(address: &str) -> Self {
+        let listener = TcpListener::bind(address).unwrap();
         // The standard backlog drops some of a burst of clients.
         socket2::SockRef::from(&listener).listen(2048).unwrap();
         listener.set_nonblocking(true).unwrap();
@@ -172,6 +176,11 @@ impl Server {
 
     pub fn port(&self) -> u16 {
         self.0.local_addr().unwrap().port()
+    }
+
+    #[cfg(target_os = "linux")]
+    pub fn has_client(&self) -> bool {
+        self.0.accept().is_ok()
     }
 
     pub fn accept(&self) -> TcpStream {
@@ -284,6 +293,13 @@ impl Running {
             let nameless = open.flatten().map(|entry| entry.path()).find(is_nameless);
             named.map(|name| sandbox.path(name)).or(nameless)
         })
+    }
+
+    /// Stops it as a service manager would, and waits for its end.
+    #[cfg(unix)]
+    pub fn terminate(self) -> Ended {
+        self.signal(rustix::process::Signal::TERM);
+        self.wait()
     }
 
     #[cfg(unix)]

@@ -10,12 +10,14 @@ use clap_complete::Shell;
 use huffpipe::{Limits, Options};
 
 use crate::args::method::{self, Method};
+use crate::args::service::ServiceFlags;
 use crate::args::values::with;
 use crate::args::{self, Args};
 use crate::console::Console;
 use crate::console::failure::Failure;
 use crate::console::names::STANDARD;
 use crate::io::dictionary::DictionaryFile;
+use crate::io::net::Address;
 use crate::io::pacing::Flush;
 use crate::split::Framing;
 use crate::system;
@@ -39,14 +41,14 @@ pub enum Task {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Endpoint {
-    Listen(String),
-    Connect(String),
+    Listen(Address),
+    Connect(Address),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Tunnel {
-    pub listen: String,
-    pub connect: String,
+    pub listen: Address,
+    pub connect: Address,
     /// Whether the connections that it accepts are the compressed ones.
     pub decompresses: bool,
 }
@@ -84,6 +86,7 @@ pub struct Settings {
     /// `None` leaves it to the kind of input and output.
     pub flush: Option<Flush>,
     pub framing: Option<Framing>,
+    pub service: ServiceFlags,
     pub console: Console,
 }
 
@@ -101,6 +104,10 @@ impl Settings {
         let method = args.method.clone().normalized();
         if let Task::Tunnel(tunnel) = &task {
             check_tunnel(tunnel, &args, &method).map_err(usage)?;
+        } else if args.service != ServiceFlags::default() {
+            return Err(usage(
+                "--max-connections, --idle-timeout, --grace and --stats need --listen with --connect",
+            ));
         }
         if args.recover && !matches!(task, Task::Decompress | Task::Test | Task::Link(_)) {
             return Err(usage("--recover needs -d, -t, --listen or --connect"));
@@ -137,6 +144,7 @@ impl Settings {
             // Whole messages go at once, so not even a socket needs half of one to.
             flush: args.flush.or(args.split.map(|_| Flush::SOON)),
             framing,
+            service: args.service,
             console: Console { quiet: args.quiet, verbose: args.verbose },
             inputs: match args.files.is_empty() {
                 true => vec![args.input.unwrap_or_else(|| STANDARD.into())],
@@ -225,7 +233,9 @@ fn check_tunnel(tunnel: &Tunnel, args: &Args, method: &Method) -> Result<(), &'s
         Err("a tunnel carries connections, and takes no FILE, -i, -o, -c or --rm")
     } else if args.recover || method.is_lossy() {
         Err("a tunnel passes on exactly what it gets, and takes no --recover or lossy flag")
-    } else if tunnel.connect.ends_with(":0") {
+    } else if args.flush == Some(Flush::Never) {
+        Err("with --flush never a request would wait for ever; give a time, such as --flush 1s")
+    } else if tunnel.connect.has_port_zero() {
         Err("a tunnel cannot connect to port 0")
     } else {
         Ok(())

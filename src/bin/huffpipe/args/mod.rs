@@ -3,6 +3,7 @@
 pub mod choices;
 mod headings;
 pub mod method;
+pub mod service;
 pub mod values;
 
 use std::ffi::OsString;
@@ -13,10 +14,12 @@ use clap::value_parser;
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, CommandFactory, Parser, ValueHint};
 use clap_complete::Shell;
 
+use crate::io::net::Address;
 use crate::io::pacing::Flush;
 use crate::split::Rule;
 use headings::{DECODING, FILES, GENERAL, LIVE, TASKS};
 use method::Method;
+use service::ServiceFlags;
 
 const LEVELS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 
@@ -66,7 +69,7 @@ pub struct Args {
     /// of them
     #[arg(long, group = "task", conflicts_with_all = ["decompress", "rm", "dictionaries"], help_heading = TASKS)]
     pub train: bool,
-    /// Print the result of -l or --compare as JSON
+    /// Print the result of -l, --compare or --stats as JSON
     #[arg(long, requires = "report", help_heading = TASKS)]
     pub json: bool,
 
@@ -110,16 +113,19 @@ pub struct Args {
     /// mavlink or ubx. Each ends a block. Implies --messages
     #[arg(long, value_name = "RULE", value_parser = values::rule, help_heading = LIVE)]
     pub split: Option<Rule>,
-    /// Accept one TCP connection; send stdin to it and write what it sends to stdout. A bare PORT
-    /// is on loopback. Neither encrypted nor authenticated
-    #[arg(long, value_name = "[HOST:]PORT", value_parser = values::address)]
+    /// Accept one connection; send stdin to it and write what it sends to stdout. ADDRESS is a PORT
+    /// on loopback, [tcp://]HOST:PORT or unix:PATH. Neither encrypted nor authenticated
+    #[arg(long, value_name = "ADDRESS", value_parser = values::listen_address)]
     #[arg(group = "task", help_heading = LIVE)]
-    pub listen: Option<String>,
+    pub listen: Option<Address>,
     /// The same, but connect to a peer that listens. With --listen, a tunnel: compress each
     /// connection that comes in and pass it on to here, or with -d decompress it
-    #[arg(long, value_name = "[HOST:]PORT", value_parser = values::address)]
+    #[arg(long, value_name = "ADDRESS", value_parser = values::connect_address)]
     #[arg(conflicts_with_all = ["test", "list", "compare", "train"], help_heading = LIVE)]
-    pub connect: Option<String>,
+    pub connect: Option<Address>,
+
+    #[command(flatten)]
+    pub service: ServiceFlags,
 
     /// With -d or -t: only these bytes of the content, to stdout unless -o is given. END is excluded,
     /// and may be left out

@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::time::Duration;
 
+use crate::io::net::Address;
 use crate::io::pacing::Flush;
 use crate::split::Rule;
 
@@ -132,14 +133,16 @@ pub fn rule(text: &str) -> Result<Rule, String> {
     }
 }
 
-/// Gives `HOST:PORT`, with loopback as the host of a bare port.
-pub fn address(text: &str) -> Result<String, &'static str> {
-    let (host, port) = text.rsplit_once(':').unwrap_or(("127.0.0.1", text));
-    match port.parse::<u16>() {
-        Ok(_) if host.is_empty() => Err("name a host; 0.0.0.0 listens on every IPv4 address"),
-        Ok(port) => Ok(format!("{host}:{port}")),
-        Err(_) => Err("expected PORT, HOST:PORT or [IPV6]:PORT, with a port up to 65535"),
-    }
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    duration(text, "s", "expected seconds, or a time such as 500ms or 10min")
+}
+
+pub fn listen_address(text: &str) -> Result<Address, &'static str> {
+    Address::parse(text, "give the port alone for loopback, or name the address to listen on")
+}
+
+pub fn connect_address(text: &str) -> Result<Address, &'static str> {
+    Address::parse(text, "name the host to connect to, or give the port alone for this one")
 }
 
 /// Calls a builder method if its flag was given.
@@ -183,15 +186,6 @@ mod tests {
         }
         for text in ["", "s", "-1", "1k", "99999999h"] {
             assert!(flush(text).is_err(), "{text}");
-        }
-    }
-
-    #[test]
-    fn only_a_bare_port_gets_a_host() {
-        assert_eq!(address("9000").unwrap(), "127.0.0.1:9000");
-        assert_eq!(address("[::1]:9000").unwrap(), "[::1]:9000");
-        for text in [":9000", "localhost", "localhost:", "65536"] {
-            assert!(address(text).is_err(), "{text}");
         }
     }
 }

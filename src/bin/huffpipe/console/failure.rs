@@ -13,6 +13,8 @@ pub enum Failure {
 }
 
 impl Failure {
+    pub const DROPPED: &str = "the peer dropped the connection";
+
     /// `subject` is the file or peer at fault.
     pub fn new(subject: impl Display, cause: impl Display) -> Self {
         Self::Message(format!("{subject}: {cause}"))
@@ -24,7 +26,7 @@ impl Failure {
     }
 
     pub fn dropped(peer: impl Display) -> Self {
-        Self::new(peer, "the peer dropped the connection")
+        Self::new(peer, Self::DROPPED)
     }
 
     pub fn io(subject: impl Display, error: &io::Error) -> Self {

@@ -63,7 +63,12 @@ pub fn hide_bars() {
 }
 
 pub fn error(message: impl Display) {
-    line(format_args!("huffpipe: {message}"));
+    line(signed(message));
+}
+
+/// `message` behind the name of the command.
+pub fn signed(message: impl Display) -> String {
+    format!("huffpipe: {message}")
 }
 
 /// Such a message quotes arguments, and so perhaps a file name.
@@ -72,7 +77,7 @@ pub fn usage_error(message: &str) {
 }
 
 /// One write, so that the lines of a pipeline do not mix. A broken stderr must not stop the work.
-fn line(message: impl Display) {
+pub fn line(message: impl Display) {
     let text = names::printable(message.to_string()) + "\n";
     let _ = BARS.suspend(|| io::stderr().write_all(text.as_bytes()));
 }

@@ -3,13 +3,13 @@
 use std::collections::VecDeque;
 use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Read, Seek, SeekFrom};
-use std::net::TcpStream;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
 use huffpipe::inspect::{self, Frames};
 use huffpipe::{Check, Error};
+use socket2::Socket;
 
 use super::activity::Activity;
 use super::dictionary::{self, DictionaryFile};
@@ -91,7 +91,7 @@ impl Input {
     }
 
     pub fn from_peer(
-        socket: &TcpStream,
+        socket: &Socket,
         name: &str,
         activity: Arc<Activity>,
     ) -> Result<Self, Failure> {

@@ -3,8 +3,10 @@
 use std::collections::HashSet;
 use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Write};
-use std::net::{Shutdown, TcpStream};
+use std::net::Shutdown;
 use std::path::{Path, PathBuf};
+
+use socket2::Socket;
 
 use super::file::OwnFile;
 use crate::console::Console;
@@ -53,7 +55,7 @@ pub struct Output {
 enum Sink {
     InPlace(File),
     Own(OwnFile),
-    Peer(TcpStream),
+    Peer(Socket),
     Nowhere,
 }
 
@@ -66,7 +68,7 @@ impl Output {
         Self::new("nowhere", Kind::Device, Sink::Nowhere)
     }
 
-    pub fn to_peer(socket: &TcpStream, name: &str) -> Result<Self, Failure> {
+    pub fn to_peer(socket: &Socket, name: &str) -> Result<Self, Failure> {
         Ok(Self::new(name, Kind::Socket, Sink::Peer(socket.try_clone().about(name)?)))
     }
 

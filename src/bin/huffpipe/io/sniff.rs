@@ -27,6 +27,12 @@ pub fn guess(head: &[u8]) -> Option<&'static str> {
     known.map(|&(_, name)| name).or(is_text(head).then_some("plain text"))
 }
 
+/// Whether `bytes` begin a handshake of TLS or SSH.
+pub fn begins_encryption(bytes: &[u8]) -> bool {
+    // A record of type "handshake", its version and length, and then a client's or server's hello.
+    matches!(bytes, [0x16, 3, 0..=4, _, _, 1 | 2, ..]) || bytes.starts_with(b"SSH-2.0-")
+}
+
 pub fn guess_file(path: &Path) -> Option<&'static str> {
     let mut head = Vec::new();
     File::open(path).ok()?.take(HEAD as u64).read_to_end(&mut head).ok()?;

@@ -2,10 +2,11 @@
 
 use std::fs::{File, Metadata, OpenOptions};
 use std::io::{self, Cursor, ErrorKind, Read, Write};
-use std::net::TcpStream;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
+
+use socket2::Socket;
 
 use super::kind::Kind;
 
@@ -56,7 +57,7 @@ impl Reader {
         if kind == Kind::Regular { Ok(Self::Stored(file)) } else { Self::live(file) }
     }
 
-    pub fn from_socket(socket: &TcpStream) -> io::Result<Self> {
+    pub fn from_socket(socket: &Socket) -> io::Result<Self> {
         socket.try_clone().and_then(Self::live)
     }
 
@@ -140,6 +141,8 @@ pub fn has_sent_all<S>(_socket: S, _limit: Option<Duration>) -> bool {
     true
 }
 
+pub fn keep_little_unsent(_socket: &Socket) {}
+
 pub fn send_before_reset(_socket: &File) {}
 
 pub fn memory_limit() -> Option<u64> {
@@ -168,12 +171,47 @@ pub fn exit_for_closed_pipe() -> ! {
 /// Calls `clean_up` when the process is told to stop.
 #[cfg(windows)]
 pub fn before_termination(clean_up: fn()) -> io::Result<()> {
-    const STATUS_CONTROL_C_EXIT: u32 = 0xC000_013A;
-    let handler = move || {
+    on_ctrl_c(move || {
         clean_up();
-        std::process::exit(STATUS_CONTROL_C_EXIT.cast_signed());
-    };
-    ctrlc::set_handler(handler).map_err(io::Error::other)
+        StopSignal.obey();
+    })
+}
+
+/// While this exists, Ctrl-C comes here.
+pub struct StopSignals(tokio::sync::mpsc::UnboundedReceiver<StopSignal>);
+
+#[derive(Clone, Copy, Debug)]
+pub struct StopSignal;
+
+impl StopSignals {
+    pub fn catch() -> io::Result<Self> {
+        let (sender, receiver) = tokio::sync::mpsc::unbounded_channel();
+        on_ctrl_c(move || sender.send(StopSignal).unwrap_or_else(|_| StopSignal.obey()))?;
+        Ok(Self(receiver))
+    }
+
+    pub async fn next(&mut self) -> StopSignal {
+        self.0.recv().await.expect("the handler keeps its sender")
+    }
+}
+
+impl StopSignal {
+    pub fn is_request(self) -> bool {
+        true
+    }
+
+    pub fn obey(self) -> ! {
+        const STATUS_CONTROL_C_EXIT: u32 = 0xC000_013A;
+        std::process::exit(STATUS_CONTROL_C_EXIT.cast_signed())
+    }
+}
+
+/// A process can do this once.
+fn on_ctrl_c(_handler: impl FnMut() + Send + 'static) -> io::Result<()> {
+    #[cfg(windows)]
+    return ctrlc::set_handler(_handler).map_err(io::Error::other);
+    #[cfg(not(windows))]
+    Err(ErrorKind::Unsupported.into())
 }
 
 #[cfg(test)]

@@ -1,24 +1,26 @@
-//! `--listen` or `--connect`: one TCP connection, compressed in both directions at once.
+//! `--listen` or `--connect`: one connection, compressed in both directions at once.
 //!
 //! A peer that only writes never reads what we send. If that is anything at all, its close becomes a
 //! reset, which throws away what it has not sent yet. So a side with nothing to say withholds its
 //! empty stream until the peer's has ended, or until the peer seems to be waiting for ours.
 
-use std::net::{TcpListener, TcpStream};
+use std::io;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use socket2::Socket;
+
 use super::batch::Batch;
 use super::progress::{self, Direction, Progress};
 use super::transfer::{self, Outcome};
-use crate::console;
 use crate::console::failure::{About, Failure};
+use crate::console::{self, Console};
 use crate::io::activity::{Activity, Stage};
 use crate::io::file::temporary;
 use crate::io::input::Input;
-use crate::io::net;
+use crate::io::net::{self, Accepted, Address, Connector, Listener};
 use crate::io::output::Output;
 use crate::settings::{Destination, Endpoint, Settings};
 use crate::system;
@@ -65,7 +67,7 @@ enum Received {
 }
 
 struct Link<'a> {
-    socket: TcpStream,
+    socket: Socket,
     /// The peer's address.
     peer: String,
     endpoint: &'a Endpoint,
@@ -95,19 +97,13 @@ pub fn run(endpoint: &Endpoint, settings: &Settings) -> Result<(), Failure> {
 impl<'a> Link<'a> {
     fn establish(endpoint: &'a Endpoint, settings: &'a Settings) -> Result<Self, Failure> {
         let (Endpoint::Listen(address) | Endpoint::Connect(address)) = endpoint;
+        let runtime = net::runtime().about(address)?;
         let (socket, peer) = match endpoint {
-            Endpoint::Connect(_) => (TcpStream::connect(address).about(address)?, address.clone()),
-            Endpoint::Listen(_) => {
-                let listener = TcpListener::bind(address).about(address)?;
-                // With port 0 the system chooses, and the user has no other way to learn its choice.
-                if address.ends_with(":0") || settings.console.verbose {
-                    let local = listener.local_addr().about(address)?;
-                    settings.console.warn(format_args!("listening on {local}"));
-                }
-                let (socket, peer) = listener.accept().about(address)?;
-                (socket, peer.to_string())
-            }
-        };
+            Endpoint::Connect(_) => runtime.block_on(connect(address)),
+            Endpoint::Listen(_) => runtime.block_on(accept(address, settings.console)),
+        }
+        .about(address)?;
+        socket.set_nonblocking(false).about(&peer)?;
         net::configure((&socket).into()).about(&peer)?;
         Ok(Self { socket, peer, endpoint, settings })
     }
@@ -200,11 +196,37 @@ impl<'a> Link<'a> {
         }
     }
 
-    /// A socket has no peer any more once all that it sent is acknowledged or refused.
+    /// A TCP socket has no peer any more once all that it sent is acknowledged or refused.
     fn await_last_word(&self) {
         let start = Instant::now();
-        while self.socket.peer_addr().is_ok() && start.elapsed() < LAST_WORD {
+        let is_tcp = net::is_tcp(&(&self.socket).into());
+        while is_tcp && self.socket.peer_addr().is_ok() && start.elapsed() < LAST_WORD {
             thread::sleep(WATCH_INTERVAL);
+        }
+    }
+}
+
+async fn connect(address: &Address) -> io::Result<(Socket, String)> {
+    let stream = Connector::new(address, Default::default()).connect(Vec::new()).await?;
+    Ok((stream.into_socket()?, address.to_string()))
+}
+
+/// Listens until one peer has come.
+async fn accept(address: &Address, console: Console) -> io::Result<(Socket, String)> {
+    // A signal must not leave a socket's file behind.
+    let has_file = !matches!(address, Address::Tcp(_));
+    let mut signals = has_file.then(system::StopSignals::catch).transpose()?;
+    let mut listener = Listener::bind(address)?;
+    // With port 0 the system chooses, and the user has no other way to learn its choice.
+    if address.has_port_zero() || console.verbose {
+        listener.names().iter().for_each(|name| console.warn(format_args!("listening on {name}")));
+    }
+    tokio::select! {
+        accepted = listener.accept() => accepted.map(|Accepted { socket, peer }| (socket, peer)),
+        Some(signal) = async { Some(signals.as_mut()?.next().await) } => {
+            drop(listener);
+            temporary::remove_all();
+            signal.obey()
         }
     }
 }

@@ -8,6 +8,7 @@ mod list;
 mod manual;
 mod progress;
 mod report;
+mod service;
 mod train;
 mod transfer;
 mod tunnel;

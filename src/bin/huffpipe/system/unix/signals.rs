@@ -9,7 +9,10 @@ use std::{fs, io, thread};
 use signal_hook::consts::signal::*;
 use signal_hook::flag;
 use signal_hook::iterator::Signals;
+use signal_hook::iterator::backend::SignalDelivery;
+use signal_hook::iterator::exfiltrator::SignalOnly;
 use signal_hook::low_level::emulate_default_handler;
+use tokio::net::UnixStream;
 
 /// Those that a user, a terminal, a timer or a limit sends.
 const FATAL: [c_int; 9] =
@@ -87,6 +90,56 @@ pub fn before_termination(clean_up: fn()) -> io::Result<()> {
     })?;
     HANDLERS.acts_at_once.store(false, SeqCst);
     Ok(())
+}
+
+/// While this exists, the signals that would end the process come here. It needs a runtime, but no thread.
+pub struct StopSignals {
+    delivery: SignalDelivery<UnixStream, SignalOnly>,
+    acted_at_once: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct StopSignal(c_int);
+
+impl StopSignals {
+    pub fn catch() -> io::Result<Self> {
+        let (wakes, writer) = UnixStream::pair()?;
+        let signals = &HANDLERS.signals;
+        let delivery = SignalDelivery::with_pipe(wakes, writer.into_std()?, SignalOnly, signals)?;
+        Ok(Self { delivery, acted_at_once: HANDLERS.acts_at_once.swap(false, SeqCst) })
+    }
+
+    /// Cancel-safe.
+    pub async fn next(&mut self) -> StopSignal {
+        loop {
+            if let Some(signal) = self.delivery.pending().next() {
+                return StopSignal(signal);
+            }
+            let wakes = self.delivery.get_read();
+            let _ = wakes.readable().await.and_then(|()| wakes.try_read(&mut [0]));
+        }
+    }
+}
+
+impl Drop for StopSignals {
+    fn drop(&mut self) {
+        HANDLERS.acts_at_once.fetch_or(self.acted_at_once, SeqCst);
+        if let Some(signal) = self.delivery.pending().next() {
+            die_by(signal);
+        }
+    }
+}
+
+impl StopSignal {
+    /// Whether it asks the process to stop, as Ctrl-C and service managers do.
+    pub fn is_request(self) -> bool {
+        matches!(self.0, SIGTERM | SIGINT)
+    }
+
+    /// Ends the process as the signal would have.
+    pub fn obey(self) -> ! {
+        die_by(self.0)
+    }
 }
 
 /// Ends the process as the signal would that Rust ignores, which is what shells and `tar` expect.

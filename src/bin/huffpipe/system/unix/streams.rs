@@ -42,7 +42,7 @@ impl Reader {
         Ok(Self(file))
     }
 
-    pub fn from_socket(socket: &std::net::TcpStream) -> io::Result<Self> {
+    pub fn from_socket(socket: &socket2::Socket) -> io::Result<Self> {
         unbuffered(socket).map(Self)
     }
 
@@ -74,6 +74,13 @@ pub fn has_sent_all(_socket: impl AsFd, _limit: Option<Duration>) -> bool {
         }
     }
     true
+}
+
+/// Makes writes to a TCP socket keep pace with its peer. Otherwise one write may queue megabytes, and a
+/// slow reader looks like one that has stopped.
+pub fn keep_little_unsent(_socket: &socket2::Socket) {
+    #[cfg(target_os = "linux")]
+    let _ = _socket.set_tcp_notsent_lowat(32 << 10);
 }
 
 /// Closing a socket that holds unread bytes resets its connection, so what we wrote must leave first.

@@ -1,125 +1,186 @@
 //! The two directions of a connection. Neither reads more before it has written what it holds, which
-//! is the back-pressure.
+//! is the back-pressure. Neither keeps a buffer while it waits for more.
 
 use std::io;
+use std::sync::OnceLock;
+use std::time::Duration;
 
 use huffpipe::raw::{Decoder, Status};
+use tokio::task::yield_now;
 use tokio::time::{Instant, sleep_until};
 
-use super::side::{Sink, Source};
-use crate::console::failure::Failure;
+use super::connection::Fault;
+use super::encryption::{self, Detector};
+use super::side::{BATCH, Side};
 use crate::io::dictionary::{self, DictionaryFile};
 use crate::io::pacing::Flush;
 use crate::io::sniff;
 use crate::split::SplitEncoder;
 
-/// The most content that is decoded for one write, and before the other connections get a turn.
-const BATCH: usize = 64 << 10;
-
 /// Why a direction did not come to a clean end.
-pub enum Fault {
+enum Broken {
     /// Its source broke or sent bad data. What came before has been written.
-    Source(Failure),
-    /// Its sink broke.
-    Sink(Failure),
+    Source(Fault),
+    Sink(Fault),
 }
 
-impl Fault {
-    fn of_source(source: &Source<'_>, error: impl Into<io::Error>) -> Self {
-        Self::Source(source.side.failure(&error.into()))
-    }
+/// How the direction ended that was first to.
+type FirstEnd = OnceLock<Result<(), Fault>>;
 
-    fn of_sink(sink: &Sink<'_>, error: &io::Error) -> Self {
-        Self::Sink(sink.side.failure(error))
+pub async fn relay(plain: &Side<'_>, link: &Side<'_>) -> Result<(), Fault> {
+    let first_end = FirstEnd::default();
+    tokio::select! {
+        end = async { wind_down(compress(plain, link).await, plain, link, &first_end).await } => end,
+        end = async { wind_down(decompress(link, plain).await, link, plain, &first_end).await } => end,
+    }
+}
+
+/// What follows the `end` of one direction. It returns when the whole connection is over.
+async fn wind_down(
+    end: Result<(), Broken>,
+    source: &Side<'_>,
+    sink: &Side<'_>,
+    first_end: &FirstEnd,
+) -> Result<(), Fault> {
+    let own = match end {
+        Ok(()) => Ok(()),
+        Err(Broken::Sink(fault)) => Err(fault),
+        Err(Broken::Source(fault)) => tokio::select! {
+            () = sink.drain() => return Err(fault),
+            never = source.discard() => match never {},
+        },
+    };
+    if let Some(first) = first_end.get() {
+        return first.clone().and(own);
+    }
+    match first_end.get_or_init(|| own) {
+        // The other direction may be idle, and would then never learn that its sink has gone.
+        Ok(()) => Err(source.breakage().await),
+        // The other direction still has to pass on what the broken socket had received.
+        Err(_) => match source.discard().await {},
     }
 }
 
 /// Plain to compressed. Only a clean end gives the trailer.
-pub async fn compress(
-    plain: &mut Source<'_>,
-    encoder: &mut SplitEncoder,
-    link: &mut Sink<'_>,
-    flush: Flush,
-) -> Result<(), Fault> {
-    let (mut output, mut held_since) = (Vec::new(), None);
-    let end = loop {
+async fn compress(plain: &Side<'_>, link: &Side<'_>) -> Result<(), Broken> {
+    let (connection, route) = (plain.connection, plain.connection.route);
+    let mut encoder = SplitEncoder::new(&route.settings.options, route.settings.framing);
+    let patience = match route.settings.flush {
+        None => Some(Duration::ZERO),
+        Some(Flush::After(limit)) => Some(limit),
+        Some(Flush::Line | Flush::Never) => None,
+    };
+    let (mut flush_time, mut detector) = (None, Detector::default());
+    loop {
         let read = tokio::select! {
             biased;
             read = plain.read() => Some(read),
-            () = flush_time(flush, held_since) => None,
+            () = until(flush_time) => None,
         };
+        let (mut output, mut may_go_on) = (Vec::new(), false);
         let coded = match read {
-            Some(Ok(true)) => {
-                let coded = encoder.write(plain.bytes(), &mut output);
-                if encoder.waiting() <= plain.bytes().len() as u64 {
-                    held_since = (encoder.waiting() > 0).then(Instant::now);
+            Some(Ok(bytes)) if bytes.is_empty() => return finish(encoder, plain, link).await,
+            Some(Ok(bytes)) => {
+                let mut coded = encoder.write(&bytes, &mut output);
+                if patience == Some(Duration::ZERO) {
+                    // Also when more is ready: the encoder then frees its work space for the next
+                    // connection. Those of a thousand at once would never go back to the system.
+                    coded = coded.and_then(|()| encoder.flush(&mut output));
                 }
+                if encoder.waiting() <= bytes.len() as u64 {
+                    let limit = patience.filter(|_| encoder.waiting() > 0);
+                    flush_time = limit.map(|limit| Instant::now() + limit);
+                }
+                if detector.suspects(&bytes, encoder.total_out()) {
+                    route.encryption_warning.call_once(|| {
+                        let name = connection.name(plain.party);
+                        route.service.log.warning(format_args!("{name}: {}", encryption::ADVICE));
+                    });
+                }
+                may_go_on = bytes.len() == BATCH;
                 coded
             }
             None => {
-                held_since = None;
+                flush_time = None;
                 encoder.flush(&mut output)
             }
-            Some(Ok(false)) => break encoder.finish(&mut output).map_err(io::Error::from),
             Some(Err(error)) => {
-                break encoder.flush(&mut output).map_err(io::Error::from).and(Err(error));
+                // The first fault is the one to report.
+                let _ = (encoder.flush(&mut output), link.send(output).await);
+                return Err(Broken::Source(plain.fault(error)));
             }
         };
-        coded.map_err(|error| Fault::of_source(plain, error))?;
-        link.send(&mut output).await.map_err(|error| Fault::of_sink(link, &error))?;
-        plain.be_fair().await;
-    };
-    let sent = link.send(&mut output).await;
-    end.map_err(|error| Fault::of_source(plain, error))?;
-    let closed = if sent.is_ok() { link.half_close().await } else { sent };
-    // A peer that only writes has left by now, and misses no content.
-    closed.or_else(|error| match encoder.total_in() {
-        0 => Ok(()),
-        _ => Err(Fault::of_sink(link, &error)),
-    })
+        coded.map_err(|error| Broken::Source(plain.fault(error)))?;
+        link.send(output).await.map_err(Broken::Sink)?;
+        if may_go_on {
+            yield_now().await;
+        }
+    }
 }
 
-/// Ends when content that has been held since that time must go out, unless more is ready.
-async fn flush_time(flush: Flush, held_since: Option<Instant>) {
-    match (flush, held_since) {
-        (Flush::After(limit), Some(_)) if limit.is_zero() => {}
-        (Flush::After(limit), Some(since)) => sleep_until(since + limit).await,
-        (Flush::Line | Flush::Never, _) | (_, None) => std::future::pending().await,
+async fn until(time: Option<Instant>) {
+    match time {
+        Some(time) => sleep_until(time).await,
+        None => std::future::pending().await,
+    }
+}
+
+async fn finish(
+    mut encoder: SplitEncoder,
+    plain: &Side<'_>,
+    link: &Side<'_>,
+) -> Result<(), Broken> {
+    let (mut output, content) = (Vec::new(), encoder.total_in());
+    plain.connection.note_end(plain.party, content);
+    encoder.finish(&mut output).map_err(|error| Broken::Source(plain.fault(error)))?;
+    drop(encoder);
+    let sent = link.send(output).await;
+    match if sent.is_ok() { link.half_close().await } else { sent } {
+        // A peer that only writes has left by now, and misses no content.
+        Err(fault) if content > 0 => Err(Broken::Sink(fault)),
+        _ => Ok(()),
     }
 }
 
 /// Compressed to plain. Only a whole stream gives a clean end.
-pub async fn decompress(
-    link: &mut Source<'_>,
-    decoder: &mut Decoder,
-    plain: &mut Sink<'_>,
-    dictionaries: &[DictionaryFile],
-) -> Result<(), Fault> {
+async fn decompress(link: &Side<'_>, plain: &Side<'_>) -> Result<(), Broken> {
+    let (connection, settings) = (link.connection, &link.connection.route.settings);
+    let mut decoder = Decoder::with_limits(settings.limits.clone());
     // `taken` is how much of the last read the decoder has.
-    let (mut content, mut taken, mut broken) = (Vec::new(), 0, None);
+    let (mut input, mut taken, mut broken) = (Vec::new(), 0, None);
     loop {
-        let status = decode(decoder, link.bytes(), &mut taken, &mut content);
-        plain.send(&mut content).await.map_err(|error| Fault::of_sink(plain, &error))?;
+        let mut content = Vec::new();
+        let status = decode(&mut decoder, &input, &mut taken, &mut content);
+        plain.send(content).await.map_err(Broken::Sink)?;
         match status {
             Ok(Status::NeedsInput) => {
-                link.be_fair().await;
+                if std::mem::take(&mut input).len() == BATCH {
+                    yield_now().await;
+                }
                 let read = match decoder.unread().is_empty() {
                     true => link.read().await,
-                    false => link.side.watch("it has left a block unfinished", link.read()).await,
+                    false => {
+                        connection
+                            .watch(link.party, "it has left a block unfinished", link.read())
+                            .await
+                    }
                 };
-                taken = 0;
                 // A peer that leaves something unread closes with a reset, after its trailer.
-                if !read.map_err(|error| broken = Some(error)).unwrap_or(false) {
+                (input, taken) =
+                    (read.map_err(|error| broken = Some(error)).unwrap_or_default(), 0);
+                if input.is_empty() {
                     decoder.close();
                 }
             }
             Ok(Status::Ended) => {
-                return plain.half_close().await.map_err(|error| Fault::of_sink(plain, &error));
+                connection.note_end(link.party, decoder.total_out());
+                return plain.half_close().await.map_err(Broken::Sink);
             }
-            Ok(_) => tokio::task::yield_now().await,
+            Ok(_) => yield_now().await,
             Err(error) => {
-                let error = broken.unwrap_or_else(|| explained(error, link.bytes(), dictionaries));
-                return Err(Fault::of_source(link, error));
+                let error =
+                    broken.unwrap_or_else(|| explained(error, &input, &settings.dictionaries));
+                return Err(Broken::Source(link.fault(error)));
             }
         }
     }

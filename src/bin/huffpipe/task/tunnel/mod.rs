@@ -1,4 +1,4 @@
-//! `--listen` with `--connect`: many TCP connections, each plain on one side and compressed on the other.
+//! `--listen` with `--connect`: many connections, each plain on one side and compressed on the other.
 //!
 //! ```text
 //! client --plain--> huffpipe ==compressed==> huffpipe -d --plain--> server
@@ -6,65 +6,80 @@
 
 mod connection;
 mod directions;
+mod encryption;
 mod side;
-mod target;
 
-use std::fmt::Display;
+use std::convert::Infallible;
 use std::io::{self, ErrorKind};
-use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Once};
+use std::time::Duration;
 use std::{future, thread};
 
-use socket2::SockRef;
-use tokio::net::TcpListener;
-use tokio::runtime::{Builder, Handle, Runtime};
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use socket2::Socket;
+use tokio::runtime::Handle;
+use tokio::time::{sleep, timeout};
 
-use crate::console::Console;
+use super::service::Service;
 use crate::console::failure::{About, Failure};
-use crate::io::net;
+use crate::io::net::{self, Accepted, Connector, Listener};
 use crate::settings::{Settings, Tunnel};
-use crate::system;
-use connection::{Accepted, Route};
-use target::Target;
+use crate::system::{self, StopSignals};
 
-/// Bounds the memory and descriptors that clients can take. Further ones wait for a place.
-const MAX_CONNECTIONS: u16 = 1024;
-/// Two for each connection, and room for those of the threads.
-const DESCRIPTORS: u64 = 8 * MAX_CONNECTIONS as u64;
+/// Two sockets, and two more while its target is being looked up and tried.
+const DESCRIPTORS_PER_CONNECTION: u64 = 4;
+/// Room for those of the threads.
+const OTHER_DESCRIPTORS: u64 = 4096;
 /// The wait before accepting again, when the system is short of something.
 const RETRY: Duration = Duration::from_millis(50);
-/// A shortage that lasts is logged this often.
-const REMINDER: Duration = Duration::from_secs(60);
+/// How long the start waits to learn whether the target's name leads back to the tunnel.
+const FIRST_LOOK_UP: Duration = Duration::from_secs(1);
 
-/// Returns only if it cannot start.
-pub fn run(tunnel: &Tunnel, settings: &Settings) -> Result<(), Failure> {
-    system::allow_descriptors(DESCRIPTORS);
-    let Tunnel { listen, connect, decompresses } = tunnel;
-    let target = Target::look_up(connect).about(connect)?;
-    let runtime = new_runtime().about(listen)?;
-    let listener = runtime.block_on(async { bind(listen) }).about(listen)?;
-    let local = listener.local_addr().about(listen)?;
-    if target.leads_to(local) {
-        return Err(Failure::new(connect, "is the tunnel's own address"));
-    }
-    let route = Route { target, accepts_compressed: *decompresses, settings: settings.clone() };
+/// What all connections share.
+pub struct Route {
+    ends: Tunnel,
+    connector: Connector,
+    service: Service,
+    settings: Settings,
+    encryption_warning: Once,
+}
+
+pub fn run(ends: &Tunnel, settings: &Settings) -> Result<(), Failure> {
+    let connections = u64::from(settings.service.max_connections());
+    system::allow_descriptors(DESCRIPTORS_PER_CONNECTION * connections + OTHER_DESCRIPTORS);
+    let runtime = net::runtime().about(&ends.listen)?;
+    // Its log comes first, if threads are scarce.
+    let service = Service::new(settings);
     let threads = [vec![runtime.handle().clone()], more_threads(settings.threads)].concat();
-    settings.console.warn(format_args!("listening on {local}"));
-    let door = Door::new(listener, settings.console);
-    runtime.block_on(serve(door, Arc::new(route), &threads))
+    runtime.block_on(serve(ends, settings, service, &threads))
 }
 
-fn bind(address: &str) -> io::Result<TcpListener> {
-    let listener = std::net::TcpListener::bind(address)?;
-    // The standard backlog drops clients that come in a burst.
-    SockRef::from(&listener).listen(MAX_CONNECTIONS.into())?;
-    listener.set_nonblocking(true)?;
-    TcpListener::from_std(listener)
-}
-
-fn new_runtime() -> io::Result<Runtime> {
-    Builder::new_current_thread().enable_all().build()
+async fn serve(
+    ends: &Tunnel,
+    settings: &Settings,
+    service: Service,
+    threads: &[Handle],
+) -> Result<(), Failure> {
+    // First, so that no signal leaves a socket's file behind.
+    let signals = StopSignals::catch().about("cannot catch signals")?;
+    let listener = Listener::bind(&ends.listen).about(&ends.listen)?;
+    let connector = Connector::new(&ends.connect, listener.own_addresses());
+    let leads_back = timeout(FIRST_LOOK_UP, connector.leads_back()).await;
+    if let Ok(Ok(true)) = leads_back {
+        return Err(Failure::new(&ends.connect, Connector::LOOP));
+    }
+    listener
+        .names()
+        .iter()
+        .for_each(|name| service.log.warning(format_args!("listening on {name}")));
+    if let Ok(Err(error)) = leads_back {
+        let (name, cause) = (&ends.connect, Failure::text_of(&error));
+        service.log.warning(format_args!("{name}: {cause}; each connection will try again"));
+    }
+    let (ends, settings) = (ends.clone(), settings.clone());
+    let route =
+        Arc::new(Route { ends, connector, service, settings, encryption_warning: Once::new() });
+    route.service.run(signals, deal(listener, &route, threads)).await;
+    Ok(())
 }
 
 /// The threads beside the main one, or as many of them as the system gives.
@@ -74,7 +89,7 @@ fn more_threads(wanted: usize) -> Vec<Handle> {
         _ => wanted,
     };
     let start = |_| {
-        let runtime = new_runtime().ok()?;
+        let runtime = net::runtime().ok()?;
         let handle = runtime.handle().clone();
         thread::Builder::new().spawn(move || runtime.block_on(future::pending::<()>())).ok()?;
         Some(handle)
@@ -82,65 +97,42 @@ fn more_threads(wanted: usize) -> Vec<Handle> {
     (1..wanted).map_while(start).collect()
 }
 
-/// Deals the connections to the threads in turn.
-async fn serve(mut door: Door, route: Arc<Route>, threads: &[Handle]) -> Result<(), Failure> {
-    for thread in threads.iter().cycle() {
-        let (place, accepted) = (door.free_place().await, door.accept().await);
-        let route = Arc::clone(&route);
-        thread.spawn(async move {
-            connection::carry(accepted, &route).await;
-            drop(place);
-        });
-    }
-    Ok(())
-}
-
-/// Lets clients in while there is room for them.
-struct Door {
-    listener: TcpListener,
-    places: Arc<Semaphore>,
-    console: Console,
-    last_complaint: Option<Instant>,
-}
-
-impl Door {
-    fn new(listener: TcpListener, console: Console) -> Self {
-        let places = Arc::new(Semaphore::new(MAX_CONNECTIONS.into()));
-        Self { listener, places, console, last_complaint: None }
-    }
-
-    async fn free_place(&mut self) -> OwnedSemaphorePermit {
-        if self.places.available_permits() == 0 {
-            self.complain(format_args!("{MAX_CONNECTIONS} connections are open"));
+/// Lets clients in while there is room for them, and deals them to the threads in turn.
+async fn deal(mut listener: Listener, route: &Arc<Route>, threads: &[Handle]) -> Infallible {
+    loop {
+        for thread in threads {
+            let place = route.service.free_place().await;
+            let (client, spare) = next_client(&mut listener, &route.service).await;
+            route.service.stats.opened.add(1);
+            let route = Arc::clone(route);
+            thread.spawn(async move {
+                connection::carry(client, spare, &route).await;
+                route.service.stats.closed.add(1);
+                drop(place);
+            });
         }
-        Arc::clone(&self.places).acquire_owned().await.expect("it is never closed")
     }
+}
 
-    async fn accept(&mut self) -> Accepted {
-        loop {
-            match self.try_accept().await {
-                Ok(accepted) => return accepted,
-                // That client has left already.
-                Err(error) if net::is_reset(&error) || error.kind() == ErrorKind::Interrupted => {}
-                Err(error) => {
-                    self.complain(Failure::text_of(&error));
-                    tokio::time::sleep(RETRY).await;
-                }
+async fn next_client(listener: &mut Listener, service: &Service) -> (Accepted, Vec<Socket>) {
+    loop {
+        match accept_with_spares(listener).await {
+            Ok(client) => return client,
+            // That client has left already.
+            Err(error) if net::is_reset(&error) || error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => {
+                let shortage = Failure::text_of(&error);
+                service
+                    .log
+                    .recurring_warning(&shortage, format!("{shortage}; further clients wait"));
+                sleep(RETRY).await;
             }
         }
     }
+}
 
-    async fn try_accept(&self) -> io::Result<Accepted> {
-        let spare = SockRef::from(&self.listener).try_clone()?;
-        let (socket, peer) = self.listener.accept().await?;
-        // Another thread may carry it, and a socket belongs to one runtime.
-        Ok(Accepted { socket: socket.into_std()?, peer, spare })
-    }
-
-    fn complain(&mut self, shortage: impl Display) {
-        if self.last_complaint.is_none_or(|time| time.elapsed() >= REMINDER) {
-            self.last_complaint = Some(Instant::now());
-            self.console.warn(format_args!("{shortage}; further clients wait"));
-        }
-    }
+/// A client is let in only with a descriptor to look its target up, and one to connect to it.
+async fn accept_with_spares(listener: &mut Listener) -> io::Result<(Accepted, Vec<Socket>)> {
+    let spare = vec![listener.spare_descriptor()?, listener.spare_descriptor()?];
+    Ok((listener.accept().await?, spare))
 }

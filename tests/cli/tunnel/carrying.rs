@@ -1,85 +1,17 @@
-//! `--listen` with `--connect`, on loopback.
+//! What a tunnel does with the bytes and the ends of its connections.
 
-use std::io::{ErrorKind, Read, Write};
-use std::net::{Shutdown, TcpStream};
+use std::io::{Read, Write};
+use std::net::Shutdown;
 use std::thread;
 
 use huffpipe::inspect::{Frames, Kind};
 use huffpipe::{Check, Coder, Options};
 
+use super::{Rig, bound, expect_reset, fill, pass, read_until_reset, send_and_end};
 use crate::common::{log, noise};
 use crate::harness::{
-    A_WHILE, PATIENCE, Running, Sandbox, Server, connect, packed, packed_with, read_all, reset,
-    unfinished, unpacked,
+    A_WHILE, Sandbox, Server, connect, packed, packed_with, read_all, reset, unfinished, unpacked,
 };
-
-/// One or both ends of a tunnel in front of a server.
-struct Rig {
-    /// The one that clients reach comes last.
-    ends: Vec<Running>,
-    port: u16,
-    server: Server,
-    _sandbox: Sandbox,
-}
-
-impl Rig {
-    /// An end for each of `flags`, from the server outwards.
-    fn new(flags: &[&str]) -> Self {
-        let (sandbox, server, mut ends) = (Sandbox::new(), Server::new(), Vec::new());
-        let port = flags.iter().fold(server.port(), |next, flags| {
-            let (end, port) = sandbox.listen(&format!("--connect {next} {flags}"));
-            ends.push(end);
-            port
-        });
-        Self { ends, port, server, _sandbox: sandbox }
-    }
-
-    fn whole() -> Self {
-        Self::new(&["-d", ""])
-    }
-
-    /// A client's socket, and the server's for it.
-    fn open(&self) -> (TcpStream, TcpStream) {
-        (connect(self.port), self.server.accept())
-    }
-
-    #[track_caller]
-    fn expect_message(&self, part: &str) {
-        let message = self.ends.last().unwrap().next_message();
-        assert!(message.contains(part), "no {part:?} in {message:?}");
-    }
-}
-
-#[track_caller]
-fn pass(mut from: &TcpStream, mut to: &TcpStream, message: &[u8]) {
-    from.write_all(message).unwrap();
-    let mut got = vec![0; message.len()];
-    to.read_exact(&mut got).unwrap();
-    assert!(got == message);
-}
-
-fn send_and_end(mut socket: &TcpStream, bytes: &[u8]) {
-    socket.write_all(bytes).and(socket.shutdown(Shutdown::Write)).unwrap();
-}
-
-/// All that comes before a reset.
-#[track_caller]
-fn read_until_reset(mut socket: &TcpStream) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    assert_eq!(socket.read_to_end(&mut bytes).unwrap_err().kind(), ErrorKind::ConnectionReset);
-    bytes
-}
-
-/// Writes until nothing more is taken, and gives what was.
-fn fill(mut socket: &TcpStream) -> Vec<u8> {
-    let (piece, mut sent) = (noise(1, 1 << 20), Vec::new());
-    socket.set_write_timeout(Some(A_WHILE)).unwrap();
-    while let Ok(count) = socket.write(&piece) {
-        sent.extend_from_slice(&piece[..count]);
-        assert!(sent.len() < 200 << 20, "there is no back-pressure");
-    }
-    sent
-}
 
 #[test]
 fn either_side_may_speak_first_and_end_first() {
@@ -114,7 +46,7 @@ fn many_connections_carry_bulk_both_ways_at_once() {
 
 #[test]
 fn the_wire_is_an_ordinary_stream_that_follows_the_coding_flags() {
-    let rig = Rig::new(&["-v --flush never --coder arithmetic --check end"]);
+    let rig = Rig::new(&["-v --flush 1h --coder arithmetic --check end"]);
     let ((client, peer), content) = (rig.open(), log(1, 50_000));
     send_and_end(&client, &content);
     let wire = read_all(&peer);
@@ -176,9 +108,8 @@ fn a_bad_link_resets_the_plain_side_after_its_verified_bytes_and_harms_no_other(
     let content = noise(1, 300_000);
     let mut damaged = packed(&content);
     damaged[200_000] ^= 1;
-    let cases: [(&[u8], &[u8], &str); 7] = [
+    let cases: [(&[u8], &[u8], &str); 6] = [
         (&unfinished(b"half"), b"half", "cut short"),
-        (b"", b"", "cut short"),
         (&damaged, &content[..128 << 10], "damaged"),
         (&[packed(b"whole"), vec![0]].concat(), b"whole", "not a huffpipe stream"),
         (b"GET / HTTP/1.1\r\n", b"", "it seems to be plain text"),
@@ -278,30 +209,14 @@ fn an_end_that_is_killed_resets_both_sides() {
 }
 
 #[test]
-fn a_target_that_refuses_resets_the_client_and_is_logged() {
-    // Bound, so that no other test gets the port, and not listening.
-    let closed = socket2::Socket::new(socket2::Domain::IPV4, socket2::Type::STREAM, None).unwrap();
-    closed.bind(&std::net::SocketAddr::from(([127, 0, 0, 1], 0)).into()).unwrap();
-    let target = closed.local_addr().unwrap().as_socket().unwrap();
+fn a_target_that_refuses_resets_each_client_and_is_logged_once() {
+    let (_closed, target) = bound("127.0.0.1:0");
     let (end, port) = Sandbox::new().listen(&format!("--connect {target}"));
-    for _ in 0..2 {
-        // The reset may overtake the end of connecting.
-        if let Ok(client) = TcpStream::connect(("127.0.0.1", port)) {
-            client.set_read_timeout(Some(PATIENCE)).unwrap();
-            read_until_reset(&client);
-        }
-        let message = end.next_message();
-        assert!(message.contains(&format!("{target} for ")) && message.contains("refused"));
-    }
-}
-
-#[test]
-fn a_tunnel_into_itself_is_refused() {
-    let port = Server::new().port();
-    let ended = Sandbox::new().run(&format!("--listen {port} --connect {port}"));
-    // Another test may have been given the port meanwhile.
-    let cause = if ended.stderr.contains("in use") { "in use" } else { "the tunnel's own address" };
-    ended.failing(cause);
+    (0..20).for_each(|_| expect_reset(port));
+    let first = end.next_message();
+    assert!(first.starts_with(&format!("huffpipe: {target} for ")) && first.contains("refused"));
+    let sum = end.next_message();
+    assert!(sum.starts_with("huffpipe: 19 more in ") && sum.contains("refused"), "{sum}");
 }
 
 #[cfg(unix)]

@@ -3,17 +3,21 @@
 #
 #   bench/tunnel.sh FILE [PART]
 #
-# Without a PART, both of these run:
+# Without a PART, all of these run:
 #   redis   redis-benchmark's SET and GET from 50 clients, from one, and in pipelines of 16
 #   http    curl fetches FILE, and then its first 4 KiB over a new connection each time
+#   short   the bytes for one redis GET in each connection, with and without dictionaries, beside deflate;
+#           the values are the lines of FILE
+#   memory  each end's resident memory for an idle connection, after MESSAGES (20) lines of FILE
+#           and again after its first MiB
 #
-# The routes take turns, and each figure is the median of RUNS (3) rounds. It starts its own servers and
-# stops them. Needs bash 5, redis-server, redis-benchmark, socat, curl and python3. FLAGS go to both ends
+# The routes take turns, and each rate is the median of RUNS (3) rounds. It starts its own servers and
+# stops them. Needs Linux, bash 5, redis-server, redis-benchmark, socat, curl and python3. FLAGS go to both ends
 # of the tunnel, and HUFFPIPE names a binary to measure in place of a fresh release build.
 set -euo pipefail
 
 readonly ROUTES=(direct 'one socat' 'two socats' tunnel)
-readonly REQUESTS=40000 PAGES=200
+readonly REQUESTS=40000 PAGES=200 GETS=500 CONNECTIONS=200
 declare -A port_of
 servers=()
 
@@ -42,11 +46,15 @@ start_routes() {
             "TCP:127.0.0.1:$port,nodelay"
         port_of[$route]=$port
     done
-    # shellcheck disable=SC2086
-    serve "$HUFFPIPE" ${FLAGS:-} -d --listen @PORT@ --connect "${port_of[direct]}"
-    # shellcheck disable=SC2086
-    serve "$HUFFPIPE" ${FLAGS:-} --listen @PORT@ --connect "$port"
+    start_tunnel "${port_of[direct]}"
     port_of[tunnel]=$port
+}
+
+# start_tunnel PORT [FLAGS BESIDE THE SERVER] [FLAGS BESIDE THE CLIENTS]
+# shellcheck disable=SC2086
+start_tunnel() {
+    serve "$HUFFPIPE" ${FLAGS:-} ${2:-} -d --listen @PORT@ --connect "$1"
+    serve "$HUFFPIPE" ${FLAGS:-} ${3:-} --listen @PORT@ --connect "$port"
 }
 
 # race TITLE MEASURE [ARGUMENT]...: MEASURE takes a port and the arguments, and prints a rate.
@@ -107,9 +115,110 @@ part_http() {
     race 'curl, 4 KiB over a new connection, requests/s' page_rate
 }
 
-[[ -f ${1:-} && $# -le 2 && ${2:-redis} =~ ^(redis|http)$ ]] || fail 'usage: tunnel.sh FILE [redis|http]'
+# gets PORT FIRST: asks for $GETS keys from FIRST on, each over a connection of its own. It prints the
+# plain bytes, and those of raw deflate at level 6 with a flush for each message and then its end.
+gets() {
+    python3 - "$@" "$GETS" <<'END'
+import socket, sys, zlib
+
+def deflated(message: bytes) -> int:
+    encoder = zlib.compressobj(6, wbits=-15)
+    return len(encoder.compress(message) + encoder.flush(zlib.Z_SYNC_FLUSH) + encoder.flush())
+
+port, first, count = map(int, sys.argv[1:])
+messages: list[bytes] = []
+for key in (b"line:%d" % number for number in range(first, first + count)):
+    with socket.create_connection(("127.0.0.1", port)) as client, client.makefile("rb") as answers:
+        request = b"*2\r\n$3\r\nGET\r\n$%d\r\n%s\r\n" % (len(key), key)
+        client.sendall(request)
+        head = answers.readline()
+        messages += [request, head + answers.read(int(head[1:]) + 2)]
+        client.shutdown(socket.SHUT_WR)
+        answers.read()
+print(sum(map(len, messages)), sum(map(deflated, messages)))
+END
+}
+
+# short_bytes TITLE REDIS_PORT [FLAGS BESIDE THE SERVER] [FLAGS BESIDE THE CLIENTS]
+short_bytes() {
+    local sizes
+    : >"$work/servers.log"
+    start_tunnel "$2" "${3:-}" "-v ${4:-}"
+    sizes=$(gets "$port" $((GETS + 1)))
+    until (($(grep -c ': compressed' "$work/servers.log") == GETS)); do sleep 0.05; done
+    awk -v title="$1" -v sizes="$sizes" -v gets=$GETS '
+        /: compressed/ { ours += $6 + $8 }
+        END { split(sizes, size, " ")
+              printf "  %-26s %6.1f, %.2fx of deflate, %.2fx of plain\n",
+                  title, ours / gets, ours / size[2], ours / size[1] }' "$work/servers.log"
+}
+
+# The dictionaries come from other keys than the measured ones, by the manual's recipe.
+part_short() {
+    local redis way
+    serve redis-server --bind 127.0.0.1 --port @PORT@ --dir "$work" --save ''
+    redis=$port
+    LC_ALL=C awk -v last=$((2 * GETS)) '
+        { key = "line:" NR
+          printf "*3\r\n$3\r\nSET\r\n$%d\r\n%s\r\n$%d\r\n%s\r\n", length(key), key, length($0), $0 }
+        NR == last { exit }
+        END { exit NR < last }' "$file" | redis-cli -p "$redis" --pipe >/dev/null ||
+        fail "$file has fewer than $((2 * GETS)) lines"
+    mkdir "$work/up" "$work/down"
+    serve socat TCP-LISTEN:@PORT@,bind=127.0.0.1,fork \
+        SYSTEM:"tee $work/up/\$\$ | socat - TCP\\:127.0.0.1\\:$redis | tee $work/down/\$\$"
+    gets "$port" 1 >/dev/null
+    for way in up down; do "$HUFFPIPE" -q --train --messages -r "$work/$way" -o "$work/$way.dict"; done
+    echo 'redis, one GET in each connection, bytes on the link'
+    short_bytes 'no dictionary' "$redis"
+    short_bytes 'a dictionary for each way' "$redis" \
+        "-D $work/down.dict -D $work/up.dict" "-D $work/up.dict -D $work/down.dict"
+}
+
+# idle_memory TITLE AT_ONCE: AT_ONCE connections at a time echo their MiB.
+idle_memory() {
+    serve socat -b 65536 TCP-LISTEN:@PORT@,bind=127.0.0.1,fork,backlog=1024 EXEC:cat,nofork
+    start_tunnel "$port"
+    python3 - "$1" "$file" "$port" "$2" "$CONNECTIONS" "${MESSAGES:-20}" "${servers[@]: -2}" <<'END'
+import resource, socket, sys, threading, time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+title, content = sys.argv[1], Path(sys.argv[2]).read_bytes()[: 1 << 20]
+port, at_once, count, messages, *ends = map(int, sys.argv[3:])
+
+def echo(client: socket.socket, message: bytes) -> None:
+    threading.Thread(target=client.sendall, args=[message]).start()
+    assert client.recv(len(message), socket.MSG_WAITALL) == message
+
+def resident_kib() -> float:
+    time.sleep(1)
+    pages = sum(int(Path(f"/proc/{end}/statm").read_text().split()[1]) for end in ends)
+    return pages * resource.getpagesize() / 1024 / len(ends)
+
+empty = resident_kib()
+clients = [socket.create_connection(("127.0.0.1", port)) for _ in range(count)]
+for client in clients:
+    for line in content[:1 << 16].splitlines(keepends=True)[:messages]:
+        echo(client, line[:200])
+before = (resident_kib() - empty) / count
+with ThreadPoolExecutor(at_once) as pool:
+    list(pool.map(lambda client: echo(client, content), clients))
+after = (resident_kib() - empty) / count
+print(f"  {title:26} {before:4.0f} before, {after:4.0f} after, {after / before:.2f}x")
+END
+}
+
+part_memory() {
+    echo "KiB for each of $CONNECTIONS idle connections at one end"
+    idle_memory 'one transfer at a time' 1
+    idle_memory 'all at once' "$CONNECTIONS"
+}
+
+[[ -f ${1:-} && $# -le 2 && ${2:-redis} =~ ^(redis|http|short|memory)$ ]] ||
+    fail 'usage: tunnel.sh FILE [redis|http|short|memory]'
 file=$1
-for tool in redis-server redis-benchmark socat curl python3; do
+for tool in redis-server redis-cli redis-benchmark socat curl python3; do
     type -P "$tool" >/dev/null || fail "$tool is not installed"
 done
 if [[ -z ${HUFFPIPE:-} ]]; then
@@ -121,4 +230,4 @@ fi
 shopt -s inherit_errexit
 work=$(mktemp -d)
 trap 'kill "${servers[@]}" 2>/dev/null; wait; rm -rf "$work"' EXIT
-for part in ${2:-redis http}; do "part_$part"; done
+for part in ${2:-redis http short memory}; do "part_$part"; done

@@ -18,6 +18,7 @@
 //! | `AsyncRead`, `AsyncBufRead` and `AsyncWrite` | `tokio::read`, `tokio::bufread`, `tokio::write` | `tokio` |
 //! | both directions of an async socket | `tokio::Duplex` | `tokio` |
 //! | messages over an async socket | `tokio::Messages`, `tokio::MessageCodec` | `tokio` |
+//! | messages over a link that loses some | [`packet`] | |
 //! | slices, with no I/O and no `std` | [`raw`] | |
 //!
 //! Encoders take [`Options`]: the default for files and pipes, and [`Options::messages`] for many
@@ -60,6 +61,7 @@ mod testing;
 #[doc(hidden)]
 pub mod fuzzing;
 pub mod message;
+pub mod packet;
 pub mod raw;
 
 pub use dictionary::Dictionary;

@@ -9,7 +9,7 @@ use super::{Coding, PreparedDictionary};
 use crate::Damage;
 use crate::coder::{CoderId, FrozenCodes};
 pub(crate) use crate::model::template::frozen::Reference;
-use crate::model::template::{self, Style, frozen};
+use crate::model::template::{Style, frozen};
 use crate::model::{Content, Room, Spec};
 use crate::symbols::{Sink, Source};
 
@@ -62,7 +62,9 @@ pub(crate) struct FrozenEncoder {
 }
 
 impl FrozenEncoder {
-    pub(crate) fn new(dictionary: &PreparedDictionary) -> Self {
+    pub(crate) fn new(dictionary: Option<&PreparedDictionary>) -> Self {
+        let empty = PreparedDictionary::default();
+        let dictionary = dictionary.unwrap_or(&empty);
         let data = Data::new(dictionary);
         let history = Content { data: &data.bytes, start: data.history, origin: data.origin };
         Self { model: frozen::FrozenEncoder::new(&dictionary.decoders.template, history), data }
@@ -89,9 +91,10 @@ pub(crate) struct FrozenDecoder {
 }
 
 impl FrozenDecoder {
-    pub(crate) fn new(dictionary: &PreparedDictionary) -> Self {
-        let state: &template::Decoder = &dictionary.decoders.template;
-        let model = frozen::FrozenDecoder::new(state, dictionary.position);
+    pub(crate) fn new(dictionary: Option<&PreparedDictionary>) -> Self {
+        let empty = PreparedDictionary::default();
+        let dictionary = dictionary.unwrap_or(&empty);
+        let model = frozen::FrozenDecoder::new(&dictionary.decoders.template, dictionary.position);
         Self { data: Data::new(dictionary), model, room: FIRST_ROOM }
     }
 
@@ -143,14 +146,14 @@ mod tests {
         };
 
         let (mut encoder, mut decoder) =
-            (FrozenEncoder::new(dictionary), FrozenDecoder::new(dictionary));
+            (FrozenEncoder::new(Some(dictionary)), FrozenDecoder::new(Some(dictionary)));
         let (mut sent, mut received) = (None, None);
         for (count, &block) in
             blocks.iter().chain([&&text[..BLOCK_LIMIT]]).chain(blocks).enumerate()
         {
             let (basis, mut decoded) = ((sent.as_ref(), true), Vec::new());
             let payload = encode(&mut encoder, basis, block);
-            assert_eq!(payload, encode(&mut FrozenEncoder::new(dictionary), basis, block));
+            assert_eq!(payload, encode(&mut FrozenEncoder::new(Some(dictionary)), basis, block));
             let (basis, cut) = ((received.as_ref(), true), &payload[..payload.len() / 2]);
             _ = decoder.decode(basis, (&codes, cut), &mut Vec::new());
             decoder.decode(basis, (&codes, &payload), &mut decoded).unwrap();

@@ -9,7 +9,6 @@ mod block_coder;
 mod coding;
 mod decoder;
 mod encoder;
-#[allow(dead_code)]
 pub(crate) mod frozen;
 mod prepared;
 mod select;

@@ -123,6 +123,12 @@ pub enum Error {
         /// Why, such as `"it is cut short"`.
         cause: &'static str,
     },
+    /// A [packet](crate::packet) or an ack was refused. Later ones can still be decoded.
+    #[non_exhaustive]
+    BadPacket {
+        /// Why, such as `"it is too short"`.
+        cause: &'static str,
+    },
     /// An image mode was given something else than an image that it can take.
     #[non_exhaustive]
     NotAnImage {
@@ -277,6 +283,7 @@ impl fmt::Display for Error {
                 write!(f, "stream at offset {offset} needs the dictionary with id {id:08x}")
             }
             Self::BadDictionary { cause } => write!(f, "cannot load the dictionary: {cause}"),
+            Self::BadPacket { cause } => write!(f, "packet refused: {cause}"),
             Self::NotAnImage { offset, found } => write!(
                 f,
                 "input at offset {offset} is {found}, not binary 8-bit PGM or PPM: convert it \

@@ -24,7 +24,6 @@ impl MessageStart {
     }
 
     /// Reads a whole metadata frame whose checksum has been verified. `None` if it is of another kind.
-    #[allow(dead_code)]
     pub(crate) fn parse(frame: &[u8]) -> Option<Self> {
         let mut data = frame.strip_prefix(&[TAG_METADATA, KIND_MESSAGE_START])?;
         take_varint(&mut data).ok()??;

@@ -138,7 +138,6 @@ impl Encoder {
     }
 
     /// Puts a restart point before the next message. No content may be pending.
-    #[allow(dead_code)]
     pub(crate) fn restart(&mut self) {
         self.spacing.end_segment(self.framer.tally.segment_length());
     }

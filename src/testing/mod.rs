@@ -2,6 +2,7 @@
 
 pub(crate) mod content;
 mod determinism;
+pub(crate) mod protocols;
 
 use core::cell::Cell;
 use std::vec::Vec;

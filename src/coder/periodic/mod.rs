@@ -3,7 +3,6 @@
 
 mod bits;
 mod code;
-#[allow(dead_code)]
 mod frozen;
 mod lengths;
 mod stream;

@@ -20,7 +20,6 @@
 mod alignment;
 mod decode;
 mod encode;
-#[allow(dead_code)]
 pub(crate) mod frozen;
 mod kinds;
 mod mark_state;
@@ -33,7 +32,6 @@ mod walk;
 use alloc::vec::Vec;
 
 use encode::Encoder;
-#[allow(unused_imports)]
 pub(crate) use encode::{Sample, is_text};
 use kinds::MAX_KINDS;
 use marks::STRETCH;

@@ -83,6 +83,12 @@ for number in 1 2 3 4 5 6 7 8; do
     noise $((number * number * 16)) "$number" >"$corpus/code_lengths/seed-$number"
 done
 
+# A link that has keys, and then the fuzzer's own packets and acks.
+mkdir -p "$corpus/packet"
+for settings in 0 1 2 3; do
+    { byte "$settings"; for _ in $(seq 40); do byte 2; done; noise 300 "$settings"; } >"$corpus/packet/seed-$settings"
+done
+
 # The first two bytes of a script choose the model and the coder.
 for model in $(seq 0 $(($(echo "$models" | wc -w) - 1))); do
     for coder in $(seq 0 $(($(echo "$coders" | wc -w) - 1))); do

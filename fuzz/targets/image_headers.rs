@@ -5,9 +5,9 @@
 
 use std::io::Write;
 
+use huffpipe::{Coder, Predictor};
 use huffpipe::{Error, Model, Options, fuzzing, parallel};
 use huffpipe_fuzz::decoding::fault;
-use huffpipe::{Coder, Predictor};
 use huffpipe_fuzz::with_choices;
 
 libfuzzer_sys::fuzz_target!(init: fuzzing::verify_checksums(), |data: &[u8]| {

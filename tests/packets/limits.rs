@@ -45,8 +45,11 @@ fn a_dictionary_helps_whatever_it_was_trained_for() {
 
 /// Many kinds of 1,500 bytes, most of which change, and by any amount.
 fn all_changing(number: usize, rng: &mut Rng) -> Vec<u8> {
-    let mut message =
-        if number % 7 == 0 { log(rng.word(), 1500) } else { noise(rng.below(12) as u64, 1500) };
+    let mut message = if number.is_multiple_of(7) {
+        log(rng.word(), 1500)
+    } else {
+        noise(rng.below(12) as u64, 1500)
+    };
     let changes = skewed(rng.word(), 1500);
     for (at, (byte, change)) in message.iter_mut().zip(changes).enumerate().skip(200) {
         *byte = byte.wrapping_add(if at % 5 == 0 { 0 } else { change });

@@ -8,30 +8,31 @@
 #[derive(Clone, Copy, Default)]
 pub(super) struct CurrentMessage {
     pub(super) len: u64,
-    /// The offset of the fault whose gap may have taken its start.
-    torn_at: Option<u64>,
-    /// The same for the message before, until that has been reported.
-    pub(super) unreported: Option<u64>,
+    /// Whether a gap may have taken its start.
+    is_torn: bool,
+    /// Whether the message before was torn, and the caller has yet to be told to drop its rest.
+    pub(super) follows_fragment: bool,
 }
 
 impl CurrentMessage {
-    /// The message in which decoding resumes after the fault at `offset`.
-    pub(super) fn after_gap(offset: u64) -> Self {
-        Self { torn_at: Some(offset), ..Self::default() }
+    /// The message in which decoding resumes after a gap.
+    pub(super) fn after_gap() -> Self {
+        Self { is_torn: true, ..Self::default() }
     }
 
     /// Notes that the stream says that a message starts here, which can be so only before any content.
     pub(super) fn note_start(&mut self) {
-        self.torn_at.take_if(|_| self.len == 0);
+        self.is_torn &= self.len > 0;
     }
 
     /// Counts a block of `len` bytes, and says whether it ends a whole message.
     #[inline]
     pub(super) fn add_block(&mut self, len: usize, is_last: bool) -> bool {
         self.len += len as u64;
+        let ends_whole = is_last && !self.is_torn;
         if is_last {
-            *self = Self { unreported: self.torn_at, ..Self::default() };
+            *self = Self { follows_fragment: self.is_torn && self.len > 0, ..Self::default() };
         }
-        is_last && self.unreported.is_none()
+        ends_whole
     }
 }

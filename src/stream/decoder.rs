@@ -115,8 +115,8 @@ impl Decoder {
     /// call fails the same way, except after [`Error::Lost`].
     pub fn decode(&mut self) -> Result<Status, Error> {
         // Only this caller can see message ends, so the adapters for bytes are not told.
-        if let Some(offset) = self.message.unreported.take_if(|_| self.unconsumed == 0) {
-            let start = self.tally.length();
+        if self.unconsumed == 0 && core::mem::take(&mut self.message.follows_fragment) {
+            let (offset, start) = (self.inbox.offset(), self.tally.length());
             return Err(Error::Lost { offset, start, end: Some(start), exact: true });
         }
         self.decode_after(&mut [], 0).map(|(status, _)| status)
@@ -400,7 +400,7 @@ impl Decoder {
         self.skip_into(&mut gap, at);
         if let Some(before) = gap.closed_by(&header) {
             self.begin(header.parameters, before)?;
-            self.message = CurrentMessage::after_gap(gap.offset);
+            self.message = CurrentMessage::after_gap();
             self.enter(State::Reading(ParseState::Stream(header.parameters)), len);
             return Err(gap.lost(Some(before)));
         }

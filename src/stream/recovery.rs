@@ -56,7 +56,7 @@ impl BrokenStream {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Gap {
     /// Where in the input the fault was noticed.
-    pub(super) offset: u64,
+    offset: u64,
     /// `None` if the fault lies outside any stream.
     stream: Option<BrokenStream>,
     /// How much input was skipped.

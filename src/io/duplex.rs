@@ -179,11 +179,11 @@ impl<S: Read> Read for Duplex<S> {
 
 impl<S: Write> Write for Duplex<S> {
     fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
-        unpoll(self.link.poll_write(&mut Blocking(&mut self.inner), buf))
+        unpoll(self.link.writer.poll_write(&mut Blocking(&mut self.inner), buf))
     }
 
     fn write_vectored(&mut self, bufs: &[IoSlice<'_>]) -> io::Result<usize> {
-        unpoll(self.link.poll_write_vectored(&mut Blocking(&mut self.inner), bufs))
+        unpoll(self.link.writer.poll_write_vectored(&mut Blocking(&mut self.inner), bufs))
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -11,7 +11,7 @@
 //! | to read, because TLS ends without its closing alert | the peer's trailer | a clean end |
 
 use core::task::{Poll, ready};
-use std::io::{self, ErrorKind, IoSlice};
+use std::io::{self, ErrorKind};
 use std::vec::Vec;
 
 use super::reading::poll_frame;
@@ -20,16 +20,14 @@ use crate::raw::{self, Status};
 use crate::{Error, Limits, Options};
 
 #[derive(Debug)]
-#[cfg_attr(not(feature = "tokio"), expect(dead_code, reason = "only async links read some fields"))]
 pub(crate) struct Link {
     pub(crate) writer: Writer<raw::Encoder>,
     pub(crate) decoder: raw::Decoder,
-    /// Whether content was written after the last flush that came before the trailer.
-    is_unflushed: bool,
+    /// The content up to the last flush before the trailer. `None` if a message has ended since.
+    pub(crate) flushed: Option<u64>,
     is_trailer_sent: bool,
+    #[cfg(feature = "tokio")]
     is_single_stream: bool,
-    /// How much had been sent when no output was last waiting.
-    batch_start: u64,
     ending: Ending,
     /// The outcome of a frame that was decoded while ending, which the reader has yet to see.
     ahead: Option<io::Result<()>>,
@@ -60,10 +58,10 @@ impl Link {
     pub(crate) fn new(options: Options, limits: Limits) -> Self {
         Self {
             writer: Writer::new(raw::Encoder::with_options(options.without_index())),
+            #[cfg(feature = "tokio")]
             is_single_stream: limits.single_stream,
-            batch_start: 0,
             decoder: raw::Decoder::with_limits(limits),
-            is_unflushed: false,
+            flushed: Some(0),
             is_trailer_sent: false,
             ending: Ending::Open,
             ahead: None,
@@ -74,7 +72,7 @@ impl Link {
     pub(crate) fn reset(&mut self) {
         self.writer.reset(raw::Encoder::reset);
         self.decoder.reset();
-        (self.is_unflushed, self.is_trailer_sent, self.batch_start) = (false, false, 0);
+        (self.flushed, self.is_trailer_sent) = (Some(0), false);
         (self.ending, self.ahead, self.beyond) = (Ending::Open, None, None);
     }
 
@@ -83,65 +81,12 @@ impl Link {
         self.beyond.as_deref().unwrap_or(self.decoder.unread())
     }
 
-    pub(crate) fn poll_write(
-        &mut self,
-        sink: &mut impl PollWrite,
-        buf: &[u8],
-    ) -> Poll<io::Result<usize>> {
-        let count = ready!(self.writer.poll_write(sink, buf))?;
-        self.is_unflushed |= count > 0;
-        Poll::Ready(Ok(count))
-    }
-
-    pub(crate) fn poll_write_vectored(
-        &mut self,
-        sink: &mut impl PollWrite,
-        slices: &[IoSlice<'_>],
-    ) -> Poll<io::Result<usize>> {
-        let count = ready!(self.writer.poll_write_vectored(sink, slices))?;
-        self.is_unflushed |= count > 0;
-        Poll::Ready(Ok(count))
-    }
-
-    /// Encodes what is left of a `message`, a block at a time, and ends it. Output is sent only once a
-    /// batch of it waits, so that messages which are fed without a flush share a system call.
-    #[cfg(feature = "tokio")]
-    pub(crate) fn poll_write_message(
-        &mut self,
-        sink: &mut impl PollWrite,
-        message: &mut impl bytes::Buf,
-    ) -> Poll<io::Result<()>> {
-        /// About a hundred short messages. More would save few calls, and every link may hold this.
-        const BATCH: u64 = 4 << 10;
-        let encoder = &mut self.writer.filter;
-        self.is_unflushed = true;
-        loop {
-            ready!(sink.poll_turn());
-            if encoder.total_out() + encoder.output().len() as u64 >= self.batch_start + BATCH {
-                ready!(super::writing::poll_send_output(encoder, sink))?;
-            }
-            if encoder.output().is_empty() {
-                self.batch_start = encoder.total_out();
-            }
-            let count = if encoder.output().is_empty() || !message.has_remaining() {
-                encoder.push(message.chunk())?
-            } else {
-                // `push` would take nothing while output waits.
-                let count = io::Read::read(&mut message.chunk(), encoder.space()?)?;
-                encoder.commit(count).map(|()| count)?
-            };
-            message.advance(count);
-            sink.spend(count);
-            if !message.has_remaining() {
-                return Poll::Ready(Ok(encoder.end_message()?));
-            }
-        }
-    }
-
     pub(crate) fn poll_flush(&mut self, sink: &mut impl PollWrite) -> Poll<io::Result<()>> {
         if !matches!(self.ending, Ending::Excused) {
             ready!(self.writer.poll_flush(sink))?;
-            self.is_unflushed &= self.writer.filter.is_finished();
+            if !self.writer.filter.is_finished() {
+                self.flushed = Some(self.writer.filter.total_in());
+            }
         }
         Poll::Ready(Ok(()))
     }
@@ -248,7 +193,7 @@ impl Link {
 
     /// Whether the last byte that has come from the peer ended a stream.
     #[cfg(feature = "tokio")]
-    pub(crate) fn is_at_rest(&self) -> bool {
+    pub(crate) fn is_between_streams(&self) -> bool {
         self.decoder.is_after_trailer() && self.decoder.unread().is_empty()
     }
 
@@ -275,8 +220,9 @@ impl Link {
 
     /// Where a step of the ending leads. An error that cannot be excused passes.
     fn ending_after(&self, step: io::Result<()>) -> io::Result<Ending> {
+        let is_flushed = self.flushed == Some(self.writer.filter.total_in());
         match step {
-            Err(error) if has_left(&error) && !self.is_unflushed => Ok(Ending::InDoubt(error)),
+            Err(error) if has_left(&error) && is_flushed => Ok(Ending::InDoubt(error)),
             step => step.map(|()| Ending::Sent),
         }
     }

@@ -13,4 +13,6 @@ pub(crate) use blocking::{Blocking, append_to_end, copy_output, unpoll};
 pub(crate) use link::{End, Link};
 pub(crate) use peer::{Cooperate, PollRead, PollWrite};
 pub(crate) use reading::{Peeked, fill_exactly, poll_compress, poll_content, poll_feed};
+#[cfg(feature = "tokio")]
+pub(crate) use writing::poll_send_output;
 pub(crate) use writing::{Failure, Filter, Step, Writer};

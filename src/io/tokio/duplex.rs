@@ -150,7 +150,7 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Duplex<S> {
                 return Poll::Pending;
             }
             match link.poll_discard_to_end(source) {
-                Poll::Pending if link.is_at_rest() => linger.poll(source.cx).map(Ok),
+                Poll::Pending if link.is_between_streams() => linger.poll(source.cx).map(Ok),
                 polled => polled,
             }
         })
@@ -267,7 +267,7 @@ impl<S: AsyncWrite + Unpin> AsyncWrite for Duplex<S> {
         cx: &mut Context<'_>,
         buf: &[u8],
     ) -> Poll<io::Result<usize>> {
-        self.get_mut().poll_send(cx, |link, sink| link.poll_write(sink, buf))
+        self.get_mut().poll_send(cx, |link, sink| link.writer.poll_write(sink, buf))
     }
 
     fn poll_write_vectored(
@@ -275,7 +275,7 @@ impl<S: AsyncWrite + Unpin> AsyncWrite for Duplex<S> {
         cx: &mut Context<'_>,
         bufs: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
-        self.get_mut().poll_send(cx, |link, sink| link.poll_write_vectored(sink, bufs))
+        self.get_mut().poll_send(cx, |link, sink| link.writer.poll_write_vectored(sink, bufs))
     }
 
     fn is_write_vectored(&self) -> bool {

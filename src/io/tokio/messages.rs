@@ -4,15 +4,20 @@ use core::pin::Pin;
 use core::task::{Context, Poll, ready};
 use std::io::{self, ErrorKind};
 
-use bytes::Bytes;
+use bytes::{Buf, Bytes};
 use futures_core::Stream;
 use futures_sink::Sink;
 use tokio::io::{AsyncRead, AsyncWrite};
 
 use super::Duplex;
 use super::assembler::Assembler;
-use crate::raw::Status;
+use crate::io::shared::{Cooperate, poll_send_output};
+use crate::raw::{self, Status};
 use crate::{Limits, Options};
+
+/// Output waits for this much more, or a flush, so that messages share a system call. It is about a
+/// hundred short ones. More would save few calls, and every link may hold this much.
+const BATCH: u64 = 4 << 10;
 
 /// A connection as a `Sink` and a `Stream` of messages.
 ///
@@ -54,6 +59,8 @@ pub struct Messages<S> {
     duplex: Duplex<S>,
     /// What the encoder has yet to take of the message that is being sent.
     outgoing: Option<Bytes>,
+    /// How much had been sent when no output was last waiting.
+    batch_start: u64,
     assembler: Assembler,
 }
 
@@ -73,7 +80,7 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Messages<S> {
     pub fn with_options_and_limits(inner: S, options: Options, limits: Limits) -> Self {
         let assembler = Assembler::new(&limits);
         let duplex = Duplex::with_options_and_limits(inner, options, limits.for_messages());
-        Self { duplex, outgoing: None, assembler }
+        Self { duplex, outgoing: None, batch_start: 0, assembler }
     }
 }
 
@@ -123,7 +130,7 @@ impl<S> Messages<S> {
 
     /// Starts anew on `inner` with the same settings, and returns the old connection as it is.
     pub fn reset(&mut self, inner: S) -> S {
-        self.outgoing = None;
+        (self.outgoing, self.batch_start) = (None, 0);
         self.assembler.partial.clear();
         self.duplex.reset(inner)
     }
@@ -134,18 +141,33 @@ impl<S: AsyncWrite + Unpin> Sink<Bytes> for Messages<S> {
 
     /// Encodes the message before, a block at a time, so that no buffer grows with its length.
     fn poll_ready(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        let Self { duplex, outgoing, .. } = self.get_mut();
+        let Self { duplex, outgoing, batch_start, .. } = self.get_mut();
         duplex.poll_send(cx, |link, sink| {
-            if let Some(rest) = outgoing {
-                ready!(link.poll_write_message(sink, rest))?;
-                *outgoing = None;
+            let encoder = &mut link.writer.filter;
+            while let Some(rest) = outgoing {
+                ready!(sink.poll_turn());
+                if encoder.total_out() + encoder.output().len() as u64 >= *batch_start + BATCH {
+                    ready!(poll_send_output(encoder, sink))?;
+                }
+                let count = if encoder.output().is_empty() {
+                    *batch_start = encoder.total_out();
+                    encoder.push(rest)?
+                } else {
+                    append(encoder, rest)?
+                };
+                rest.advance(count);
+                sink.spend(count);
+                if rest.is_empty() {
+                    encoder.end_message()?;
+                    (*outgoing, link.flushed) = (None, None);
+                }
             }
             Poll::Ready(Ok(()))
         })
     }
 
     fn start_send(self: Pin<&mut Self>, message: Bytes) -> io::Result<()> {
-        let Self { duplex, outgoing, assembler } = self.get_mut();
+        let Self { duplex, outgoing, assembler, .. } = self.get_mut();
         if outgoing.is_some() {
             return Err(io::Error::new(ErrorKind::InvalidInput, "start_send before poll_ready"));
         }
@@ -182,4 +204,14 @@ impl<S: AsyncRead + Unpin> Stream for Messages<S> {
         });
         next.map(Result::transpose)
     }
+}
+
+/// As `push`, which would take nothing while output waits.
+fn append(encoder: &mut raw::Encoder, mut content: &[u8]) -> io::Result<usize> {
+    if content.is_empty() {
+        return Ok(0);
+    }
+    let count = io::Read::read(&mut content, encoder.space()?)?;
+    encoder.commit(count)?;
+    Ok(count)
 }

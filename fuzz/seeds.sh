@@ -10,7 +10,7 @@ if [ -z "${HUFFPIPE:-}" ]; then
     HUFFPIPE=${CARGO_TARGET_DIR:-target}/debug/huffpipe
 fi
 corpus=fuzz/corpus
-scripted='async_io recovery round_trip seek simd_levels'
+scripted='async_io message recovery round_trip seek simd_levels'
 for target in code_lengths decode dictionary image_headers reference $scripted; do mkdir -p "$corpus/$target"; done
 
 # The command lists the values of a flag when it is given a wrong one.

@@ -43,17 +43,18 @@ impl BitWriter {
     /// registers. No two neighbours are wider than [`MAX_BITS`] together.
     #[inline(always)]
     pub(crate) fn put_all(&mut self, values: &[u32], widths: &[u32]) {
-        let (mut at, mut pending, mut count) = (self.bytes.len(), self.pending, self.count);
-        self.bytes.resize(at + 4 * values.len() + 8, 0);
-        let (room, (pairs, last)) = (&mut self.bytes[..], values.as_chunks());
+        let (start, mut pending, mut count) = (self.bytes.len(), self.pending, self.count);
+        self.bytes.resize(start + 4 * values.len() + 8, 0);
+        let mut at = 0u32;
+        let (room, (pairs, last)) = (&mut self.bytes[start..], values.as_chunks());
         for (&[low, high], &[low_width, high_width]) in pairs.iter().zip(widths.as_chunks().0) {
             pending |= (u64::from(low) | u64::from(high) << low_width) << count;
             count += low_width + high_width;
-            room[at..at + 8].copy_from_slice(&pending.to_le_bytes());
-            at += count as usize / 8;
+            *window_mut(room, at as usize) = pending.to_le_bytes();
+            at += count / 8;
             (pending, count) = (pending >> (count & !7), count & 7);
         }
-        self.bytes.truncate(at);
+        self.bytes.truncate(start + at as usize);
         (self.pending, self.count) = (pending, count);
         last.iter().for_each(|&value| self.put(value.into(), widths[values.len() - 1]));
     }
@@ -194,6 +195,12 @@ pub(crate) fn gamma(value: u32) -> (u64, u32) {
 #[inline(always)]
 pub(crate) fn window<const N: usize>(bytes: &[u8], at: usize) -> &[u8; N] {
     &bytes[at..at + N].as_chunks().0[0]
+}
+
+/// The same, if there are that many. No sum with so narrow a place overflows, so one comparison does.
+#[inline(always)]
+pub(crate) fn try_window<const N: usize>(bytes: &[u8], at: u32) -> Option<&[u8; N]> {
+    bytes.get(at as usize..(at as usize).wrapping_add(N))?.first_chunk()
 }
 
 #[inline(always)]

@@ -1,4 +1,4 @@
-//! Run-time choice of the instruction set.
+//! The run-time choice of the instruction set, and hints for fast code.
 
 use fearless_simd::Level;
 
@@ -34,3 +34,9 @@ pub(crate) fn prefetch(address: *const u8) {
     }
     let _ = address;
 }
+
+/// Hints that the calling branch is seldom taken. It then stays a branch, and gets no registers that
+/// the loop around it needs.
+#[cold]
+#[inline(always)]
+pub(crate) fn cold_path() {}

@@ -1,7 +1,8 @@
 //! Sequences in batches.
 
-use super::compare::{full_len_behind, len_behind};
+use super::compare::full_len_behind;
 use super::syntax::{RECENT_COUNT, Recent};
+use crate::simd::cold_path;
 
 /// The most sequences that are handled together.
 pub(super) const BATCH: usize = 256;
@@ -77,6 +78,7 @@ impl<'a> Sequences<'a> {
     #[inline(always)]
     pub(super) fn push(&mut self, start: usize, len: usize, offset: usize) {
         if self.batch.count >= BATCH {
+            cold_path();
             (self.take)(&self.batch);
             self.batch.begin(0);
         }
@@ -89,11 +91,19 @@ impl<'a> Sequences<'a> {
         self.anchor = start + len;
     }
 
-    /// The start and length of a match once it is followed backwards, by up to `OVERLAP` bytes into
-    /// the last match. If it covers that but for fewer than `min_remainder` bytes, the last match is
-    /// taken back. An `OVERLAP` of one word is quicker, but stops after that word even among literals.
+    /// Turns the last match of the batch back into literals.
     #[inline(always)]
-    pub(super) fn extend_back<const OVERLAP: usize>(
+    pub(super) fn take_back(&mut self) {
+        self.batch.count -= 1;
+        let (literals, len, _) = self.batch.sequence(self.batch.count % BATCH);
+        self.anchor -= literals + len;
+    }
+
+    /// The start and length of a match once it is followed backwards, by up to [`MAX_OVERLAP`] bytes
+    /// into the last match. If it covers that but for fewer than `min_remainder` bytes, the last match
+    /// is taken back.
+    #[inline(always)]
+    pub(super) fn extend_back(
         &mut self,
         data: &[u8],
         (start, len, offset): (usize, usize, usize),
@@ -101,13 +111,9 @@ impl<'a> Sequences<'a> {
     ) -> (usize, usize) {
         let (run, last) = (start - self.anchor, self.batch.count.wrapping_sub(1));
         let last_len = self.batch.lens.get(last).map_or(0, |&len| len as usize);
-        let behind = match OVERLAP {
-            ..=8 => len_behind(data, start - offset, start),
-            _ => full_len_behind(data, start - offset, start, run + last_len.min(OVERLAP)),
-        };
+        let behind = full_len_behind(data, start - offset, start, run + last_len.min(MAX_OVERLAP));
         if behind + min_remainder > run + last_len && behind > run && last_len > 0 {
-            self.anchor -= self.batch.literals[last] as usize + last_len;
-            self.batch.count = last;
+            self.take_back();
         }
         let behind = behind.min(start - self.anchor);
         (start - behind, len + behind)

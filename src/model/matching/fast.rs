@@ -13,18 +13,18 @@ use fearless_simd::{dispatch, prelude::*};
 
 use super::super::Content;
 use super::batch::Sequences;
-use super::compare::{len_ahead, len_behind, word_at};
+use super::compare::{lens_around, word_at};
 use super::index::{Job, MULTIPLIER, Progress, grow};
-use crate::bits::window;
+use crate::bits::try_window;
 use crate::simd;
 
 /// The bytes read at each step: a word at each of two places.
 const LOOKAHEAD: usize = 9;
 /// The shortest match that is taken.
-const MIN_LEN: usize = 4;
+const MIN_LEN: u32 = 4;
 /// From further than `NEAR`, a match must be this long to cost less than its literals.
-const MIN_FAR_LEN: usize = 6;
-const NEAR: usize = 4 << 10;
+const MIN_FAR_LEN: u32 = 6;
+const NEAR: u32 = 4 << 10;
 const MIN_SLOTS: usize = 1 << 10;
 /// Taking back a match that the next one covers saves 0.6% and decoding time, for 3% more time here.
 /// A table as small as a link's goes without.
@@ -92,12 +92,12 @@ impl<'a, const HAS_LONG: bool> Index<'a, HAS_LONG> {
     /// Enters the place `at`, which begins with `word`. For the short hash and the long one, returns
     /// the offset of the entry replaced, or nearly always a number that is none if it does not match.
     #[inline(always)]
-    fn enter(&mut self, at: usize, word: u64) -> [usize; 2] {
-        let position = self.origin.wrapping_add(at as u32);
+    fn enter(&mut self, at: u32, word: u64) -> [u32; 2] {
+        let position = self.origin.wrapping_add(at);
         let replace = |table: &mut [u32], multiplier: u64| {
             let hash = word.wrapping_mul(multiplier).swap_bytes() as u32;
             let (entry, slot) = (hash.wrapping_add(position), hash as usize & (table.len() - 1));
-            entry.wrapping_sub(core::mem::replace(&mut table[slot], entry)) as usize
+            entry.wrapping_sub(core::mem::replace(&mut table[slot], entry))
         };
         let long = if HAS_LONG { replace(self.long, MULTIPLIER) } else { 0 };
         [replace(self.short, self.multiplier), long]
@@ -111,26 +111,30 @@ impl<'a, const HAS_LONG: bool> Index<'a, HAS_LONG> {
         content: Content<'_>,
         out: &mut Sequences,
     ) {
-        let Content { data, start: mut anchor, .. } = content;
+        let Content { data, start, .. } = content;
         // Saying so once spares each look-up its bounds check.
         assert!(!self.short.is_empty() && (!HAS_LONG || !self.long.is_empty()));
-        for at in places.start..anchor.min(places.end) {
-            self.enter(at, word_at(data, at));
+        for at in places.start..start.min(places.end) {
+            self.enter(at as u32, word_at(data, at));
         }
-        let repeats = |at: usize, offset: usize, word: u64| {
-            offset <= at && *window(data, at - offset) == (word as u32).to_le_bytes()
+        let repeats = |at: u32, offset: u32, word: u64| {
+            try_window(data, at.wrapping_sub(offset)) == Some(&(word as u32).to_le_bytes())
         };
 
         let takes_back = HAS_LONG || self.short.len() > MAX_HURRIED_SLOTS;
+        // Places have 32 bits, which spares each read a check for overflow.
+        let (mut at, mut anchor) = (start as u32, start as u32);
+        // A match that begins before this place leaves too little of the last one.
+        let mut keeps_last_from = 0;
         // The last two offsets that differ.
-        let (mut at, mut first, mut second) = (anchor, out.recent_offset(0), out.recent_offset(1));
-        let Some(last) = data.len().checked_sub(LOOKAHEAD) else { return };
-        while at <= last {
-            let word = word_at(data, at);
+        let [mut first, mut second] = [0, 1].map(|age| out.recent_offset(age) as u32);
+        while let Some(head) = try_window::<LOOKAHEAD>(data, at) {
+            let word = word_at(head, 0);
             let [here, long_here] = self.enter(at, word);
             let [next, long_next] =
-                self.enter(at + 1, if HAS_LONG { word_at(data, at + 1) } else { word >> 8 });
-            let is_offset = |offset: usize| offset.wrapping_sub(1) < at;
+                self.enter(at + 1, if HAS_LONG { word_at(head, 1) } else { word >> 8 });
+            let is_offset = |offset: u32| offset.wrapping_sub(1) < at;
+            // Branches beat selects here, as a right guess need not wait for the table.
             let (start, offset) = if at == anchor && repeats(at, second, word) {
                 (at, second)
             } else if repeats(at + 2, first, word >> 16) {
@@ -144,29 +148,32 @@ impl<'a, const HAS_LONG: bool> Index<'a, HAS_LONG> {
             } else if is_offset(next) {
                 (at + 1, next)
             } else {
-                at += 2 + ((at - anchor) >> PATIENCE_LOG);
+                if at - anchor >= 1 << PATIENCE_LOG {
+                    simd::cold_path();
+                    at += (at - anchor) >> PATIENCE_LOG;
+                }
+                at += 2;
                 continue;
             };
-            let ahead = len_ahead(simd, data, start - offset, start);
+            let (behind, ahead) = lens_around(simd, data, start - offset, start);
             let is_dear = HAS_LONG && offset > NEAR && offset != first && offset != second;
             if ahead < if is_dear { MIN_FAR_LEN } else { MIN_LEN } {
                 at += 2;
                 continue;
             }
-            let (begin, len) = if takes_back {
-                out.extend_back::<8>(data, (start, ahead, offset), MIN_LEN)
-            } else {
-                let behind = len_behind(data, start - offset, start).min(start - anchor);
-                (start - behind, ahead + behind)
-            };
-            out.push(begin, len, offset);
+            if start - behind < keeps_last_from && takes_back {
+                out.take_back();
+                anchor = out.anchor() as u32;
+            }
+            let (begin, end) = ((start - behind).max(anchor), start + ahead);
+            out.push(begin as usize, (end - begin) as usize, offset as usize);
             if offset != first {
                 (first, second) = (offset, first);
             }
-            (at, anchor) = (start + ahead, start + ahead);
-            if at <= last {
-                self.enter(start + 2, word_at(data, start + 2));
-                self.enter(at - 2, word_at(data, at - 2));
+            (at, anchor, keeps_last_from) = (end, end, begin + MIN_LEN);
+            if let Some(tail) = try_window::<{ 2 + LOOKAHEAD }>(data, end - 2) {
+                self.enter(start + 2, word_at(data, (start + 2) as usize));
+                self.enter(end - 2, word_at(tail, 0));
             }
         }
     }

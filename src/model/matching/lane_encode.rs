@@ -7,7 +7,7 @@ use fearless_simd::{dispatch, prelude::*, u8x64};
 
 use super::batch::{BATCH, Batch};
 use super::syntax::*;
-use crate::bits::{window, window_mut};
+use crate::bits::{try_window, window, window_mut};
 use crate::simd;
 use crate::symbols::{Lanes, Sink};
 
@@ -25,36 +25,43 @@ pub(super) fn write(batch: &Batch, content: &[u8], lanes: &mut Lanes) -> usize {
 
 #[inline(always)]
 fn write_lengths<S: Simd>(simd: S, batch: &Batch, lanes: &mut Lanes) {
-    let (mut tokens, mut longest) = ([0; BATCH], 0);
+    let (mut tokens, mut are_long) = ([0; BATCH], [0; BATCH / 64]);
     let sides =
         [(LITERAL_LENGTHS, &batch.literals, 0, 0), (MATCH_LENGTHS, &batch.lens, MIN_MATCH, 4)];
     for (lane, lengths, least, shift) in sides {
+        // Narrowing first halves the vectors that the rest takes.
+        let mut capped = [0u16; BATCH];
+        for (capped, &length) in capped.iter_mut().zip(lengths) {
+            *capped = (length as i32 - least as i32).clamp(0, u16::MAX.into()) as u16;
+        }
+        capped[batch.count..].fill(0);
         let (mut nibbles, mut rests) = ([0; BATCH], [0; BATCH]);
         for index in 0..BATCH {
-            let length = lengths[index].saturating_sub(least as u32);
-            let nibble = length.min(NIBBLE_ESCAPE as u32);
-            nibbles[index] = nibble as u8;
-            rests[index] = (length - nibble).min(BYTE_ESCAPE as u32) as u8;
-            tokens[index] |= (nibble as u8) << shift;
-            longest = longest.max(length);
+            nibbles[index] = capped[index].min(NIBBLE_ESCAPE as u16) as u8;
+            rests[index] =
+                capped[index].saturating_sub(NIBBLE_ESCAPE as u16).min(BYTE_ESCAPE as u16) as u8;
         }
-        nibbles[batch.count..].fill(0);
         let (mut packed, mut count) = ([0; BATCH], 0);
-        for (nibbles, rests) in nibbles.as_chunks().0.iter().zip(rests.as_chunks().0) {
-            let escapes = u8x64::load_array_ref(simd, nibbles).simd_eq(NIBBLE_ESCAPE as u8);
-            u8x64::load_array_ref(simd, rests)
-                .compress(escapes)
-                .store_array(window_mut(&mut packed, count));
+        for (chunk, tokens) in tokens.as_chunks_mut().0.iter_mut().enumerate() {
+            let [nibbles, rests] = [window(&nibbles, 64 * chunk), window(&rests, 64 * chunk)];
+            let (nibbles, rests) =
+                (u8x64::load_array_ref(simd, nibbles), u8x64::load_array_ref(simd, rests));
+            (u8x64::load_array_ref(simd, tokens) | nibbles << shift).store_array(tokens);
+            let escapes = nibbles.simd_eq(NIBBLE_ESCAPE as u8);
+            rests.compress(escapes).store_array(window_mut(&mut packed, count));
             count += escapes.to_bitmask().count_ones() as usize;
+            are_long[chunk] |= rests.simd_eq(BYTE_ESCAPE as u8).to_bitmask();
         }
         lanes.symbols(lane, &packed[..count]);
     }
     lanes.symbols(TOKENS, &tokens[..batch.count]);
-    if longest as usize >= LONG_LENGTH {
-        for (&literals, &len) in batch.literals.iter().zip(&batch.lens).take(batch.count) {
-            for length in [literals as usize, len as usize - MIN_MATCH] {
-                write_long_length(lanes, length);
-            }
+    for (chunk, mut are_long) in are_long.into_iter().enumerate() {
+        while are_long != 0 {
+            let (literals, len, _) =
+                batch.sequence(64 * chunk + are_long.trailing_zeros() as usize);
+            write_long_length(lanes, literals);
+            write_long_length(lanes, len - MIN_MATCH);
+            are_long &= are_long - 1;
         }
     }
 }
@@ -75,25 +82,25 @@ fn write_offsets(batch: &Batch, lanes: &mut Lanes) {
 #[inline(always)]
 fn write_literals(batch: &Batch, content: &[u8], lane: &mut Vec<u8>) -> usize {
     let runs = &batch.literals[..batch.count];
-    let (mut from, mut to) = (0, lane.len());
-    let end = to + runs.iter().sum::<u32>() as usize;
+    let start = lane.len();
+    let end = start + runs.iter().sum::<u32>() as usize;
     lane.resize(end + SPAN, 0);
-    let room = &mut lane[..];
+    // Narrow numbers tell the compiler that no sum overflows, which halves the bounds checks.
+    let (room, mut from, mut to) = (&mut lane[start..], 0, 0u32);
     for (&run, &len) in runs.iter().zip(&batch.lens) {
-        let run = run as usize;
-        if run <= SPAN && from + SPAN <= content.len() {
-            *window_mut::<SPAN>(room, to) = *window(content, from);
-        } else {
-            copy_exactly(&content[from..from + run], &mut room[to..]);
+        match try_window::<SPAN>(content, from) {
+            Some(span) if run <= SPAN as u32 => *window_mut(room, to as usize) = *span,
+            _ => copy_exactly(&content[from as usize..][..run as usize], &mut room[to as usize..]),
         }
-        from += run + len as usize;
+        from += run + len;
         to += run;
     }
     lane.truncate(end);
-    from
+    from as usize
 }
 
 /// Out of line, or the compiler would fold the fixed copy into this one.
+#[cold]
 #[inline(never)]
 fn copy_exactly(from: &[u8], to: &mut [u8]) {
     to[..from.len()].copy_from_slice(from);

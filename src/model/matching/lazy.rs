@@ -18,7 +18,7 @@ use core::hint::select_unpredictable;
 use fearless_simd::{dispatch, prelude::*};
 
 use super::super::Content;
-use super::batch::{MAX_OVERLAP, Sequences};
+use super::batch::Sequences;
 use super::compare::{SPAN, equal_bytes, len_ahead};
 use super::rows::{NOISE, Rows, picked, within};
 use super::syntax::MIN_MATCH;
@@ -142,8 +142,7 @@ impl<S: Simd, const DEPTH: usize> Parser<'_, S, DEPTH> {
         if len < MIN_MATCH {
             return at + 1;
         }
-        let (start, len) =
-            out.extend_back::<MAX_OVERLAP>(data, (start, len, offset), MIN_REMAINDER);
+        let (start, len) = out.extend_back(data, (start, len, offset), MIN_REMAINDER);
         if LITERAL_COST * len as i64 <= cost {
             return at + 1;
         }

@@ -19,7 +19,7 @@ use core::cmp::Reverse;
 use fearless_simd::{dispatch, prelude::*};
 
 use super::super::Content;
-use super::batch::{MAX_OVERLAP, Sequences};
+use super::batch::Sequences;
 use super::compare::{SPAN, full_len_behind, len_ahead};
 use super::finds::{Finds, Source};
 use super::path::{Graph, MAX_STEP, STRETCH, Step};
@@ -90,8 +90,7 @@ impl Parser {
             for (node, len, offset) in
                 graph.matches_to(node).chain(long.map(|(len, offset)| (node, len, offset)))
             {
-                let (start, len) =
-                    out.extend_back::<MAX_OVERLAP>(data, (start + node, len, offset), 1);
+                let (start, len) = out.extend_back(data, (start + node, len, offset), 1);
                 prices.count(
                     &data[out.anchor()..start],
                     len,

@@ -11,8 +11,6 @@ const FIRST_GUESS: u8 = 8;
 const FULL: u32 = 1 << MAX_LENGTH;
 /// One for each symbol and two for each run, of which all but the first follow an absent symbol.
 const MAX_FIELDS: usize = 256 + 256 / 2 + 2;
-/// The most bits that are read for one length.
-const MAX_STEP_BITS: u32 = 2 * MAX_LENGTH as u32 + 2;
 
 pub(super) fn write(lengths: &Lengths, writer: &mut BitWriter) {
     let (mut symbols, mut used) = ([0u8; 256], 0);
@@ -26,9 +24,8 @@ pub(super) fn write(lengths: &Lengths, writer: &mut BitWriter) {
         let difference = length.wrapping_sub(previous) as i8;
         (*step, previous) = ((difference << 1 ^ difference >> 7) as u8, length);
     }
-    let unary_bits =
-        |shift: u32| steps.iter().map(|&step| usize::from(step >> shift)).sum::<usize>();
-    let shift = u32::from(unary_bits(1) + used < unary_bits(0));
+    let unary_bits = |shift: u32| steps.iter().map(|&step| u16::from(step >> shift)).sum::<u16>();
+    let shift = u32::from(unary_bits(1) + (used as u16) < unary_bits(0));
     writer.put(shift.into(), 1);
 
     // Each run has two fields before its steps. They are filled in afterwards, since a loop for each
@@ -59,7 +56,13 @@ pub(super) fn write(lengths: &Lengths, writer: &mut BitWriter) {
 }
 
 pub(super) fn read(reader: &mut BitReader<'_>) -> Result<Lengths, Damage> {
-    let shift = reader.get(1) as u32;
+    if reader.get(1) == 0 { read_runs::<0>(reader) } else { read_runs::<1>(reader) }
+}
+
+/// Reads runs of steps that each have `SHIFT` plain bits.
+fn read_runs<const SHIFT: u32>(reader: &mut BitReader<'_>) -> Result<Lengths, Damage> {
+    // The added one ends a run of zeros that is too long for any step.
+    let zeros = |word: u64| (word | 1 << MAX_BITS).trailing_zeros();
     let (mut lengths, mut filled, mut length) = ([0; 256], 0, i32::from(FIRST_GUESS));
     let mut end = 0;
     while filled < FULL {
@@ -69,13 +72,15 @@ pub(super) fn read(reader: &mut BitReader<'_>) -> Result<Lengths, Damage> {
         // Reading from the stream for each length would take twice as long as shifting a word.
         let (mut word, mut used) = (reader.peek(), 0);
         for slot in lengths.get_mut(start..end).ok_or(Damage::IncompleteTable)? {
-            if used > MAX_BITS - MAX_STEP_BITS {
+            let mut high = zeros(word);
+            if used + high + 1 + SHIFT > MAX_BITS {
                 reader.skip(core::mem::take(&mut used));
                 word = reader.peek();
+                high = zeros(word);
             }
-            let high = word.trailing_zeros().min(2 * MAX_LENGTH as u32);
-            let step = (high << shift | (word >> high >> 1) as u32 & shift) as i32;
-            (word, used) = (word >> (high + 1 + shift), used + high + 1 + shift);
+            let rest = word >> 1 >> high;
+            let step = (high << SHIFT | rest as u32 & SHIFT) as i32;
+            (word, used) = (rest >> SHIFT, used + high + 1 + SHIFT);
             length += step >> 1 ^ -(step & 1);
             if !(1..=MAX_LENGTH as i32).contains(&length) {
                 return Err(Damage::CodeLength);
@@ -120,5 +125,15 @@ mod tests {
         assert_eq!(round_trip(&[(1, 1), (2, 2)]), Err(Damage::IncompleteTable));
         assert_eq!(round_trip(&[(1, 1), (2, 1), (3, 1)]), Err(Damage::OverfullTable));
         assert_eq!(round_trip(&[(1, 1), (2, 16)]), Err(Damage::CodeLength));
+    }
+
+    #[test]
+    fn a_step_that_never_ends_is_refused() {
+        for shift in [0, 1] {
+            // A run of one symbol with no gap before it, and then only zeros.
+            let mut bytes = [0; 20];
+            bytes[0] = 0b110 | shift;
+            assert_eq!(read(&mut BitReader::new(&bytes)), Err(Damage::CodeLength));
+        }
     }
 }

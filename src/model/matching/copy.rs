@@ -9,8 +9,12 @@ use crate::simd;
 
 /// The bytes that are copied at once.
 const SPAN: usize = 32;
-/// From this many literals on, a call to copy them takes less time than a loop over spans.
-const LONG_RUN: usize = 256;
+/// Longer copies go in pairs of spans, which leaves the processor fewer lengths to guess.
+const PAIR: usize = 2 * SPAN;
+/// From this many literals on, a call to copy them takes less time than a loop over pairs.
+const LONG_RUN: usize = 1024;
+/// How far ahead of the copies their room is fetched.
+const AHEAD: usize = 4096;
 
 /// Copies `len` bytes to `at` from `offset` bytes earlier, as if one byte at a time. Some bytes after
 /// them may change too.
@@ -68,7 +72,8 @@ pub(super) fn copy_sequences(
 }
 
 /// Carries out sequences from `first` on in whole spans, whose excess later sequences overwrite.
-/// Stops at one that is invalid or near an end, and returns its index and place.
+/// Stops at one that is invalid, near an end or has a long run, and returns its index and place. With
+/// no call in it, the loop keeps all its state in registers.
 #[inline(always)]
 fn copy_in_spans<S: Simd>(
     simd: S,
@@ -84,44 +89,47 @@ fn copy_in_spans<S: Simd>(
     while index < count {
         let (run, len, offset) = batch.sequence(index);
         let (at, middle) = (place as usize, place as usize + run);
-        let from = middle.wrapping_sub(offset);
-        if middle + len + SPAN > data.len() || run + SPAN > literals.len() || from >= middle {
-            break;
-        }
+        let Some(from) = middle.checked_sub(offset) else { break };
+        simd::prefetch(data.as_ptr().wrapping_add(at + AHEAD));
         if (run | len) < SPAN && offset >= len {
+            if middle + SPAN > data.len() || literals.len() < SPAN {
+                break;
+            }
             *window_mut::<SPAN>(data, at) = *window(literals, 0);
             *window_mut::<SPAN>(data, middle) = *window(data, from);
+            literals = &literals[run % SPAN..];
         } else {
-            if run < LONG_RUN {
-                in_spans(run, |done| {
-                    *window_mut::<SPAN>(data, at + done) = *window(literals, done)
-                });
-            } else {
-                data[at..middle].copy_from_slice(&literals[..run]);
+            let fits = middle + len + PAIR <= data.len() && run + PAIR <= literals.len();
+            if !fits || offset == 0 || run >= LONG_RUN {
+                break;
             }
+            in_pairs(run, |done| *window_mut::<PAIR>(data, at + done) = *window(literals, done));
             if offset >= len.min(SPAN) {
-                in_spans(len, |done| {
-                    *window_mut::<SPAN>(data, middle + done) = *window(data, from + done)
+                in_pairs(len, |done| {
+                    // The second span may repeat bytes of the first.
+                    let area = &mut data[from + done..][..offset + PAIR];
+                    *window_mut::<SPAN>(area, offset) = *window(area, 0);
+                    *window_mut::<SPAN>(area, offset + SPAN) = *window(area, SPAN);
                 });
             } else {
                 repeat_period(simd, offset, &mut data[from..middle + len + SPAN]);
             }
+            literals = &literals[run..];
         }
-        literals = &literals[run..];
         (index, place) = (index + 1, (middle + len) as u32);
     }
     *lane = literals;
     (index, place as usize)
 }
 
-/// Calls `copy` with the start of each span of `len` bytes, and at least once.
+/// Calls `copy` with the start of each pair of spans in `len` bytes, and at least once.
 #[inline(always)]
-fn in_spans(len: usize, mut copy: impl FnMut(usize)) {
+fn in_pairs(len: usize, mut copy: impl FnMut(usize)) {
     copy(0);
-    let mut done = SPAN;
+    let mut done = PAIR;
     while done < len {
         copy(done);
-        done += SPAN;
+        done += PAIR;
     }
 }
 
@@ -145,5 +153,50 @@ fn repeat_period<S: Simd>(simd: S, period: usize, area: &mut [u8]) {
     while at + SPAN <= area.len() {
         pattern.store_array(window_mut(area, at));
         at += SPAN - usize::from(remainders[SPAN]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::vec::Vec;
+
+    use proptest::prelude::*;
+
+    use super::super::syntax::{RECENT_COUNT, Recent};
+    use super::*;
+    use crate::testing::{noise, on_every_level, seeded};
+
+    const HISTORY: usize = 200;
+
+    fn length() -> impl Strategy<Value = usize> {
+        prop_oneof![8 => 0..=SPAN, 4 => 0..3 * PAIR, 1 => LONG_RUN - 2..LONG_RUN + 2]
+    }
+
+    proptest! {
+        #![proptest_config(seeded(256))]
+
+        #[test]
+        fn spans_give_what_single_bytes_do(
+            sequences in prop::collection::vec((length(), length(), 1..=HISTORY), 1..40),
+        ) {
+            let mut content: Vec<_> = noise(1, HISTORY).map(|word| word as u8).collect();
+            let (mut batch, mut lane) = (Batch::after(Recent::default()), Vec::new());
+            batch.begin(sequences.len());
+            for (index, (run, len, offset)) in sequences.into_iter().enumerate() {
+                let len = len.max(1);
+                (batch.literals[index], batch.lens[index]) = (run as u32, len as u32);
+                batch.offsets[RECENT_COUNT + index] = offset as u32;
+                lane.extend(noise(2 + index as u64, run).map(|word| word as u8));
+                content.extend(&lane[lane.len() - run..]);
+                (0..len).for_each(|_| content.push(content[content.len() - offset]));
+            }
+            on_every_level(|| {
+                let (mut data, mut literals) = (content.clone(), &lane[..]);
+                data[HISTORY..].iter_mut().for_each(|byte| *byte = !*byte);
+                let end = copy_sequences(&batch, &mut literals, &mut data, HISTORY);
+                assert_eq!((end, literals.len()), (Ok(content.len()), 0));
+                assert!(data == content);
+            });
+        }
     }
 }

@@ -41,17 +41,19 @@ impl Decoder {
 
 #[inline(always)]
 fn read_lengths<S: Simd>(simd: S, tokens: &[u8], source: &mut LaneSource<'_>, batch: &mut Batch) {
-    let (tokens, mut are_long) = (padded::<BATCH>(tokens), [0u64; BATCH / 64]);
+    let (mut spare_tokens, mut spare_rests) = (None, None);
+    let (tokens, mut are_long) =
+        (padded::<BATCH>(tokens, 0, &mut spare_tokens), [0u64; BATCH / 64]);
     let sides = [
         (LITERAL_LENGTHS, &mut batch.literals, 0, 0),
         (MATCH_LENGTHS, &mut batch.lens, MIN_MATCH, 4),
     ];
     for (lane, lengths, least, shift) in sides {
-        let (packed, mut taken) = (padded::<BATCH>(source.lanes[lane]), 0);
+        let (packed, mut taken) = (padded::<BATCH>(source.lanes[lane], 0, &mut spare_rests), 0);
         for (chunk, lengths) in lengths.as_chunks_mut::<64>().0.iter_mut().enumerate() {
-            let nibbles = (u8x64::load_array_ref(simd, window(&tokens, 64 * chunk)) >> shift) & 15;
+            let nibbles = (u8x64::load_array_ref(simd, window(tokens, 64 * chunk)) >> shift) & 15;
             let escapes = nibbles.simd_eq(NIBBLE_ESCAPE as u8);
-            let rests = u8x64::load_array_ref(simd, window(&packed, taken)).expand(escapes);
+            let rests = u8x64::load_array_ref(simd, window(packed, taken)).expand(escapes);
             taken += escapes.to_bitmask().count_ones() as usize;
             are_long[chunk] |= rests.simd_eq(BYTE_ESCAPE as u8).to_bitmask();
             for (index, length) in lengths.iter_mut().enumerate() {
@@ -76,26 +78,35 @@ fn read_lengths<S: Simd>(simd: S, tokens: &[u8], source: &mut LaneSource<'_>, ba
 fn read_offsets<S: Simd>(simd: S, symbols: &[u8], raw: &mut BitReader<'_>, batch: &mut Batch) {
     /// A power of two above the raw bytes of a batch, so that a mask replaces the bounds check.
     const RAW_BYTES: usize = 4 * BATCH;
-    let bytes = padded::<{ RAW_BYTES + 8 }>(raw.bytes_left());
+    let (count, mut spare_bytes, mut spare_symbols) = (symbols.len(), None, None);
+    let bytes = padded::<{ RAW_BYTES + 8 }>(raw.bytes_left(), 0, &mut spare_bytes);
+    // The filler names no offset, and has no raw bits.
+    let symbols = padded::<BATCH>(symbols, u8::MAX, &mut spare_symbols);
+    let (mut widths, mut words) = ([[0; 2]; BATCH / 2], [0; BATCH / 2]);
+    for (width, &symbol) in widths.as_flattened_mut().iter_mut().zip(symbols) {
+        *width = offset_range(symbol).1 as u8;
+    }
+    // Only cutting out the words is serial; the loops around it compile to vector code. Two offsets
+    // have at most 56 raw bits, which one word provides.
     let first = raw.position() % 8;
     let mut position = first;
-    // Only cutting out the words is serial; the loop after it compiles to vector code.
-    let (count, mut symbols, mut words) = (symbols.len(), padded::<BATCH>(symbols), [0; BATCH]);
-    let widths = symbols.map(|symbol| offset_range(symbol).1 as u8);
-    // Two offsets have at most 56 raw bits, which one read provides.
-    let pairs = words.as_chunks_mut().0.iter_mut().zip(widths.as_chunks().0);
-    for (pair, &[low, high]) in pairs.take(count.div_ceil(2)) {
-        let word = u64::from_le_bytes(*window(&bytes, position / 8 % RAW_BYTES)) >> (position % 8);
-        *pair = [word as u32, (word >> (low % 64)) as u32];
-        position += usize::from(low) + usize::from(high);
+    let fours = words.as_chunks_mut::<4>().0.iter_mut().zip(widths.as_chunks::<4>().0);
+    for (words, widths) in fours.take(count.div_ceil(8)) {
+        for (word, &[low, high]) in words.iter_mut().zip(widths) {
+            *word = u64::from_le_bytes(*window(bytes, position / 8 % RAW_BYTES)) >> (position % 8);
+            position += usize::from(low) + usize::from(high);
+        }
     }
     raw.skip((position - first) as u32);
-    for index in 0..BATCH {
-        let (least, width) = offset_range(symbols[index]);
-        batch.offsets[RECENT_COUNT + index] = least + (words[index] & ((1 << width) - 1));
+    let offsets = &mut batch.offsets[RECENT_COUNT..];
+    for ((pair, &word), &widths) in offsets.as_chunks_mut().0.iter_mut().zip(&words).zip(&widths) {
+        *pair = [word as u32, (word >> (u16::from_le_bytes(widths) % 64)) as u32];
+    }
+    for (offset, &symbol) in offsets.iter_mut().zip(symbols) {
+        let (least, width) = offset_range(symbol);
+        *offset = least + (*offset & ((1 << width) - 1));
     }
 
-    symbols[count..].fill(u8::MAX);
     for (chunk, symbols) in symbols.as_chunks().0.iter().enumerate() {
         let mut are_recent =
             u8x64::load_array_ref(simd, symbols).simd_lt(RECENT_COUNT as u8).to_bitmask();
@@ -109,11 +120,15 @@ fn read_offsets<S: Simd>(simd: S, symbols: &[u8], raw: &mut BitReader<'_>, batch
     }
 }
 
-/// The first `N` of `bytes`, followed by zeros if they are fewer.
+/// The first `N` of `bytes`. If they are fewer, a copy in `spare` that is filled up with `filler`.
 #[inline(always)]
-fn padded<const N: usize>(bytes: &[u8]) -> [u8; N] {
-    bytes.first_chunk().copied().unwrap_or_else(|| {
-        let mut padded = [0; N];
+fn padded<'a, const N: usize>(
+    bytes: &'a [u8],
+    filler: u8,
+    spare: &'a mut Option<[u8; N]>,
+) -> &'a [u8; N] {
+    bytes.first_chunk().unwrap_or_else(|| {
+        let padded = spare.insert([filler; N]);
         padded[..bytes.len()].copy_from_slice(bytes);
         padded
     })

@@ -73,6 +73,13 @@ fn fill_last_chunk(out: &mut [u8], fill: impl FnOnce(&mut Chunk)) {
     fill(&mut chunk);
     match out.first_chunk_mut() {
         Some(whole) => *whole = chunk,
-        None => out.copy_from_slice(&chunk[..out.len()]),
+        None => copy_front(&chunk, out),
     }
+}
+
+/// Out of line, or the compiler would fold the copy of a whole chunk into this one.
+#[cold]
+#[inline(never)]
+fn copy_front(chunk: &Chunk, out: &mut [u8]) {
+    out.copy_from_slice(&chunk[..out.len()]);
 }

@@ -1,9 +1,11 @@
-//! This revision against an earlier one. `run.sh` builds it.
+//! This revision against an earlier one, and against the peer of each method. `run.sh` builds it.
 
-// Only a part of each is needed here, and their crate would bring the peers with it.
+// Only a part of each is needed here, and their crate would bring all peers with it.
 #[allow(dead_code)]
 #[path = "../src/files.rs"]
 mod files;
+#[path = "../src/bin/huffpipe-bench/huff0.rs"]
+mod huff0;
 #[path = "../src/table.rs"]
 mod table;
 #[path = "../src/timing.rs"]
@@ -45,36 +47,81 @@ macro_rules! revision {
 revision!(before, earlier);
 revision!(now, huffpipe);
 
-const ENCODERS: [fn(bool, &[u8], &mut Vec<u8>); 2] = [before::encode, now::encode];
+mod peer {
+    use super::*;
+
+    pub fn encode(is_huffman_only: bool, content: &[u8], stream: &mut Vec<u8>) {
+        stream.clear();
+        if is_huffman_only {
+            return huff0::encode(content, stream);
+        }
+        let mut encoder = zstd::Encoder::new(stream, 1).expect("a valid level");
+        encoder.include_checksum(true).expect("before any content");
+        encoder.write_all(content).and_then(|()| encoder.finish()).expect("in memory");
+    }
+
+    pub fn decode(is_huffman_only: bool, stream: &[u8], out: &mut [u8]) {
+        match is_huffman_only {
+            true => huff0::decode(stream, out),
+            false => zstd::Decoder::with_buffer(stream)
+                .and_then(|mut it| it.read_exact(out))
+                .expect("valid"),
+        }
+    }
+}
+
+const BEFORE: usize = 0;
+const NOW: usize = 1;
+const PEER: usize = 2;
+const ENCODERS: [fn(bool, &[u8], &mut Vec<u8>); 3] = [before::encode, now::encode, peer::encode];
 const DECODERS: [fn(&[u8], usize, &mut [u8]); 2] = [before::decode, now::decode];
+const COLUMNS: [&str; 7] =
+    ["", "Size", "Encode", "Decode", "Decode in pieces", "Encode, to peer", "Decode, to peer"];
 
 fn main() -> io::Result<()> {
+    let methods = [("default options", "zstd level 1", false), ("none + canonical", "huff0", true)];
     for folder in std::env::args().skip(1) {
         let files = files::load(&folder)?;
-        let columns = ["", "Size", "Encode", "Decode", "Decode in pieces"];
-        let mut table = Table::new(format!("{folder}: against the earlier revision"), &columns);
-        for (name, is_huffman_only) in [("default options", false), ("none + canonical", true)] {
+        for (method, peer, is_huffman_only) in methods {
+            let title = format!("{folder}: {method} against the earlier revision, and {peer}");
+            let mut table = Table::new(title, &COLUMNS);
             let all: Vec<_> = files.iter().map(|it| ratios(is_huffman_only, &it.content)).collect();
-            let mean = |column: usize| geometric_mean(all.iter().map(|ratios| ratios[column]));
-            let means = (0..4).map(|column| format!("{:.3}", mean(column)));
-            table.row([name.to_owned()].into_iter().chain(means));
+            let means = std::array::from_fn(|at| geometric_mean(all.iter().map(|it| it[at])));
+            let names = files.iter().map(|file| &file.name[..]).chain(["mean"]);
+            for (name, ratios) in names.zip(all.into_iter().chain([means])) {
+                table.row([name.to_owned()].into_iter().chain(ratios.map(|it| format!("{it:.3}"))));
+            }
+            println!("{table}");
         }
-        println!("{table}");
     }
     Ok(())
 }
 
 /// Each revision is timed on its own streams, and must decode the other's too.
-fn ratios(is_huffman_only: bool, content: &[u8]) -> [f64; 4] {
-    let (mut streams, mut out) = ([Vec::new(), Vec::new()], vec![0; content.len()]);
-    let speed = |seconds: Vec<f64>| seconds[0] / seconds[1];
-    let encode = speed(race(2, |it| ENCODERS[it](is_huffman_only, content, &mut streams[it])));
-    for (decode, stream) in DECODERS.iter().flat_map(|it| streams.iter().map(move |s| (it, s))) {
+fn ratios(is_huffman_only: bool, content: &[u8]) -> [f64; COLUMNS.len() - 1] {
+    let (mut streams, mut out) = ([const { Vec::new() }; 3], vec![0; content.len()]);
+    let encode = race(3, |it| ENCODERS[it](is_huffman_only, content, &mut streams[it]));
+    let mut check = |decode: &dyn Fn(&mut [u8])| {
         out.iter_mut().zip(content).for_each(|(out, byte)| *out = !byte);
-        decode(stream, content.len(), &mut out);
+        decode(&mut out);
         assert!(out == content, "a round trip changed the content");
+    };
+    check(&|out| peer::decode(is_huffman_only, &streams[PEER], out));
+    for decode in DECODERS {
+        streams[..PEER].iter().for_each(|stream| check(&|out| decode(stream, content.len(), out)));
     }
-    let mut decode = |piece| speed(race(2, |it| DECODERS[it](&streams[it], piece, &mut out)));
-    let size = streams[1].len() as f64 / streams[0].len() as f64;
-    [size, encode, decode(content.len()), decode(PIECE)]
+    let decode = race(3, |it| match it {
+        PEER => peer::decode(is_huffman_only, &streams[it], &mut out),
+        _ => DECODERS[it](&streams[it], content.len(), &mut out),
+    });
+    let in_pieces = race(2, |it| DECODERS[it](&streams[it], PIECE, &mut out));
+    let speed = |seconds: &[f64], other: usize| seconds[other] / seconds[NOW];
+    [
+        streams[NOW].len() as f64 / streams[BEFORE].len() as f64,
+        speed(&encode, BEFORE),
+        speed(&decode, BEFORE),
+        speed(&in_pieces, BEFORE),
+        speed(&encode, PEER),
+        speed(&decode, PEER),
+    ]
 }

@@ -1,7 +1,9 @@
 #!/usr/bin/env bash
-# Measures the working tree against an earlier revision, both in one process.
+# Measures the working tree against an earlier revision and the peers, all in one process.
 #
 #   bench/earlier/run.sh REVISION FOLDER...
+#
+# Release 1.0 is a183aef, and 1.1 is 4a98e9d.
 #
 # Cargo cannot name a revision of the repository that it is in, so this sets up a crate of its own,
 # in bench/target/earlier.
@@ -30,6 +32,7 @@ path = "../../earlier/main.rs"
 [dependencies]
 earlier = { package = "huffpipe", path = "source", default-features = false, features = ["std"] }
 huffpipe = { path = "../../..", default-features = false, features = ["std"] }
+zstd = { version = "0.14", default-features = false }
 
 [workspace]
 exclude = ["source"]

@@ -82,9 +82,9 @@ async fn compress(plain: &Side<'_>, link: &Side<'_>) -> Result<(), Broken> {
             Some(Ok(bytes)) if bytes.is_empty() => return finish(encoder, plain, link).await,
             Some(Ok(bytes)) => {
                 let mut coded = encoder.write(&bytes, &mut output);
-                if patience == Some(Duration::ZERO) {
-                    // Also when more is ready: the encoder then frees its work space for the next
-                    // connection. Those of a thousand at once would never go back to the system.
+                may_go_on = bytes.len() == BATCH;
+                // A short read shows that the socket has run dry.
+                if patience == Some(Duration::ZERO) && !may_go_on {
                     coded = coded.and_then(|()| encoder.flush(&mut output));
                 }
                 if encoder.waiting() <= bytes.len() as u64 {
@@ -97,7 +97,6 @@ async fn compress(plain: &Side<'_>, link: &Side<'_>) -> Result<(), Broken> {
                         route.service.log.warning(format_args!("{name}: {}", encryption::ADVICE));
                     });
                 }
-                may_go_on = bytes.len() == BATCH;
                 coded
             }
             None => {
@@ -120,6 +119,8 @@ async fn compress(plain: &Side<'_>, link: &Side<'_>) -> Result<(), Broken> {
 
 async fn until(time: Option<Instant>) {
     match time {
+        // The runtime would round it up to its next millisecond.
+        Some(time) if time <= Instant::now() => {}
         Some(time) => sleep_until(time).await,
         None => std::future::pending().await,
     }

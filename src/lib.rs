@@ -80,4 +80,5 @@ pub use options::Options;
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/library.md")]
 #[doc = include_str!("../docs/messages.md")]
+#[doc = include_str!("../docs/packets.md")]
 struct Manual;

@@ -123,8 +123,9 @@ pub(crate) struct FrozenDecoder {
 
 impl FrozenDecoder {
     /// As `decoder` is at `position`.
-    pub(crate) fn new(Decoder(memory): &Decoder, position: u64) -> Self {
-        let mut memory = memory.clone();
+    pub(crate) fn new(Decoder(prepared): &Decoder, position: u64) -> Self {
+        let mut memory = Memory::default();
+        memory.start_from(prepared);
         Self { checkpoint: Checkpoint::new(&mut memory, position), memory }
     }
 

@@ -22,17 +22,22 @@ mod split;
 mod system;
 mod task;
 
+#[cfg(not(windows))]
+use std::env::args_os;
 use std::process::ExitCode;
 
 use console::Console;
 use io::output;
 use settings::Settings;
+// Windows shells leave wildcards to the program.
+#[cfg(windows)]
+use wild::args_os;
 
 const WRONG_USAGE: u8 = 2;
 
 fn main() -> ExitCode {
     system::obey_signals();
-    let settings = match Settings::from_args(std::env::args_os().collect()) {
+    let settings = match Settings::from_args(args_os().collect()) {
         Ok(settings) => settings,
         Err(help) if !help.use_stderr() => {
             return exit_code(Console::default().conclude(output::print(help.to_string())));

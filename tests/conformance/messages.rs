@@ -6,6 +6,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use crate::accepted;
+use crate::builder::varint;
 use crate::common::{CODERS, MODELS, Rng, log, noise, pnm, seeded, signal};
 use crate::encoded::methods;
 use crate::mutations::{agreed, mutated};
@@ -113,6 +114,30 @@ fn the_encoder_takes_the_scales_that_the_specification_lists() {
         let stream = stream_of(&traffic(traffic::readings, 1, 1), &options);
         assert_eq!(stream[10..14], [0x71, 0x45, 1, 0x80 + scale], "{window_log}");
     }
+}
+
+#[test]
+fn a_message_start_follows_each_restart_point_between_two_messages() {
+    // Some of these end exactly where a segment does, and some are empty.
+    let rng = &mut Rng(1);
+    let messages: Vec<_> = (0..400).map(|seed| log(seed, 256 * rng.below(6))).collect();
+    let stream = carried(&messages, &Options::messages().restart(Some(1024)));
+    let (mut ended, mut is_between, mut restarts) = (0, false, [0; 2]);
+    for frame in Frames::new(&stream[..]).map(Result::unwrap) {
+        match frame.kind {
+            Kind::Block { ends_message, .. } => {
+                (ended, is_between) = (ended + usize::from(ends_message), ends_message);
+            }
+            Kind::Restart { .. } => {
+                let next = &stream[(frame.offset + frame.size) as usize..];
+                let data = next.strip_prefix(&[0x72, 0x4D]).map(|it| &it[1..=usize::from(it[0])]);
+                assert_eq!(data, is_between.then(|| varint(ended)).as_deref());
+                restarts[usize::from(is_between)] += 1;
+            }
+            _ => {}
+        }
+    }
+    assert!(restarts.iter().all(|&count| count > 10), "{restarts:?}");
 }
 
 #[test]

@@ -77,7 +77,7 @@ pub fn add_blocks(builder: &mut Builder, model: u8, coder: u8, size_log: usize, 
 }
 
 /// A symbol or raw bits that `template` is likely to accept, and that make marks hot.
-fn any_template_answer(context: Option<usize>, is_text: bool, rng: &mut Rng) -> u32 {
+pub fn any_template_answer(context: Option<usize>, is_text: bool, rng: &mut Rng) -> u32 {
     let character = |rng: &mut Rng| any(rng, b"0123456789001199..,, aefAZ=\0");
     let answer = match context {
         None => rng.below(1 << 30),

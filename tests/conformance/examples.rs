@@ -1,9 +1,12 @@
 //! The examples in the specification decode to what it says.
 
-use crate::builder::Builder;
+use crate::builder::{self, Builder};
+use crate::packets::Receivers;
 use crate::reference::blocks::OPEN_ROOM;
+use crate::reference::cobs;
 use crate::reference::coders::adaptive::{Node, Tree};
 use crate::reference::coders::periodic::Code;
+use crate::reference::packets::extend_crc16;
 use crate::reference::streams::CHECK_END;
 use crate::reference::terms::crc32;
 use crate::{SPECIFICATION, accepted};
@@ -11,10 +14,17 @@ use crate::{SPECIFICATION, accepted};
 /// The bytes of the first `hex` listing after `heading`. On each line, two spaces or more set the
 /// comment apart.
 pub fn listing(page: &str, heading: &str) -> Vec<u8> {
+    listed_lines(page, heading).flat_map(|(bytes, _)| bytes).collect()
+}
+
+/// The bytes and the comment of each line of that listing.
+fn listed_lines<'a>(page: &'a str, heading: &str) -> impl Iterator<Item = (Vec<u8>, &'a str)> {
     let text = page.split_once(heading).unwrap().1.split_once("```hex").unwrap().1;
-    let lines = text.lines().take_while(|line| *line != "```");
-    let bytes = lines.flat_map(|line| line.split("  ").next().unwrap().split_whitespace());
-    bytes.map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect()
+    text.lines().take_while(|line| *line != "```").map(|line| {
+        let (hex, comment) = line.split_once("  ").unwrap_or((line, ""));
+        let bytes = hex.split_whitespace().map(|byte| u8::from_str_radix(byte, 16).unwrap());
+        (bytes.collect(), comment.trim())
+    })
 }
 
 #[test]
@@ -83,6 +93,44 @@ fn the_columns_example_takes_the_symbols_shown() {
 }
 
 #[test]
+fn the_packet_example_takes_the_symbols_and_gets_the_acks_shown() {
+    const PAGE: &str = include_str!("../../spec/packet.md");
+    let mut shown: Vec<Vec<u8>> = Vec::new();
+    for (bytes, comment) in listed_lines(PAGE, "## Example") {
+        if comment.starts_with("packet:") || comment.starts_with("ack:") {
+            shown.push(bytes);
+        } else if let Some(last) = shown.last_mut() {
+            last.extend(bytes);
+        }
+    }
+    let packets = cobs::decode(&listing(PAGE, "On a byte stream, the three"));
+    let (mut both, mut exchanged) = (Receivers::new(None, 2), Vec::new());
+    for (packet, message) in packets.into_iter().flatten().zip(["t=97,", "t=98,", "t=99,"]) {
+        assert_eq!(both.receive(&packet), Ok(message.into()));
+        exchanged.push(packet);
+        exchanged.extend(std::iter::from_fn(|| both.ack()));
+    }
+    assert_eq!(exchanged, shown);
+
+    for (slot, message) in [(0, "t=98,"), (1, "t=99,")] {
+        let row = PAGE.lines().find(|line| line.starts_with(&format!("| `{message}`"))).unwrap();
+        let cells: Vec<_> = row.split('|').map(str::trim).collect();
+        let mut symbols = cells[2].split(' ').zip(cells[3].split(' '));
+        let (_, verdict) = builder::packets::items(&both.reference, slot, |context| {
+            let (context, (shown_symbol, bits)) = (context.unwrap(), symbols.next().unwrap());
+            let mut leaves = both.reference.codes(slot)[context].leaves.iter();
+            let bits = (bits.len() as u32, u32::from_str_radix(bits, 2).unwrap());
+            let symbol = leaves.find(|(code, _)| (code.length, code.value) == bits).unwrap().1;
+            assert_eq!(format!("{context}:{}", symbol.unwrap()), shown_symbol);
+            symbol.unwrap().into()
+        });
+        assert_eq!((verdict, symbols.next()), (Ok(()), None), "{row}");
+        let fingerprint = both.reference.seed(slot).unwrap();
+        assert!(PAGE.contains(&format!("its fingerprint is {fingerprint:08X}")));
+    }
+}
+
+#[test]
 fn the_tree_is_halved_as_shown() {
     let mut tree = Tree::default();
     for &symbol in [b'a'; 4085].iter().chain(b"bbbbbbcccde") {
@@ -115,4 +163,5 @@ fn the_periodic_code_is_rebuilt_as_shown() {
 #[test]
 fn the_crc_has_its_known_values() {
     assert_eq!([crc32(b"123456789"), crc32(b"")], [0xCBF4_3926, 0]);
+    assert_eq!(extend_crc16(0, b"123456789").to_le_bytes(), [0x6E, 0x90]);
 }

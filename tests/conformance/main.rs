@@ -13,6 +13,8 @@ mod examples;
 mod library;
 mod messages;
 mod mutations;
+mod packet_vectors;
+mod packets;
 mod reference;
 #[path = "../common/traffic.rs"]
 mod traffic;

@@ -53,7 +53,7 @@ fn parse(text: &str) -> Vec<Vector> {
     vectors
 }
 
-fn parse_bytes(word: &str) -> Vec<u8> {
+pub fn parse_bytes(word: &str) -> Vec<u8> {
     let (hex, times) = word.split_once('*').unwrap_or((word, "1"));
     let byte = |at| u8::from_str_radix(&hex[at..at + 2], 16).unwrap();
     (0..hex.len()).step_by(2).map(byte).collect::<Vec<_>>().repeat(times.parse().unwrap())

@@ -1,6 +1,7 @@
 //! Assembles streams frame by frame, with all the freedom that the format gives an encoder.
 
 pub mod coders;
+pub mod packets;
 
 use crate::common::Rng;
 use crate::reference::coders::{Source, periodic};
@@ -182,6 +183,12 @@ impl<F: FnMut(Option<usize>) -> u32> Source for Recorder<F> {
     fn finish(&mut self) -> Result<()> {
         Ok(())
     }
+}
+
+/// The dictionary file that holds `stream`.
+pub fn dictionary_file(stream: &[u8]) -> Vec<u8> {
+    let file = [b"\xF8HFD\x01", &(stream.len() as u32).to_le_bytes()[..], stream].concat();
+    [&file[..], &crc32(&file).to_le_bytes()].concat()
 }
 
 pub fn varint(number: usize) -> Vec<u8> {

@@ -1,6 +1,7 @@
 //! "Blocks": method, size, payload and check.
 
-use super::coders::{self, Coder};
+use super::coders::{self, Coder, periodic};
+use super::models::template::after_key;
 use super::models::{self, Content, Model};
 use super::streams::{Header, LOSSY};
 use super::terms::{Bytes, extend_crc32};
@@ -95,6 +96,20 @@ impl Segment {
             crc: 0,
             ends: 0,
         }
+    }
+
+    /// What packets start from, if this is the last segment of their dictionary.
+    pub fn state_for_packets(&self) -> after_key::State {
+        after_key::State {
+            content: self.content.clone(),
+            oldest: self.content.len().saturating_sub(self.header.window.min(32_768)),
+            memory: self.models.template.clone(),
+        }
+    }
+
+    /// The codes that `periodic` has for `template`.
+    pub fn template_codes(&self) -> Vec<periodic::Code> {
+        self.coders.codes[8].clone()
     }
 
     /// Reads a block up to its check.

@@ -4,9 +4,13 @@
 //! `std`, so any crate can include it with `#[path]`.
 
 pub mod blocks;
+#[allow(dead_code, reason = "a crate that includes this may decode only streams")]
+pub mod cobs;
 pub mod coders;
 pub mod dictionaries;
 pub mod models;
+#[allow(dead_code, reason = "a crate that includes this may decode only streams")]
+pub mod packets;
 pub mod streams;
 pub mod terms;
 

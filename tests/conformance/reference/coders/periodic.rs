@@ -33,6 +33,13 @@ impl Default for Code {
 }
 
 impl Code {
+    /// What one rebuild makes of `counts`.
+    pub fn from_counts(counts: [u32; 256]) -> Self {
+        let mut code = Self { counts, credit: 0, ..Self::default() };
+        code.rebuild_if_due();
+        code
+    }
+
     /// Counts a symbol, after which `position` of the block's bits have been taken.
     pub fn count(&mut self, symbol: u8, was_escaped: bool, position: usize) {
         self.counts[usize::from(symbol)] += 1;
@@ -82,32 +89,22 @@ fn depths(weights: impl Iterator<Item = u32>) -> Vec<u32> {
         });
         forks.push_back((a.0 + b.0, a.1.iter().chain(&b.1).map(|depth| depth + 1).collect()));
     }
-    forks.pop_front().unwrap().1
+    forks.pop_front().or(leaves.pop_front()).unwrap().1
 }
 
 pub fn has_stop_bit(model: Model, is_open: bool) -> bool {
     is_open && !matches!(model, Model::Template(_))
 }
 
-pub struct Decoder<'a> {
+/// The coder's bytes, read from the highest bit of each.
+struct Reader<'a> {
     bytes: &'a [u8],
-    codes: &'a mut [Code],
     position: usize,
     /// The position of the stop bit, or else of the end of the bytes.
     end: usize,
-    has_stop_bit: bool,
 }
 
-impl<'a> Decoder<'a> {
-    pub fn new(bytes: &'a [u8], codes: &'a mut [Code], has_stop_bit: bool) -> Result<Self> {
-        let mut end = 8 * bytes.len();
-        if has_stop_bit {
-            let last = bytes.last().filter(|&&last| last != 0).ok_or(Error::Payload)?;
-            end -= 1 + last.trailing_zeros() as usize;
-        }
-        Ok(Self { bytes, codes, position: 0, end, has_stop_bit })
-    }
-
+impl Reader<'_> {
     fn bit(&mut self) -> Result<bool> {
         require(self.position < self.end, Error::Payload)?;
         let bit = self.bytes[self.position / 8] >> (7 - self.position % 8) & 1;
@@ -118,22 +115,19 @@ impl<'a> Decoder<'a> {
     fn field(&mut self, width: u32) -> Result<u32> {
         (0..width).try_fold(0, |high, _| Ok(2 * high + u32::from(self.bit()?)))
     }
-}
 
-impl Source for Decoder<'_> {
-    fn symbol(&mut self, context: usize) -> Result<u8> {
+    /// A symbol, and whether it followed the escape.
+    fn symbol(&mut self, code: &Code) -> Result<(u8, bool)> {
         // The codes ascend, so the bits only ever lead further down the list.
         let (mut taken, mut rank) = (tables::Code::default(), 0);
         let leaf = loop {
-            match self.codes[context].leaves[rank] {
+            match code.leaves[rank] {
                 (code, leaf) if code == taken => break leaf,
                 (code, _) if code.length > taken.length => taken = taken.followed_by(self.bit()?),
                 _ => rank += 1,
             }
         };
-        let symbol = if let Some(symbol) = leaf { symbol } else { self.field(8)? as u8 };
-        self.codes[context].count(symbol, leaf.is_none(), self.position);
-        Ok(symbol)
+        Ok(if let Some(symbol) = leaf { (symbol, false) } else { (self.field(8)? as u8, true) })
     }
 
     fn raw_bits(&mut self, count: u32) -> Result<u32> {
@@ -141,14 +135,74 @@ impl Source for Decoder<'_> {
         Ok(low + (self.field(count.saturating_sub(16))? << 16))
     }
 
+    /// Fails unless only zeros are left, and at `most` so many.
+    fn padding(&mut self, most: usize) -> Result<()> {
+        let left = self.end - self.position;
+        require(left <= most && self.field(left as u32)? == 0, Error::Payload)
+    }
+}
+
+pub struct Decoder<'a> {
+    reader: Reader<'a>,
+    codes: &'a mut [Code],
+    has_stop_bit: bool,
+}
+
+impl<'a> Decoder<'a> {
+    pub fn new(bytes: &'a [u8], codes: &'a mut [Code], has_stop_bit: bool) -> Result<Self> {
+        let mut end = 8 * bytes.len();
+        if has_stop_bit {
+            let last = bytes.last().filter(|&&last| last != 0).ok_or(Error::Payload)?;
+            end -= 1 + last.trailing_zeros() as usize;
+        }
+        Ok(Self { reader: Reader { bytes, position: 0, end }, codes, has_stop_bit })
+    }
+}
+
+impl Source for Decoder<'_> {
+    fn symbol(&mut self, context: usize) -> Result<u8> {
+        let (symbol, was_escaped) = self.reader.symbol(&self.codes[context])?;
+        self.codes[context].count(symbol, was_escaped, self.reader.position);
+        Ok(symbol)
+    }
+
+    fn raw_bits(&mut self, count: u32) -> Result<u32> {
+        self.reader.raw_bits(count)
+    }
+
     fn is_at_stop_bit(&self) -> bool {
-        self.has_stop_bit && self.position == self.end
+        self.has_stop_bit && self.reader.position == self.reader.end
     }
 
     fn finish(&mut self) -> Result<()> {
-        let (left, most) = (self.end - self.position, if self.has_stop_bit { 0 } else { 7 });
-        require(left <= most && self.field(left as u32)? == 0, Error::Payload)?;
+        self.reader.padding(if self.has_stop_bit { 0 } else { 7 })?;
         self.codes.iter_mut().for_each(Code::rebuild_if_due);
         Ok(())
+    }
+}
+
+/// The coder of packets, whose codes never change.
+pub struct Fixed<'a> {
+    reader: Reader<'a>,
+    codes: &'a [Code],
+}
+
+impl<'a> Fixed<'a> {
+    pub fn new(bytes: &'a [u8], codes: &'a [Code]) -> Self {
+        Self { reader: Reader { bytes, position: 0, end: 8 * bytes.len() }, codes }
+    }
+}
+
+impl Source for Fixed<'_> {
+    fn symbol(&mut self, context: usize) -> Result<u8> {
+        Ok(self.reader.symbol(&self.codes[context])?.0)
+    }
+
+    fn raw_bits(&mut self, count: u32) -> Result<u32> {
+        self.reader.raw_bits(count)
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        self.reader.padding(7)
     }
 }

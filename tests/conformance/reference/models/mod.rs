@@ -7,7 +7,7 @@ mod lzw;
 mod matches;
 mod runs;
 mod samples;
-mod template;
+pub mod template;
 
 use super::coders::Source;
 use super::terms::Bytes;
@@ -33,7 +33,7 @@ pub enum Model {
 pub struct State {
     recent_offsets: matches::RecentOffsets,
     dictionary: lzw::Dictionary,
-    template: template::Memory,
+    pub template: template::Memory,
     columns: columns::Preface,
 }
 

@@ -1,6 +1,6 @@
 //! "Copies": from the source's stops to the new block's bytes and marks.
 
-use super::memory::{Guess, Mark, Place};
+use super::memory::{Guess, Mark, Memory, Place};
 use super::{Block, Error, Result};
 
 #[derive(Clone, Copy)]
@@ -136,7 +136,6 @@ impl Block<'_, '_> {
     }
 
     fn slot(&self) -> usize {
-        let word = u32::from_le_bytes([4, 3, 2, 1].map(|back| self.at(self.p() - back)));
-        (word.wrapping_mul(0x9E37_79B1) >> 21) as usize
+        Memory::slot([4, 3, 2, 1].map(|back| self.at(self.p() - back)))
     }
 }

@@ -47,6 +47,12 @@ pub struct Kind {
     has_recurred: bool,
 }
 
+impl Kind {
+    pub fn new(number: usize, start: i64, end: i64) -> Self {
+        Self { start, end, followers: [number; 2], has_recurred: false }
+    }
+}
+
 #[derive(Clone)]
 pub struct Memory {
     /// An end has the blank mark.
@@ -66,6 +72,11 @@ impl Default for Memory {
 }
 
 impl Memory {
+    /// The slot of the recall table for the byte after these.
+    pub fn slot(before: [u8; 4]) -> usize {
+        (u32::from_le_bytes(before).wrapping_mul(0x9E37_79B1) >> 21) as usize
+    }
+
     pub fn last_kind(&self) -> Option<Kind> {
         self.recent.first().map(|&kind| self.kinds[kind])
     }
@@ -78,8 +89,10 @@ impl Memory {
     pub fn add_block(&mut self, start: i64, end: i64, kin: Option<usize>, most: usize) {
         self.stops.insert(Place::end_before(end), Mark::default());
         let number = kin.unwrap_or_else(|| self.free_number(most));
-        let followers = kin.map_or([number; 2], |kin| self.kinds[kin].followers);
-        let kind = Kind { start, end, followers, has_recurred: kin.is_some() };
+        let kind = match kin {
+            Some(kin) => Kind { start, end, has_recurred: true, ..self.kinds[kin] },
+            None => Kind::new(number, start, end),
+        };
         self.kinds.resize(self.kinds.len().max(number + 1), kind);
         self.kinds[number] = kind;
 

@@ -1,5 +1,6 @@
 //! "Model 8: `template`", which has a page of its own. This file has its "Blocks" and "Sequences".
 
+pub mod after_key;
 mod copies;
 mod edits;
 mod memory;

@@ -1,6 +1,7 @@
 //! Measures links message by message: each is sent, flushed and decoded before the next. A speed ratio
 //! above 1 and a size ratio below 1 beat the peer.
 
+mod busy;
 mod dictionaries;
 mod ends;
 mod race;
@@ -19,6 +20,8 @@ A file that ends in .frames holds messages after their lengths (32 bits, lowest 
 other, each line is a message.
   traffic PATH...  the presets against deflate level 6 and zstd
   quick PATH...    the messages preset against deflate level 6 alone
+  busy PATH...     both presets with 1, 1 to 9, 20 and 100 messages in a flush
+  recorded PATH... a link's streams against deflate level 6 with their flushes
   levels PATH...   its levels and windows
   large PATH...    what a link holds after one more message, of 1 MiB
   coders PATH...   periodic against adaptive, with model none
@@ -32,6 +35,8 @@ fn main() -> ExitCode {
     let mode: fn(&[File]) = match arguments.first().map(String::as_str) {
         Some("traffic") => traffic,
         Some("quick") => quick,
+        Some("busy") => busy::measure,
+        Some("recorded") => busy::recorded,
         Some("levels") => levels,
         Some("large") => large,
         Some("coders") => coders,

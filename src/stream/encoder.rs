@@ -7,7 +7,7 @@ use super::framer::Framer;
 use super::idle::IdleTrim;
 use super::parameters::{parameters_for, settings_for};
 use super::spacing::Spacing;
-use crate::codec::{EncoderBuffers, EncoderState, Hints, Payload, PreparedDictionary};
+use crate::codec::{EncoderBuffers, EncoderState, Hints, Payload, PreparedDictionary, SHORT_BLOCK};
 #[cfg(feature = "std")]
 use crate::format::Summary;
 use crate::{Dictionary, Error, Options};
@@ -195,7 +195,8 @@ impl Encoder {
     }
 
     /// Abandons the stream and starts a new one with the same options. The memory is kept, so a
-    /// stream like the last one allocates nothing, unless it is a link with long messages.
+    /// stream like the last one allocates nothing, unless it is a link whose messages are long or
+    /// shrink little.
     pub fn reset(&mut self) {
         self.state.restart(dictionary_of(&self.options));
         self.framer.reset();
@@ -297,12 +298,15 @@ impl Encoder {
         let (available, is_ending) = (waiting.len(), reason == Cut::StreamEnd);
         let (len, image) =
             self.cutter.cut(&self.options, waiting, is_ending).or_else(|error| self.fail(error))?;
-        let (is_all, is_bulk) = (len == available, reason == Cut::Full);
-        let hints = Hints { image, is_bulk, is_last: is_ending && is_all, is_ending };
+        let is_all = len == available;
+        let hints = Hints { image, is_last: is_ending && is_all, is_ending };
+        let is_bulk = self.state.is_bulk(len);
         let block = (len, direct.map(|direct| &direct[..len]));
         let (payload, content) = self.state.encode(block, hints, &mut self.buffers);
         self.framer.block(payload, content, reason == Cut::MessageEnd && is_all);
-        self.idle.note_block(len, &self.framer.parameters);
+        // A short block that is coded like a long one takes the same buffers.
+        let len_to_trim = if is_bulk { len.max(SHORT_BLOCK) } else { len };
+        self.idle.note_block(len_to_trim, &self.framer.parameters);
         Ok(len)
     }
 }

@@ -39,6 +39,6 @@ pub(super) fn settings_for(options: &Options, stream: &Parameters) -> Settings {
         predictor: options.predictor,
         is_lossy: stream.lossy,
         is_link: options.link,
-        has_messages: options.messages,
+        has_messages: options.messages && options.model == Model::Auto && !stream.lossy,
     }
 }

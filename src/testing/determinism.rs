@@ -18,7 +18,7 @@ const PINS: &str = "
     59427bce level 6
     80b74189 link
     7ae5e752 format 2
-    d7565ee1 messages
+    451ebf86 messages
     ba9b4c10 near 2
     69103e0b lossy 50
     20497aa0 model none

@@ -7,6 +7,7 @@ mod common;
 #[path = "../common/traffic.rs"]
 mod traffic;
 
+mod busy;
 mod memory;
 mod restarts;
 mod short_check;

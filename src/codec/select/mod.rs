@@ -1,12 +1,17 @@
 //! Chooses a block's coder and model. [`choose`] settles what needs no trial, and the
-//! [`ModelSelector`] tries models on the long blocks that are left.
+//! [`ModelSelector`] tries models on the long blocks that are left. On a link of messages, the
+//! [`MessageSelector`] first says whether a block goes to `template`.
 
 mod candidates;
 mod estimate;
 mod lossy;
+mod messages;
 mod selector;
+mod trial;
 
+pub(super) use messages::{Contender, MessageSelector};
 pub(super) use selector::ModelSelector;
+pub(super) use trial::Replay;
 
 use crate::coder::CoderId;
 use crate::model::matching::Syntax;
@@ -37,12 +42,10 @@ pub(crate) struct Settings {
 }
 
 /// What is known of a block beside its content.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Hints {
     /// For pixels, their model.
     pub(crate) image: Option<Spec>,
-    /// Whether it is as long as a block can be, and so most likely no message.
-    pub(crate) is_bulk: bool,
     /// Whether no block follows it.
     pub(crate) is_last: bool,
     /// Whether the content has ended, so that learning no longer pays.
@@ -59,17 +62,17 @@ pub(super) fn choose(
     settings: &Settings,
     models: &mut Encoders,
     content: Content<'_>,
-    hints: Hints,
+    (hints, contender): (Hints, Contender),
 ) -> Choice {
     let (image, len) = (hints.image, content.block().len());
     let is_only = hints.is_last && content.position() == 0;
-    let is_short = len < if is_only { SHORT_STREAM } else { SHORT_BLOCK };
-    let is_message = settings.has_messages
-        && settings.model == Model::Auto
-        && image.is_none()
-        && (is_short || (!hints.is_bulk && models.template.resembles_earlier_block(content)));
-    let model = if is_message { Model::Template } else { settings.model };
-    let coder = CoderId::named(settings.coder).unwrap_or(match is_short || is_message {
+    let is_short = match contender {
+        _ if is_only => len < SHORT_STREAM,
+        Contender::Template | Contender::Text => true,
+        Contender::Plain => len < SHORT_BLOCK,
+        Contender::Bulk => false,
+    };
+    let coder = CoderId::named(settings.coder).unwrap_or(match is_short {
         true if settings.version > 1 => CoderId::Periodic,
         true => CoderId::Adaptive,
         false => CoderId::Canonical,
@@ -79,10 +82,25 @@ pub(super) fn choose(
     }
     let request =
         Request { content, channels: settings.channels, is_in_order: coder.is_in_order() };
+    if is_short && contender.is_template() {
+        return Choice { coder, spec: template_for(models, request, contender) };
+    }
     let named = image.filter(|_| settings.model != Model::Auto);
-    let named = named.or_else(|| models.choose(model, request));
-    let untried = || (len < SHORT_BLOCK).then(|| image.unwrap_or(match_for(coder)));
+    let named = named.or_else(|| models.choose(settings.model, request));
+    let is_tried = len >= SHORT_BLOCK || contender == Contender::Bulk;
+    let untried = || (!is_tried).then(|| image.unwrap_or(match_for(coder)));
     Choice { coder, spec: named.or_else(untried) }
+}
+
+/// `template` changes its style once it has been shown a few messages of the other one, and takes an
+/// empty message for text. A long block counts as several messages.
+fn template_for(models: &mut Encoders, request: Request<'_>, style: Contender) -> Option<Spec> {
+    let Content { data, start, .. } = request.content;
+    let shown = if style == Contender::Text { data.len() } else { start };
+    let request = Request { content: Content { start: shown, ..request.content }, ..request };
+    (start..data.len())
+        .step_by(SHORT_BLOCK)
+        .fold(None, |_, _| models.choose(Model::Template, request))
 }
 
 fn match_for(coder: CoderId) -> Spec {

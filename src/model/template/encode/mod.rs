@@ -16,12 +16,11 @@ pub(crate) use frozen::FrozenEncoder;
 use index::Index;
 use script::Script;
 use search::{Effort, Search};
-use similarity::{LongBlocks, Profile};
+use similarity::Profile;
 pub(crate) use similarity::{Sample, is_text};
 
 use super::memory::{Memory, Message};
 use super::{MARKS_PER_SCALE, MAX_SCALE, Style};
-use crate::format::OPEN_BLOCK_LIMIT;
 use crate::model::{Content, State};
 use crate::symbols::Sink;
 
@@ -40,7 +39,6 @@ pub(crate) struct Encoder {
     /// By the numbers of the kinds.
     profiles: Vec<Profile>,
     index: Index,
-    long_blocks: LongBlocks,
     /// Above 0 while the messages are text, and 0 before the first.
     text_streak: i8,
     /// The block just encoded, which counts only once it is committed.
@@ -66,23 +64,14 @@ impl State for Encoder {
     }
 
     fn start_from(&mut self, prepared: &Self) {
-        let Self {
-            level: _,
-            window,
-            memory,
-            profiles,
-            index,
-            long_blocks,
-            text_streak,
-            script: _,
-            pending: _,
-        } = prepared;
+        let Self { level: _, window, memory, profiles, index, text_streak, script: _, pending: _ } =
+            prepared;
         self.script.journal.clear();
         self.memory.start_from(memory);
         self.profiles.clear();
         self.profiles.reserve_exact(memory.kinds.list.capacity());
         self.profiles.extend_from_slice(profiles);
-        (self.long_blocks, self.text_streak) = (*long_blocks, *text_streak);
+        self.text_streak = *text_streak;
         match *window <= self.window {
             true => self.index.start_from(index),
             false => self.index.clear(),
@@ -104,7 +93,6 @@ impl Encoder {
         will_search: bool,
     ) {
         self.memory.start_from(memory);
-        let mut by_age = Vec::new();
         for kind in &memory.kinds.list {
             let last =
                 kind.marks.checked_sub(1).map(|others| usize::from(kind.first_mark + others));
@@ -113,27 +101,13 @@ impl Encoder {
                 start as usize
                     ..(memory.marks.base + end.position() as u64 - history.origin) as usize
             });
-            let sample = Sample::of(range.clone().map_or(&[], |range| &history.data[range]));
+            let sample = Sample::of(range.map_or(&[], |range| &history.data[range]));
             self.profiles.push(Profile { sample, cost: 0 });
-            by_age.extend(range.filter(|range| range.len() >= OPEN_BLOCK_LIMIT));
-        }
-        by_age.sort_unstable_by_key(|range| range.start);
-        for range in by_age {
-            self.long_blocks.note(Content {
-                data: &history.data[..range.end],
-                start: range.start,
-                ..history
-            });
         }
         if will_search {
             self.index.prepare(history, self.window);
             self.index.catch_up(history.data, history.start);
         }
-    }
-
-    /// Whether a long block is much like an earlier one, and so a message and not bulk data.
-    pub(crate) fn resembles_earlier_block(&mut self, content: Content<'_>) -> bool {
-        self.long_blocks.note(content)
     }
 
     pub(super) fn style_for(&mut self, block: &[u8]) -> Style {

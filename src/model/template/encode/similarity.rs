@@ -1,7 +1,5 @@
 //! Quick ways to tell what a message is like.
 
-use crate::model::Content;
-
 /// Binary messages differ in their first bytes, and lines of text after a time stamp.
 const HEAD: [usize; 26] = [
     0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 11, 14, 18, 23, 28, 34, 40, 47, 54, 62, 71, 81, 93, 110, 140, 190,
@@ -79,39 +77,4 @@ pub(super) fn common_len(data: &[u8], earlier: usize, later: usize, most: usize)
 pub(crate) fn is_text(message: &[u8]) -> bool {
     let is_odd = |&byte: &u8| matches!(byte, 0 | 2..=8 | 14..=26 | 28..=31 | 0xF8..);
     !message[..message.len().min(32)].iter().fold(false, |any, byte| any | is_odd(byte))
-}
-
-/// The positions and lengths of the last long blocks.
-#[derive(Clone, Copy, Default)]
-pub(super) struct LongBlocks([(u64, usize); 8]);
-
-impl LongBlocks {
-    /// Notes a block of at least a few hundred bytes, and says whether an earlier one has about its
-    /// length and most of its words, counted from the start or from the end.
-    pub(super) fn note(&mut self, content: Content<'_>) -> bool {
-        const PROBES: usize = 16;
-        const WORD: usize = 8;
-        let block = content.block();
-        let is_alike = |&(position, len): &(u64, usize)| {
-            let start = position
-                .checked_sub(content.origin)
-                .filter(|_| len.abs_diff(block.len()) <= len / 8);
-            let Some(earlier) = start.map(|start| &content.data[start as usize..][..len]) else {
-                return false;
-            };
-            let step = (len.min(block.len()) - WORD) / PROBES;
-            let is_equal = |&at: &usize| {
-                let word = Some(&block[at..at + WORD]);
-                let from_end = (at + len).wrapping_sub(block.len());
-                [at, from_end]
-                    .into_iter()
-                    .any(|at| earlier.get(at..at.saturating_add(WORD)) == word)
-            };
-            (0..PROBES).map(|probe| probe * step).filter(is_equal).count() >= PROBES * 3 / 4
-        };
-        let has_met = self.0.iter().any(is_alike);
-        self.0.rotate_right(1);
-        self.0[0] = (content.position(), block.len());
-        has_met
-    }
 }

@@ -58,16 +58,18 @@ fn a_listener_waits_for_a_writer_that_is_slow_to_begin() {
 
 #[test]
 fn a_peer_that_waits_for_the_empty_stream_gets_it() {
-    let sandbox = Sandbox::new();
-    in_both_roles(&sandbox, "-f -o copy", |mut receiver, mut peer| {
+    let check = |mut receiver: Running, mut peer: TcpStream| {
         receiver.close_stdin();
-        peer.write_all(&packed(b"text")).unwrap();
+        peer.write_all(&packed(&log(1, 300_000))).unwrap();
         let start = std::time::Instant::now();
         assert_eq!(read_all(&peer), packed(b""));
         assert!(start.elapsed().as_secs() < 25, "the trailer was taken for a pause");
         drop(peer);
         receiver.wait().silently();
-    });
+    };
+    for flags in ["-f -o copy", "-T2"] {
+        in_both_roles(&Sandbox::new(), flags, check);
+    }
 }
 
 #[test]

@@ -56,3 +56,14 @@ fn recovering_nothing_replaces_nothing() {
     assert_eq!(sandbox.names(), ["a", "a.hfp", "b.hfp"]);
     assert_eq!(sandbox.read("a"), b"old");
 }
+
+#[test]
+fn restart_points_fall_between_lines_with_any_preset() {
+    let content = String::from_iter((1..=2000).map(|number| format!("reading {number:06} ok\n")));
+    for flags in ["", "--messages", "--link", "-T2"] {
+        let args = format!("{flags} --flush line --restart 1k");
+        let stream = filter(&args, content.as_bytes()).silently();
+        let rest = filter("-d --recover", &stream[499..]).failing("lost content bytes 0..");
+        assert!(rest.starts_with(b"reading ") && content.as_bytes().ends_with(&rest), "{flags}");
+    }
+}

@@ -20,10 +20,6 @@ use crate::io::dictionary::DictionaryFile;
 use crate::io::net::Address;
 use crate::io::pacing::Flush;
 use crate::split::Framing;
-use crate::system;
-
-/// The address space of one thread: 64 MiB that glibc reserves for it, and its stack, codec and queues.
-const THREAD_MEMORY: u64 = 128 << 20;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Task {
@@ -125,7 +121,10 @@ impl Settings {
         let options = method.options(preset(&task, &args));
         method::validate(&options).map_err(|message| usage(&message))?;
         let has_peer = matches!(task, Task::Link(_) | Task::Tunnel(_));
-        let options = if has_peer { options.without_index() } else { options };
+        // An index needs segments of equal length, which would cut lines.
+        let restarts_between_lines = framing == Some(Framing::Lines) && method.restart.is_some();
+        let options =
+            if has_peer || restarts_between_lines { options.without_index() } else { options };
         Ok(Self {
             limits: limits(&args, &task),
             task,
@@ -138,7 +137,8 @@ impl Settings {
             json: args.json,
             method,
             options,
-            threads: threads(&args),
+            // Recovery reads its input in order.
+            threads: if args.recover { 1 } else { args.threads.into() },
             recovers: args.recover,
             range: args.range,
             // Whole messages go at once, so not even a socket needs half of one to.
@@ -165,23 +165,6 @@ impl Settings {
         }
         Ok(self)
     }
-}
-
-/// For the threads asked for, as many as a limit on memory has room for. Running out would abort.
-fn threads(args: &Args) -> usize {
-    // Recovery reads its input in order.
-    let wanted = if args.recover { 1 } else { args.threads.into() };
-    let Some(limit) = system::memory_limit() else { return wanted };
-    let wanted = match wanted {
-        0 => std::thread::available_parallelism().map_or(1, usize::from),
-        _ => wanted,
-    };
-    let segment = args.method.restart.and_then(|restart| restart.0).unwrap_or(0);
-    let segment = segment.max(args.method.window.unwrap_or(0).saturating_mul(8));
-    let share = THREAD_MEMORY.saturating_add(segment.saturating_mul(3));
-    // The first share is the main thread's.
-    let affordable = (limit / share).saturating_sub(1);
-    wanted.min(affordable.try_into().unwrap_or(usize::MAX)).max(1)
 }
 
 fn task(args: &Args) -> Task {

@@ -1,24 +1,11 @@
-//! The models, coders, checks and predictors on offer. Parsing, help, completions, `--compare` and
-//! the warnings about idle flags all follow these lists; the names are the library's.
+//! Describes the library's models, coders, checks and predictors, for the help, the completions and
+//! the warnings about idle flags. Which ones there are, and their names, is the library's to say.
 
 use std::fmt::Display;
 use std::str::FromStr;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use huffpipe::{Check, Coder, Model, ParseNameError, Predictor};
-
-use Tuning::{Channels, Level, Width, Window};
-
-/// One of the library's choices, and what it is for.
-#[derive(Debug)]
-pub struct Choice<T>(pub T, &'static str);
-
-#[derive(Debug)]
-pub struct ModelChoice {
-    pub choice: Choice<Model>,
-    pub heeds: &'static [Tuning],
-    pub is_lossy: bool,
-}
 
 /// A flag that only some models heed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,78 +17,73 @@ pub enum Tuning {
     Predictor,
 }
 
-impl Tuning {
-    pub const ALL: &[Self] = &[Level, Window, Width, Channels, Self::Predictor];
-}
-
-pub const MODELS: &[ModelChoice] = &[
-    lossless(Model::Auto, "A lossless model, chosen for each block", Tuning::ALL),
-    lossless(Model::None, "The bytes as they are", &[]),
-    lossless(Model::Delta, "Each byte minus the one before it", &[]),
-    lossless(Model::Match, "Repeats (LZ77)", &[Level, Window]),
-    lossless(Model::Samples, "16- and 32-bit numbers", &[Channels, Window]),
-    // It leaves what is no image to `auto`.
-    lossless(Model::Image, "8-bit pixels, predicted from their neighbours", Tuning::ALL),
-    lossless(Model::Runs, "Run lengths", &[]),
-    lossless(Model::Lzw, "Dictionary codes", &[]),
-    lossy(Model::Dct, "Lossy images", &[Width, Channels, Window]),
-    lossless(
-        Model::Template,
-        "Messages, as earlier ones with fields changed (format 2)",
-        &[Level, Window],
-    ),
-    lossless(Model::Columns, "Records of a fixed size, and wide numbers (format 2)", &[Window]),
+pub const MODELS: &[(Model, &str)] = &[
+    (Model::Auto, "A lossless model, chosen for each block"),
+    (Model::None, "The bytes as they are"),
+    (Model::Delta, "Each byte minus the one before it"),
+    (Model::Match, "Repeats (LZ77)"),
+    (Model::Samples, "16- and 32-bit numbers"),
+    (Model::Image, "8-bit pixels, predicted from their neighbours"),
+    (Model::Runs, "Run lengths"),
+    (Model::Lzw, "Dictionary codes"),
+    (Model::Dct, "Lossy images"),
+    (Model::Template, "Messages, as earlier ones with fields changed (format 2)"),
+    (Model::Columns, "Records of a fixed size, and wide numbers (format 2)"),
 ];
-pub const CODERS: &[Choice<Coder>] = &[
-    Choice(Coder::Auto, "Adaptive or periodic for short blocks, canonical for long ones"),
-    Choice(Coder::Canonical, "Huffman codes from a table; the fastest"),
-    Choice(Coder::Adaptive, "One-pass Huffman codes, with no table"),
-    Choice(Coder::Arithmetic, "A range coder; the smallest output"),
-    Choice(Coder::LocalPath, "Huffman codes that leave out a shared prefix"),
-    Choice(Coder::Periodic, "One-pass Huffman codes, faster than adaptive (format 2)"),
+pub const CODERS: &[(Coder, &str)] = &[
+    (Coder::Auto, "Adaptive or periodic for short blocks, canonical for long ones"),
+    (Coder::Canonical, "Huffman codes from a table; the fastest"),
+    (Coder::Adaptive, "One-pass Huffman codes, with no table"),
+    (Coder::Arithmetic, "A range coder; the smallest output"),
+    (Coder::LocalPath, "Huffman codes that leave out a shared prefix"),
+    (Coder::Periodic, "One-pass Huffman codes, faster than adaptive (format 2)"),
 ];
-pub const CHECKS: &[Choice<Check>] = &[
-    Choice(Check::Block, "Only verified bytes are ever written"),
-    Choice(Check::Short, "Two bytes a block in place of four (format 2)"),
-    Choice(Check::End, "For transports that have their own checks"),
+pub const CHECKS: &[(Check, &str)] = &[
+    (Check::Block, "Only verified bytes are ever written"),
+    (Check::End, "For transports that have their own checks"),
+    (Check::Short, "Two bytes a block in place of four (format 2)"),
 ];
-pub const PREDICTORS: &[Choice<Predictor>] = &[
-    Choice(Predictor::Left, "Left"),
-    Choice(Predictor::Above, "Above"),
-    Choice(Predictor::AboveLeft, "Above left"),
-    Choice(Predictor::Plane, "Left + above - above left"),
-    Choice(Predictor::Median, "The median of 1, 2 and 4"),
+pub const PREDICTORS: &[(Predictor, &str)] = &[
+    (Predictor::Left, "Left"),
+    (Predictor::Above, "Above"),
+    (Predictor::AboveLeft, "Above left"),
+    (Predictor::Plane, "Left + above - above left"),
+    (Predictor::Median, "The median of 1, 2 and 4"),
 ];
 
-const fn lossless(model: Model, help: &'static str, heeds: &'static [Tuning]) -> ModelChoice {
-    ModelChoice { choice: Choice(model, help), heeds, is_lossy: false }
+pub fn heeds(model: Model, tuning: Tuning) -> bool {
+    use Tuning::{Channels, Level, Width, Window};
+    match model {
+        Model::None | Model::Delta | Model::Runs | Model::Lzw => false,
+        Model::Match | Model::Template => matches!(tuning, Level | Window),
+        Model::Samples => matches!(tuning, Channels | Window),
+        Model::Dct => matches!(tuning, Width | Channels | Window),
+        Model::Columns => tuning == Window,
+        // `auto` may choose any model, and `image` leaves what is no image to it.
+        _ => true,
+    }
 }
 
-const fn lossy(model: Model, help: &'static str, heeds: &'static [Tuning]) -> ModelChoice {
-    ModelChoice { is_lossy: true, ..lossless(model, help, heeds) }
+pub fn is_lossy(model: Model) -> bool {
+    model == Model::Dct
 }
 
-/// The entry of `model`.
-pub fn of(model: Model) -> &'static ModelChoice {
-    MODELS.iter().find(|entry| entry.choice.0 == model).expect("every model is listed")
+/// `all` without the default value.
+pub fn others<T: Copy + Default + PartialEq>(all: &[T]) -> Vec<T> {
+    all.iter().copied().filter(|&value| value != T::default()).collect()
 }
 
-/// The values of `choices`, without the default one.
-pub fn others<T: Copy + Default + PartialEq + 'static>(
-    choices: impl IntoIterator<Item = &'static Choice<T>>,
-) -> Vec<T> {
-    choices.into_iter().map(|choice| choice.0).filter(|&value| value != T::default()).collect()
-}
-
-/// Parses one of `choices`, and lets help and completions list them.
+/// Parses one of `all`, and lets help and completions list them with their `descriptions`.
 pub fn parser<T>(
-    choices: impl IntoIterator<Item = &'static Choice<T>>,
+    all: &'static [T],
+    descriptions: &'static [(T, &str)],
 ) -> impl TypedValueParser<Value = T>
 where
-    T: FromStr<Err = ParseNameError> + Display + Clone + Send + Sync + 'static,
+    T: FromStr<Err = ParseNameError> + Display + Clone + PartialEq + Send + Sync,
 {
-    let value = |Choice(value, help): &Choice<T>| {
-        PossibleValue::new(&*value.to_string().leak()).help(*help)
+    let described = |value: &T| {
+        let help = descriptions.iter().find(|(described, _)| described == value);
+        PossibleValue::new(&*value.to_string().leak()).help(help.map_or("", |&(_, help)| help))
     };
-    PossibleValuesParser::new(choices.into_iter().map(value)).try_map(|name| name.parse::<T>())
+    PossibleValuesParser::new(all.iter().map(described)).try_map(|name| name.parse::<T>())
 }

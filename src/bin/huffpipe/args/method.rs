@@ -22,10 +22,10 @@ pub struct Method {
     #[arg(value_parser = value_parser!(u8).range(1..=9))]
     pub level: Option<u8>,
     /// How to turn the data into symbols [default: auto]
-    #[arg(long, value_parser = parser(MODELS.iter().map(|model| &model.choice)), help_heading = METHOD)]
+    #[arg(long, value_parser = parser(Model::ALL, MODELS), help_heading = METHOD)]
     pub model: Option<Model>,
     /// How to turn symbols into bits [default: auto]
-    #[arg(long, value_parser = parser(CODERS), help_heading = METHOD)]
+    #[arg(long, value_parser = parser(Coder::ALL, CODERS), help_heading = METHOD)]
     pub coder: Option<Coder>,
     /// Short for --model delta
     #[arg(short = 'm', overrides_with = "model", help_heading = METHOD)]
@@ -35,7 +35,7 @@ pub struct Method {
     pub adaptive: bool,
     /// A checksum after every block, half of one, or one only at the end [default: block]
     #[arg(long, value_name = "WHERE", help_heading = METHOD)]
-    #[arg(value_parser = parser(CHECKS))]
+    #[arg(value_parser = parser(Check::ALL, CHECKS))]
     pub check: Option<Check>,
     /// Spacing of the restart points that -T, --range and --recover work from [default: 8M]
     #[arg(long, value_name = "SIZE|never", value_parser = values::restart, help_heading = METHOD)]
@@ -57,7 +57,7 @@ pub struct Method {
     pub channels: Option<u8>,
     /// Predict a pixel from: 1 left, 2 above, 3 above left, 4 all three [default: median]
     #[arg(long, value_name = "1|2|3|4|median", hide_possible_values = true)]
-    #[arg(value_parser = parser(PREDICTORS), help_heading = IMAGES)]
+    #[arg(value_parser = parser(Predictor::ALL, PREDICTORS), help_heading = IMAGES)]
     pub predictor: Option<Predictor>,
     /// LOSSY: let each sample of an image be off by up to N
     #[arg(long, value_name = "N", conflicts_with = "lossy", help_heading = IMAGES)]
@@ -95,13 +95,13 @@ impl Method {
 
     /// The same without the flags that lose something.
     pub fn lossless(&self) -> Self {
-        let model = self.model.filter(|&model| !choices::of(model).is_lossy);
+        let model = self.model.filter(|&model| !choices::is_lossy(model));
         Self { model, near: None, lossy: None, ..self.clone() }
     }
 
     /// The same with `model`, and without the flags that it has no use for.
     pub fn with_model(&self, model: Model) -> Self {
-        let heeds = |tuning| choices::of(model).heeds.contains(&tuning);
+        let heeds = |tuning| choices::heeds(model, tuning);
         Self {
             model: Some(model),
             window: self.window.filter(|_| heeds(Tuning::Window)),

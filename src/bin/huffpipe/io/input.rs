@@ -138,6 +138,13 @@ impl Input {
         Ok(count == 0)
     }
 
+    /// Notes how much content this input has been decoded to, by which a peer's trailer is recognised.
+    pub fn note_content(&self, len: u64) {
+        if let Some(activity) = &self.activity {
+            activity.note_content(len);
+        }
+    }
+
     /// A file that is cut while it is read ends early, and no read fails.
     pub fn warn_if_shrunk(&self, console: Console) {
         let now = self.regular_file.as_ref().and_then(|file| file.metadata().ok());

@@ -28,7 +28,7 @@ impl Prefix {
     }
 
     /// The length of the prefix that `bytes` begin with, and its value; `None` if it is not whole.
-    fn read(self, bytes: &[u8]) -> Option<(usize, u64)> {
+    pub fn read(self, bytes: &[u8]) -> Option<(usize, u64)> {
         Some(match self {
             Self::U16Le => (2, u16::from_le_bytes(*bytes.first_chunk()?).into()),
             Self::U16Be => (2, u16::from_be_bytes(*bytes.first_chunk()?).into()),

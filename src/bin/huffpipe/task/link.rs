@@ -112,7 +112,7 @@ impl<'a> Link<'a> {
     /// cannot be called off.
     fn exchange(&self, input: Input, output: Output) -> Result<Outcome, Failure> {
         let (reporter, reports) = mpsc::channel();
-        let activity = Arc::new(Activity::new());
+        let activity = Arc::new(Activity::default());
         let to_peer = Output::to_peer(&self.socket, &self.peer)?;
         let from_peer = Input::from_peer(&self.socket, &self.peer, Arc::clone(&activity))?;
         self.spawn(reporter.clone(), |settings| Report::Sending(offer(input, to_peer, settings)))?;

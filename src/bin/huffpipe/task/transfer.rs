@@ -139,6 +139,7 @@ fn pull<'a, C: BufRead>(
                 console::error(format_args!("{}: {gap}", input.name));
             }
         }
+        source(&codec).input().note_content(output.total);
         progress.update(source(&codec).input().total, output.total);
     }
     if outcome == Outcome::Gaps && output.total == 0 {
@@ -210,10 +211,11 @@ fn push<'a, C: Write>(
                 return Err(source.input().failure(&error));
             }
         };
-        match step {
-            Ok(()) => progress.update(source.input().total, sink(&codec).total),
-            Err(error) => break error,
+        if let Err(error) = step {
+            break error;
         }
+        source.input().note_content(sink(&codec).total);
+        progress.update(source.input().total, sink(&codec).total);
     };
     Err(match Error::from_io(&error) {
         Some(_) => source.input().failure(&error),

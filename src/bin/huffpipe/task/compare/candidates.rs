@@ -1,8 +1,8 @@
 //! The methods that are worth trying.
 
-use huffpipe::{Model, Options};
+use huffpipe::{Check, Coder, Model, Options, Predictor};
 
-use crate::args::choices::{self, CHECKS, CODERS, MODELS, PREDICTORS};
+use crate::args::choices;
 use crate::args::method::{Method, validate};
 use crate::split::Framing;
 
@@ -42,8 +42,7 @@ fn presets_and_checks(given: &Method) -> Vec<Method> {
             vec![Method { messages: true, ..given.clone() }, Method { link: true, ..given.clone() }]
         }
     };
-    let all_checks = || CHECKS.iter().map(|choice| choice.0).collect();
-    let checks = given.check.map_or_else(all_checks, |check| vec![check]);
+    let checks = given.check.map_or(Check::ALL.to_vec(), |check| vec![check]);
     let with_each_check = |preset: Method| {
         checks.iter().map(move |&check| Method { check: Some(check), ..preset.clone() })
     };
@@ -53,11 +52,10 @@ fn presets_and_checks(given: &Method) -> Vec<Method> {
 /// The lossless methods, and the lossy one if one is `given`.
 fn models_and_coders(given: &Method, is_by_line: bool) -> Vec<Method> {
     let exact = given.lossless();
-    let lossless_models = MODELS.iter().filter(|model| !model.is_lossy).map(|model| &model.choice);
-    let mut models = choices::others(lossless_models);
-    models.retain(|&model| is_by_line || model != Model::Template);
+    let mut models = choices::others(Model::ALL);
+    models.retain(|&model| !choices::is_lossy(model) && (is_by_line || model != Model::Template));
     let models = exact.model.map_or(models, |model| vec![model]);
-    let coders = given.coder.map_or(choices::others(CODERS), |coder| vec![coder]);
+    let coders = given.coder.map_or(choices::others(Coder::ALL), |coder| vec![coder]);
     let with_each_coder = |method: Method| {
         coders.iter().map(move |&coder| Method { coder: Some(coder), ..method.clone() })
     };
@@ -77,7 +75,7 @@ fn models_and_coders(given: &Method, is_by_line: bool) -> Vec<Method> {
             methods.extend(with_each_coder(Method { level: Some(9), ..method }));
         } else if model == Model::Image && given.predictor.is_none() {
             let with = |predictor| Method { predictor: Some(predictor), ..method.clone() };
-            methods.extend(choices::others(PREDICTORS).into_iter().map(with));
+            methods.extend(choices::others(Predictor::ALL).into_iter().map(with));
         }
     }
     if given.is_lossy() {

@@ -47,7 +47,7 @@ fn survey(
     let frames = std::iter::from_fn(|| {
         let frame = frames.next()?.map_err(|e| error = Some(e)).ok()?;
         summary.add(&frame);
-        let layout = frames.layout().filter(|_| settings.console.verbose);
+        let layout = settings.console.verbose.then(|| frames.layout()).flatten();
         Some((frame, layout.map(|layout| layout.to_string())))
     });
     match (settings.console.verbose, settings.json) {

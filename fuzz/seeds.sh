@@ -89,6 +89,12 @@ for settings in 0 1 2 3; do
     { byte "$settings"; for _ in $(seq 40); do byte 2; done; noise 300 "$settings"; } >"$corpus/packet/seed-$settings"
 done
 
+# Packets on a byte stream: short ones, full groups, and a frame that is too long once it is repeated.
+mkdir -p "$corpus/cobs"
+{ byte 3; byte 0; text 200 | "$HUFFPIPE" --packets; } >"$corpus/cobs/seed-lines"
+{ byte 9; byte 1; noise 900 1 | "$HUFFPIPE" --packets --split size:506; } >"$corpus/cobs/seed-groups"
+{ byte 99; byte 5; noise 2057 1; } >"$corpus/cobs/seed-long"
+
 # The first two bytes of a script choose the model and the coder.
 for model in $(seq 0 $(($(echo "$models" | wc -w) - 1))); do
     for coder in $(seq 0 $(($(echo "$coders" | wc -w) - 1))); do

@@ -18,6 +18,7 @@ mod links;
 mod listing;
 mod live;
 mod messages;
+mod packets;
 mod range;
 mod recovery;
 #[cfg(unix)]

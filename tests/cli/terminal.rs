@@ -11,7 +11,7 @@ use crate::common::log;
 use crate::harness::{A_WHILE, Running, Sandbox, packed};
 
 /// The user's side of a terminal, and the program's.
-fn terminal() -> (File, File) {
+pub fn terminal() -> (File, File) {
     let flags = OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC;
     let user = openpt(flags).unwrap();
     unlockpt(&user).unwrap();

@@ -14,7 +14,7 @@ use clap::value_parser;
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, CommandFactory, Parser, ValueHint};
 use clap_complete::Shell;
 
-use crate::io::net::Address;
+use crate::io::net::AnyAddress;
 use crate::io::pacing::Flush;
 use crate::split::Rule;
 use headings::{DECODING, FILES, GENERAL, LIVE, TASKS};
@@ -24,7 +24,7 @@ use service::ServiceFlags;
 const LEVELS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 
 /// Commands, each with what it does.
-pub const EXAMPLES: [(&str, &str); 10] = [
+pub const EXAMPLES: [(&str, &str); 11] = [
     ("huffpipe FILE", "Write FILE.hfp and keep FILE"),
     ("huffpipe -d FILE.hfp", "Get FILE back"),
     ("tar -I huffpipe -cf DIR.tar.hfp DIR", "Pack a folder"),
@@ -33,6 +33,7 @@ pub const EXAMPLES: [(&str, &str); 10] = [
     ("huffpipe --connect 9000 -i FILE", "Send it"),
     ("huffpipe --listen 7000 --connect 7001", "Compress any TCP protocol"),
     ("huffpipe -d --listen 7001 --connect 6379", "Hand it to its server"),
+    ("huffpipe --connect udp://HOST:7001 <LOG", "Send lines where some may get lost"),
     ("huffpipe -d --recover DAMAGED.hfp", "Save what can be verified"),
     ("huffpipe --compare FILE", "Find the best method"),
 ];
@@ -113,16 +114,24 @@ pub struct Args {
     /// mavlink or ubx. Each ends a block. Implies --messages
     #[arg(long, value_name = "RULE", value_parser = values::rule, help_heading = LIVE)]
     pub split: Option<Rule>,
+    /// Make a packet of each message, so that damage costs only the messages that it touches. Both ends
+    /// need this flag, and the same --check and -D. --split is line by default
+    #[arg(long, help_heading = LIVE)]
+    pub packets: bool,
     /// Accept one connection; send stdin to it and write what it sends to stdout. ADDRESS is a PORT
-    /// on loopback, [tcp://]HOST:PORT or unix:PATH. Neither encrypted nor authenticated
+    /// on loopback, [tcp://]HOST:PORT or unix:PATH, or for packets udp://HOST:PORT or serial:PATH.
+    /// Neither encrypted nor authenticated
     #[arg(long, value_name = "ADDRESS", value_parser = values::listen_address)]
     #[arg(group = "task", help_heading = LIVE)]
-    pub listen: Option<Address>,
+    pub listen: Option<AnyAddress>,
     /// The same, but connect to a peer that listens. With --listen, a tunnel: compress each
     /// connection that comes in and pass it on to here, or with -d decompress it
     #[arg(long, value_name = "ADDRESS", value_parser = values::connect_address)]
     #[arg(conflicts_with_all = ["test", "list", "compare", "train"], help_heading = LIVE)]
-    pub connect: Option<Address>,
+    pub connect: Option<AnyAddress>,
+    /// The speed of a serial: port [default: the one that it has]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..), help_heading = LIVE)]
+    pub baud: Option<u32>,
 
     #[command(flatten)]
     pub service: ServiceFlags,

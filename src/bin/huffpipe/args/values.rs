@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::time::Duration;
 
-use crate::io::net::Address;
+use crate::io::net::AnyAddress;
 use crate::io::pacing::Flush;
 use crate::split::Rule;
 
@@ -137,12 +137,12 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     duration(text, "s", "expected seconds, or a time such as 500ms or 10min")
 }
 
-pub fn listen_address(text: &str) -> Result<Address, &'static str> {
-    Address::parse(text, "give the port alone for loopback, or name the address to listen on")
+pub fn listen_address(text: &str) -> Result<AnyAddress, &'static str> {
+    AnyAddress::parse(text, "give the port alone for loopback, or name the address to listen on")
 }
 
-pub fn connect_address(text: &str) -> Result<Address, &'static str> {
-    Address::parse(text, "name the host to connect to, or give the port alone for this one")
+pub fn connect_address(text: &str) -> Result<AnyAddress, &'static str> {
+    AnyAddress::parse(text, "name the host to connect to, or give the port alone for this one")
 }
 
 /// Calls a builder method if its flag was given.

@@ -124,6 +124,11 @@ impl Input {
         self.metadata.as_ref().filter(|_| self.kind == Kind::Regular)
     }
 
+    /// The first bytes that were read.
+    pub fn head(&self) -> &[u8] {
+        &self.head
+    }
+
     /// Whether a read would return at once, now or after waiting up to `limit`.
     pub fn is_ready_within(&mut self, limit: Duration) -> io::Result<bool> {
         Ok(self.has_ended || !self.ahead.is_empty() || self.reader.is_ready_within(limit)?)
@@ -199,6 +204,9 @@ impl Input {
         }
         let Some(error) = Error::from_io(error) else { return Failure::io(&self.name, error) };
         let hint = match error {
+            Error::NotHuffpipe { offset: 0..4, .. } if sniff::are_packets(&self.head) => {
+                Some("it seems to be packets (try `huffpipe -d --packets`)".into())
+            }
             Error::NotHuffpipe { offset: 0..4, .. } => {
                 sniff::guess(&self.head).map(|guess| format!("it seems to be {guess}"))
             }

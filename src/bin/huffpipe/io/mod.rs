@@ -4,6 +4,7 @@ pub mod activity;
 pub mod dictionary;
 pub mod file;
 pub mod input;
+pub mod line;
 pub mod net;
 pub mod output;
 pub mod pacing;

@@ -182,6 +182,16 @@ impl Output {
         Ok(())
     }
 
+    /// Gives a file of its own the name `path` now, and goes on writing it in place.
+    pub fn into_growing(self, path: &Path) -> Result<Self, Failure> {
+        if !self.is_own_file() {
+            return Ok(self);
+        }
+        let name = &self.name.clone();
+        self.commit(None, false)?;
+        Self::in_place(File::options().append(true).open(path).about(name)?, name)
+    }
+
     /// The failure for an error from writing to this output.
     pub fn failure(&self, error: &io::Error) -> Failure {
         match (error.kind(), self.kind) {

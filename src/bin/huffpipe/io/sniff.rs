@@ -27,6 +27,23 @@ pub fn guess(head: &[u8]) -> Option<&'static str> {
     known.map(|&(_, name)| name).or(is_text(head).then_some("plain text"))
 }
 
+pub fn is_stream(head: &[u8]) -> bool {
+    head.starts_with(b"\xF8HFP")
+}
+
+/// Whether `head` begins as a sender's first packet does on a byte stream: with a form that needs no
+/// key, in groups of COBS that lead to the next zero.
+pub fn are_packets(head: &[u8]) -> bool {
+    let head = head.strip_prefix(&[0]).unwrap_or(head);
+    let end = head.iter().position(|&byte| byte == 0);
+    let mut group = 0;
+    while group < end.unwrap_or(head.len()) {
+        group += usize::from(head[group]);
+    }
+    let has_form = matches!(head, [2..=255, form, ..] if (0x7A..=0x7D).contains(&(form & 0x7F)));
+    has_form && end.map_or(!is_text(head), |end| end == group)
+}
+
 /// Whether `bytes` begin a handshake of TLS or SSH.
 pub fn begins_encryption(bytes: &[u8]) -> bool {
     // A record of type "handshake", its version and length, and then a client's or server's hello.

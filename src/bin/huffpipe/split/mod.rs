@@ -3,6 +3,7 @@
 //! A [`Splitter`] gives back every byte that it takes, in order, so a wrong [`Rule`] costs only size. It
 //! holds back no more than one frame, and a long message comes out in pieces.
 
+pub mod cobs;
 mod encoder;
 mod frames;
 mod mavlink;

@@ -76,14 +76,7 @@ struct Link<'a> {
 
 pub fn run(endpoint: &Endpoint, settings: &Settings) -> Result<(), Failure> {
     // Both come first, so that a wrong name does not cost the peer its one connection.
-    let input = Input::open(&settings.inputs[0])?;
-    let batch = Batch::gather(settings);
-    let protection = batch.protection(settings);
-    batch.into_paths()?;
-    let output = match &settings.destination {
-        Destination::Named(path) => Output::named(path, &protection)?,
-        Destination::Stdout | Destination::Beside => Output::stdout(&protection)?,
-    };
+    let (input, output) = open_files(settings)?;
     let link = Link::establish(endpoint, settings)?;
     let outcome = link.exchange(input, output).inspect_err(|_| {
         // A thread that was left behind will never drop its file or its bar.
@@ -92,6 +85,19 @@ pub fn run(endpoint: &Endpoint, settings: &Settings) -> Result<(), Failure> {
     })?;
     net::allow_clean_close((&link.socket).into());
     outcome.into_result()
+}
+
+/// Stdin and stdout, or what `-i` and `-o` put in their place.
+pub fn open_files(settings: &Settings) -> Result<(Input, Output), Failure> {
+    let input = Input::open(&settings.inputs[0])?;
+    let batch = Batch::gather(settings);
+    let protection = batch.protection(settings);
+    batch.into_paths()?;
+    let output = match &settings.destination {
+        Destination::Named(path) => Output::named(path, &protection)?,
+        Destination::Stdout | Destination::Beside => Output::stdout(&protection)?,
+    };
+    Ok((input, output))
 }
 
 impl<'a> Link<'a> {

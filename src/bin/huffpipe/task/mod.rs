@@ -6,6 +6,7 @@ mod files;
 mod link;
 mod list;
 mod manual;
+mod packets;
 mod progress;
 mod report;
 mod service;
@@ -29,6 +30,7 @@ pub fn run(settings: &Settings) -> Result<(), Failure> {
         Task::Train => train::run(settings),
         Task::Link(endpoint) => link::run(endpoint, settings),
         Task::Tunnel(ends) => tunnel::run(ends, settings),
+        Task::Relay(relay) => packets::relay::run(relay, settings),
         Task::Completions(shell) => output::print(manual::completions(*shell)),
         Task::ManPage => output::print(manual::man_page()),
     }

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use huffpipe::inspect::{Frame, Frames, Kind};
 use huffpipe::{Error, Options, parallel, read};
 
+use super::packets::one_way;
 use super::progress::Progress;
 use crate::args::values::with;
 use crate::console;
@@ -30,7 +31,7 @@ const IDLE: Duration = Duration::from_millis(10);
 #[must_use]
 pub enum Outcome {
     Whole,
-    /// Recovery lost something, and has said what. The output is worth keeping.
+    /// Something was lost, and the user has been told what. The output is worth keeping.
     Gaps,
 }
 
@@ -46,6 +47,9 @@ pub fn compress(
     settings: &Settings,
     progress: Progress,
 ) -> Result<Outcome, Failure> {
+    if settings.has_packets {
+        return one_way::compress(input, output, settings, progress);
+    }
     let flush = Flush::between(input.kind, output.kind, settings.flush);
     let (options, block) = (settings.options.clone(), block_limit(settings));
     let outcome = if let Some(Framing::Messages(_)) = settings.framing {
@@ -68,6 +72,9 @@ pub fn decompress(
     settings: &Settings,
     progress: Progress,
 ) -> Result<Outcome, Failure> {
+    if settings.has_packets {
+        return one_way::decompress(input, output, settings, progress);
+    }
     let limits = settings.limits.clone();
     input.ends_at_fault = true;
     input.dictionaries.clone_from(&settings.dictionaries);

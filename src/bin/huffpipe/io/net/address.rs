@@ -1,11 +1,24 @@
 //! What `--listen` and `--connect` name.
 
 use std::fmt;
-#[cfg(unix)]
 use std::path::PathBuf;
 
 use crate::console::names;
 
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum AnyAddress {
+    Connection(Address),
+    Lossy(LossyAddress),
+}
+
+/// Where data can get lost, so that it takes packets.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum LossyAddress {
+    Udp(HostPort),
+    Serial(PathBuf),
+}
+
+/// That of a connection, which carries streams.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Address {
     Tcp(HostPort),
@@ -20,15 +33,41 @@ pub struct HostPort {
     pub port: u16,
 }
 
-impl Address {
+impl AnyAddress {
     /// `no_host` is the error for `:PORT`, whose likely meaning depends on the flag.
     pub fn parse(text: &str, no_host: &'static str) -> Result<Self, &'static str> {
-        // In `unix:9000`, `unix` is a host.
-        let path = text.strip_prefix("unix:").filter(|rest| rest.parse::<u16>().is_err());
-        match (path, text.split_once("://")) {
-            (Some(path), _) => Self::unix(path.strip_prefix("//").unwrap_or(path)),
+        match (path_after("serial:", text), text.strip_prefix("udp://")) {
+            (Some(""), _) => Err("name the port's path after serial:"),
+            (Some(path), _) => Ok(Self::Lossy(LossyAddress::Serial(path.into()))),
+            (None, Some(rest)) => {
+                HostPort::parse(rest, no_host).map(LossyAddress::Udp).map(Self::Lossy)
+            }
+            (None, None) => Address::parse(text, no_host).map(Self::Connection),
+        }
+    }
+}
+
+/// The path in an address of this `kind`. In `unix:9000` there is none, since `unix` is a host.
+fn path_after<'a>(kind: &str, text: &'a str) -> Option<&'a str> {
+    let path = text.strip_prefix(kind).filter(|rest| rest.parse::<u16>().is_err())?;
+    Some(path.strip_prefix("//").unwrap_or(path))
+}
+
+impl LossyAddress {
+    /// Whether it leaves the choice of a port to the system.
+    pub fn has_port_zero(&self) -> bool {
+        matches!(self, Self::Udp(HostPort { port: 0, .. }))
+    }
+}
+
+impl Address {
+    fn parse(text: &str, no_host: &'static str) -> Result<Self, &'static str> {
+        match (path_after("unix:", text), text.split_once("://")) {
+            (Some(path), _) => Self::unix(path),
             (None, Some(("tcp", rest))) => HostPort::parse(rest, no_host).map(Self::Tcp),
-            (None, Some(_)) => Err("the kinds of address are tcp://HOST:PORT and unix:PATH"),
+            (None, Some(_)) => Err(
+                "the kinds of address are udp://HOST:PORT, serial:PATH, tcp://HOST:PORT and unix:PATH",
+            ),
             (None, None) => HostPort::parse(text, no_host).map(Self::Tcp),
         }
     }
@@ -79,6 +118,15 @@ impl fmt::Display for Address {
     }
 }
 
+impl fmt::Display for LossyAddress {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&match self {
+            Self::Udp(target) => names::printable(format!("udp://{target}")),
+            Self::Serial(path) => format!("serial:{}", names::printable(path)),
+        })
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -93,9 +141,10 @@ mod tests {
             ("unix:9000", "unix"),
             ("udp:9000", "udp"),
             ("tcp:9000", "tcp"),
+            ("serial:9000", "serial"),
         ] {
             let expected = Address::Tcp(HostPort { host: host.into(), port: 9000 });
-            assert_eq!(Address::parse(text, ""), Ok(expected));
+            assert_eq!(AnyAddress::parse(text, ""), Ok(AnyAddress::Connection(expected)));
         }
         #[cfg(unix)]
         for (text, path) in [("unix:./9000", "./9000"), ("unix:a:1", "a:1"), ("unix:///a", "/a")] {

@@ -45,7 +45,10 @@ impl Listener {
     /// Needs a runtime.
     pub fn bind(address: &Address) -> io::Result<Self> {
         let sockets = match address {
-            Address::Tcp(name) => bind_name(name)?,
+            Address::Tcp(name) => bind_name(name, Type::STREAM)?
+                .into_iter()
+                .map(|(socket, local)| Ok(Bound::Tcp(TcpListener::from_std(socket.into())?, local)))
+                .collect::<io::Result<_>>()?,
             #[cfg(unix)]
             Address::Unix(path) => {
                 let (file, socket) = SocketFile::bind(path)?;
@@ -69,14 +72,7 @@ impl Listener {
         let mut own = OwnAddresses::default();
         for bound in &self.sockets {
             match bound {
-                Bound::Tcp(_, local) => {
-                    own.ports.push(*local);
-                    if local.ip() == Ipv6Addr::UNSPECIFIED
-                        && !bound.socket().only_v6().unwrap_or(false)
-                    {
-                        own.ports.push((Ipv4Addr::UNSPECIFIED, local.port()).into());
-                    }
-                }
+                Bound::Tcp(_, local) => own.add_port(&bound.socket(), *local),
                 #[cfg(unix)]
                 Bound::Unix(file, _) => own.file = Some(file.id),
             }
@@ -127,7 +123,8 @@ impl Bound {
     }
 }
 
-fn bind_name(name: &HostPort) -> io::Result<Vec<Bound>> {
+/// A socket of this `kind` for each address of `name`, and where it is bound.
+pub(super) fn bind_name(name: &HostPort, kind: Type) -> io::Result<Vec<(Socket, SocketAddr)>> {
     let mut addresses = Vec::from_iter(name.to_string().to_socket_addrs()?);
     if name.host.eq_ignore_ascii_case("localhost") {
         // Some clients take it for both, whatever the hosts file says (RFC 6761).
@@ -138,7 +135,7 @@ fn bind_name(name: &HostPort) -> io::Result<Vec<Bound>> {
     addresses.dedup();
     let mut choices_left = if name.port == 0 { PORT_CHOICES } else { 0 };
     loop {
-        match bind_all(&addresses) {
+        match bind_all(&addresses, kind) {
             Err(error) if error.kind() == ErrorKind::AddrInUse && choices_left > 0 => {
                 choices_left -= 1;
             }
@@ -148,15 +145,15 @@ fn bind_name(name: &HostPort) -> io::Result<Vec<Bound>> {
 }
 
 /// All get one port. Those that this host lacks are left out, as long as one remains.
-fn bind_all(addresses: &[SocketAddr]) -> io::Result<Vec<Bound>> {
+fn bind_all(addresses: &[SocketAddr], kind: Type) -> io::Result<Vec<(Socket, SocketAddr)>> {
     let (mut sockets, mut port, mut lack) = (Vec::new(), None, None);
     for mut address in addresses.iter().copied() {
         address.set_port(port.unwrap_or(address.port()));
-        match bind_port(address, addresses.len() > 1) {
-            Ok(listener) => {
-                let local = listener.local_addr()?;
+        match bind_port(address, kind, addresses.len() > 1) {
+            Ok(socket) => {
+                let local = socket.local_addr()?.as_socket().unwrap_or(address);
                 port = Some(local.port());
-                sockets.push(Bound::Tcp(listener, local));
+                sockets.push((socket, local));
             }
             // Clients would reach somebody else there.
             Err(error) if error.kind() == ErrorKind::AddrInUse => return Err(error),
@@ -169,15 +166,15 @@ fn bind_all(addresses: &[SocketAddr]) -> io::Result<Vec<Bound>> {
     }
 }
 
-fn bind_port(address: SocketAddr, is_one_of_several: bool) -> io::Result<TcpListener> {
-    let socket = Socket::new(Domain::for_address(address), Type::STREAM, None)?;
-    // Unix needs this to restart at once. On Windows it would let others take the port.
-    socket.set_reuse_address(cfg!(unix))?;
+fn bind_port(address: SocketAddr, kind: Type, is_one_of_several: bool) -> io::Result<Socket> {
+    let socket = Socket::new(Domain::for_address(address), kind, None)?;
+    // Unix needs this to restart at once. On Windows and with UDP it would let others take the port.
+    socket.set_reuse_address(cfg!(unix) && kind == Type::STREAM)?;
     if is_one_of_several && address.is_ipv6() {
         socket.set_only_v6(true)?;
     }
     socket.bind(&address.into())?;
-    TcpListener::from_std(listen(socket)?)
+    if kind == Type::STREAM { listen(socket) } else { Ok(socket) }
 }
 
 fn listen<T: From<Socket>>(socket: Socket) -> io::Result<T> {

@@ -8,6 +8,7 @@ mod resolver;
 #[cfg(unix)]
 mod socket_file;
 mod stream;
+pub mod udp;
 
 use std::io;
 use std::time::Duration;
@@ -15,7 +16,7 @@ use std::time::Duration;
 use socket2::{SockRef, TcpKeepalive};
 use tokio::runtime::{Builder, Runtime};
 
-pub use address::Address;
+pub use address::{Address, AnyAddress, HostPort, LossyAddress};
 pub use connector::Connector;
 pub use listener::{Accepted, Listener};
 pub use stream::Stream;

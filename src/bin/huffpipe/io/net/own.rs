@@ -2,18 +2,28 @@
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, UdpSocket};
 
+use socket2::Socket;
+
 #[cfg(unix)]
 use super::socket_file::{FileId, file_id};
 
 #[derive(Debug, Default)]
 pub struct OwnAddresses {
     /// With `0.0.0.0` beside a `[::]` that takes IPv4 too.
-    pub ports: Vec<SocketAddr>,
+    ports: Vec<SocketAddr>,
     #[cfg(unix)]
     pub file: Option<FileId>,
 }
 
 impl OwnAddresses {
+    /// Adds a `socket` that is bound to `local`.
+    pub fn add_port(&mut self, socket: &Socket, local: SocketAddr) {
+        self.ports.push(local);
+        if local.ip() == Ipv6Addr::UNSPECIFIED && !socket.only_v6().unwrap_or(false) {
+            self.ports.push((Ipv4Addr::UNSPECIFIED, local.port()).into());
+        }
+    }
+
     pub fn has_port(&self, target: SocketAddr) -> bool {
         // To connect to every address is to connect to loopback.
         let ip = match target.ip().to_canonical() {

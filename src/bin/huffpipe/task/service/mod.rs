@@ -17,8 +17,7 @@ use tokio::time::{sleep, timeout};
 
 pub use idle::IdleTimer;
 use log::Log;
-use stats::Stats;
-pub use stats::{Counter, Traffic};
+pub use stats::{Counter, Stats, Traffic};
 
 use crate::args::service::ServiceFlags;
 use crate::console;
@@ -43,7 +42,7 @@ impl Service {
     pub fn new(settings: &Settings) -> Self {
         Self {
             log: Log::start(settings.console),
-            stats: Stats::default(),
+            stats: Stats { has_packets: settings.has_packets, ..Stats::default() },
             flags: settings.service,
             json: settings.json,
             places: Arc::new(Semaphore::new(settings.service.max_connections() as usize)),
@@ -62,6 +61,18 @@ impl Service {
         Arc::clone(&self.places).acquire_owned().await.expect("it is never closed")
     }
 
+    /// For a peer that cannot wait. If there is none, that is counted and logged.
+    pub fn place_for_datagram(&self) -> Option<Place> {
+        let place = Arc::clone(&self.places).try_acquire_owned().ok();
+        if place.is_none() {
+            self.stats.errors.add(1);
+            let message =
+                format!("no room beside {} peers; further ones are ignored", self.stats.open());
+            self.log.recurring_warning("full", message);
+        }
+        place
+    }
+
     /// Runs `accepting` until a signal comes, and drops it then. It returns only after a `--grace`;
     /// the end of the process resets the connections that are left.
     pub async fn run(&self, signals: StopSignals, accepting: impl Future<Output = Infallible>) {
@@ -70,13 +81,18 @@ impl Service {
             never = every(Some(LOG_TICK), || self.log.sum_up()) => match never {},
             never = every(self.flags.stats_interval(), || self.print_stats()) => match never {},
         };
+        self.close();
+        if let Some(signal) = fatal_signal {
+            signal.obey();
+        }
+    }
+
+    /// Prints the last statistics and the rest of the log. The process must end after this.
+    pub fn close(&self) {
         if self.flags.stats_interval().is_some() {
             self.print_stats();
         }
         self.log.close();
-        if let Some(signal) = fatal_signal {
-            signal.obey();
-        }
     }
 
     /// Gives the signal that is to end the process, if any.

@@ -43,8 +43,12 @@ impl Traffic {
 pub struct Stats {
     pub opened: Counter,
     pub closed: Counter,
-    /// The connections that have failed.
+    /// The connections that have failed, or the datagrams that could not be passed on.
     pub errors: Counter,
+    /// Whether the next two apply.
+    pub has_packets: bool,
+    pub refused_packets: Counter,
+    pub refused_acks: Counter,
     pub traffic: Traffic,
 }
 
@@ -55,7 +59,7 @@ impl Stats {
 
     pub fn json(&self) -> String {
         let traffic = &self.traffic;
-        let object = json!({
+        let mut object = json!({
             "open_connections": self.open(),
             "total_connections": self.opened.get(),
             "sent_plain": traffic.sent_plain.get(),
@@ -65,6 +69,10 @@ impl Stats {
             "saved_percent": traffic.saved(),
             "errors": self.errors.get(),
         });
+        if self.has_packets {
+            object["refused_packets"] = self.refused_packets.get().into();
+            object["refused_acks"] = self.refused_acks.get().into();
+        }
         object.to_string()
     }
 }
@@ -79,6 +87,11 @@ impl fmt::Display for Stats {
         ] {
             write!(f, "{way} {} plain, {} compressed; ", plain.get(), compressed.get())?;
         }
-        write!(f, "saved {:.1}%; errors {}", traffic.saved(), self.errors.get())
+        write!(f, "saved {:.1}%; errors {}", traffic.saved(), self.errors.get())?;
+        if self.has_packets {
+            let (packets, acks) = (self.refused_packets.get(), self.refused_acks.get());
+            write!(f, "; refused {packets} packets, {acks} acks")?;
+        }
+        Ok(())
     }
 }

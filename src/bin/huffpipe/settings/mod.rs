@@ -1,5 +1,7 @@
 //! Turns the flags into what the run is to do, and refuses what makes no sense.
 
+mod packets;
+
 use std::ffi::OsString;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -17,9 +19,10 @@ use crate::console::Console;
 use crate::console::failure::Failure;
 use crate::console::names::STANDARD;
 use crate::io::dictionary::DictionaryFile;
-use crate::io::net::Address;
+use crate::io::net::{Address, AnyAddress};
 use crate::io::pacing::Flush;
-use crate::split::Framing;
+use crate::split::{Framing, Rule};
+pub use packets::Relay;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Task {
@@ -31,6 +34,8 @@ pub enum Task {
     Train,
     Link(Endpoint),
     Tunnel(Tunnel),
+    /// A link or tunnel of packets.
+    Relay(Relay),
     Completions(Shell),
     ManPage,
 }
@@ -76,6 +81,10 @@ pub struct Settings {
     dictionary_paths: Vec<PathBuf>,
     /// Empty until they have been loaded. Then `limits` has them all, and `options` the first.
     pub dictionaries: Vec<DictionaryFile>,
+    pub has_packets: bool,
+    pub baud: Option<u32>,
+    /// For packets. Streams have it in `limits`.
+    pub max_output: Option<u64>,
     pub recovers: bool,
     /// The part of each input's content that is wanted, if not all.
     pub range: Option<Range<u64>>,
@@ -96,11 +105,22 @@ impl Settings {
         let mut args = Args::from_arg_matches(&matches)?;
         args.method.level = args.method.level.or(args::level_flag(&matches));
 
-        let task = task(&args);
+        let task = task(&args).map_err(usage)?;
         let method = args.method.clone().normalized();
+        let is_relay = matches!(task, Task::Relay(_));
+        let has_packets = args.packets || is_relay;
+        if has_packets {
+            packets::check(&task, &args, &method).map_err(|message| usage(&message))?;
+        }
+        if args.packets && args.train {
+            args.split.get_or_insert(Rule::Line);
+        }
+        if args.baud.is_some() && !matches!(&task, Task::Relay(relay) if relay.has_serial()) {
+            return Err(usage("--baud needs a serial: address"));
+        }
         if let Task::Tunnel(tunnel) = &task {
             check_tunnel(tunnel, &args, &method).map_err(usage)?;
-        } else if args.service != ServiceFlags::default() {
+        } else if !is_relay && args.service != ServiceFlags::default() {
             return Err(usage(
                 "--max-connections, --idle-timeout, --grace and --stats need --listen with --connect",
             ));
@@ -139,10 +159,13 @@ impl Settings {
             options,
             // Recovery reads its input in order.
             threads: if args.recover { 1 } else { args.threads.into() },
+            has_packets,
+            baud: args.baud,
+            max_output: args.max_output,
             recovers: args.recover,
             range: args.range,
             // Whole messages go at once, so not even a socket needs half of one to.
-            flush: args.flush.or(args.split.map(|_| Flush::SOON)),
+            flush: args.flush.or(args.split.filter(|_| !has_packets).map(|_| Flush::SOON)),
             framing,
             service: args.service,
             console: Console { quiet: args.quiet, verbose: args.verbose },
@@ -167,19 +190,31 @@ impl Settings {
     }
 }
 
-fn task(args: &Args) -> Task {
+fn task(args: &Args) -> Result<Task, &'static str> {
+    use AnyAddress::{Connection, Lossy};
+    let relay = |listen, connect, listens_for_packets| {
+        Task::Relay(Relay { listen, connect, listens_for_packets })
+    };
+    Ok(match (args.listen.clone(), args.connect.clone()) {
+        (None, None) => local_task(args),
+        (Some(Connection(listen)), Some(Connection(connect))) => {
+            Task::Tunnel(Tunnel { listen, connect, decompresses: args.decompress })
+        }
+        (Some(Connection(address)), None) => Task::Link(Endpoint::Listen(address)),
+        (None, Some(Connection(address))) => Task::Link(Endpoint::Connect(address)),
+        (Some(Lossy(listen)), Some(Lossy(connect))) => {
+            relay(Some(listen), Some(connect), args.decompress)
+        }
+        (Some(Lossy(listen)), None) => relay(Some(listen), None, true),
+        (None, Some(Lossy(connect))) => relay(None, Some(connect), false),
+        (Some(_), Some(_)) => return Err(packets::NO_CONNECTIONS),
+    })
+}
+
+fn local_task(args: &Args) -> Task {
     match args {
         Args { completions: Some(shell), .. } => Task::Completions(*shell),
         Args { man: true, .. } => Task::ManPage,
-        Args { listen: Some(listen), connect: Some(connect), decompress, .. } => {
-            Task::Tunnel(Tunnel {
-                listen: listen.clone(),
-                connect: connect.clone(),
-                decompresses: *decompress,
-            })
-        }
-        Args { listen: Some(address), .. } => Task::Link(Endpoint::Listen(address.clone())),
-        Args { connect: Some(address), .. } => Task::Link(Endpoint::Connect(address.clone())),
         Args { compare: true, .. } => Task::Compare,
         Args { train: true, .. } => Task::Train,
         Args { list: true, .. } => Task::List,

@@ -8,6 +8,8 @@ use crate::symbols::{Item, Producer, Queue};
 
 /// A message seldom needs a backup of more contexts than this, and a link cannot afford to keep one.
 const KEPT_BACKUPS: usize = 10;
+/// A link keeps room for this many items, which only a message that hardly shrinks needs.
+const KEPT_ITEMS: usize = 2560;
 const SHORT_BLOCK: usize = 4096;
 
 #[derive(Default)]
@@ -36,6 +38,21 @@ impl<C: Context> InOrder<C> {
     /// Hands a block's items to `code`, which returns the bytes that they took. False, with the
     /// `contexts` as they were, if that is over the budget.
     pub(super) fn attempt(
+        &mut self,
+        contexts: &mut [C],
+        (block, budget): (&mut impl Producer, Budget),
+        outlook: impl FnOnce(&mut [C], &[Item]) -> Outlook,
+        code: impl FnOnce(&mut [C], &[Item]) -> usize,
+    ) -> bool {
+        let fits = self.code_queued(contexts, (block, budget), outlook, code);
+        let is_short = block.content_len() < SHORT_BLOCK;
+        if budget.is_frugal && is_short && self.queue.items.capacity() > KEPT_ITEMS {
+            self.queue = Queue::default();
+        }
+        fits
+    }
+
+    fn code_queued(
         &mut self,
         contexts: &mut [C],
         (block, budget): (&mut impl Producer, Budget),

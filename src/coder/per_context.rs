@@ -16,17 +16,19 @@ pub(crate) struct Contexts {
 pub(super) struct PerContext<T>(Vec<Vec<T>>);
 
 impl<T: Context> PerContext<T> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn of(&mut self, Contexts { model, count }: Contexts) -> &mut [T] {
         let model = usize::from(model);
-        if self.0.len() <= model {
-            self.0.resize_with(model + 1, Vec::new);
+        if self.0.get(model).is_none_or(|states| states.len() < count) {
+            self.make(model, count);
         }
-        let states = &mut self.0[model];
-        if states.len() < count {
-            states.resize_with(count, T::default);
-        }
-        &mut states[..count]
+        &mut self.0[model][..count]
+    }
+
+    #[cold]
+    fn make(&mut self, model: usize, count: usize) {
+        self.0.resize_with(self.0.len().max(model + 1), Vec::new);
+        self.0[model].resize_with(count, T::default);
     }
 
     /// `None` if they have not been used.

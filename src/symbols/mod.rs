@@ -57,6 +57,11 @@ pub(crate) trait Sink {
         symbols.iter().for_each(|&symbol| self.symbol(context, symbol));
     }
 
+    /// Pushes pairs of a context and a symbol.
+    fn pairs(&mut self, pairs: &[[u8; 2]]) {
+        pairs.iter().for_each(|&[context, symbol]| self.symbol(context.into(), symbol));
+    }
+
     /// The lanes behind this sink, if it has them. A model may fill them in any order.
     fn as_lanes(&mut self) -> Option<&mut Lanes> {
         None

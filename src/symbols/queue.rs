@@ -33,6 +33,11 @@ impl Sink for Queue {
     }
 
     #[inline(always)]
+    fn pairs(&mut self, pairs: &[[u8; 2]]) {
+        self.items.extend(pairs.iter().map(|&[context, symbol]| Item::Symbol { context, symbol }));
+    }
+
+    #[inline(always)]
     fn bits(&mut self, value: u32, count: u32) {
         debug_assert!(count <= MAX_RAW_BITS);
         if count > 0 {

@@ -6,33 +6,32 @@ use super::code::MAX_CODE_BITS;
 
 pub(super) struct BitWriter<'a> {
     out: &'a mut Vec<u8>,
-    /// The last `position % 32` bits, which are not in `out` yet.
+    /// The last `position % 8` bits, which are not in `out` yet.
     pending: u64,
     pub(super) position: usize,
 }
 
 impl<'a> BitWriter<'a> {
+    #[inline(always)]
     pub(super) fn new(out: &'a mut Vec<u8>) -> Self {
         Self { out, pending: 0, position: 0 }
     }
 
     #[inline(always)]
     pub(super) fn put(&mut self, value: u32, count: u32) {
-        let held = self.position % 32 + count as usize;
+        let (held, len) = (self.position as u32 % 8 + count, self.out.len());
         self.pending = self.pending << count | u64::from(value);
         self.position += count as usize;
-        if let Some(rest) = held.checked_sub(32) {
-            self.out.extend(((self.pending >> rest) as u32).to_be_bytes());
-        }
+        // Writing a whole word and keeping its finished bytes needs no branch on `held`.
+        self.out.extend_from_slice(&self.pending.rotate_right(held).to_be_bytes());
+        self.out.truncate(len + held as usize / 8 % 8);
     }
 
     /// Pads the string, and returns its length in bytes.
-    #[inline]
-    pub(super) fn finish(self) -> usize {
-        let held = self.position % 32;
-        let last = ((self.pending << (32 - held)) as u32).to_be_bytes();
-        self.out.extend_from_slice(&last[..held.div_ceil(8)]);
-        self.position.div_ceil(8)
+    #[inline(always)]
+    pub(super) fn finish(mut self) -> usize {
+        self.put(0, self.position.wrapping_neg() as u32 % 8);
+        self.position / 8
     }
 }
 

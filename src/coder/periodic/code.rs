@@ -15,6 +15,7 @@
 use alloc::vec::Vec;
 
 use super::lengths::{LENGTHS, MAX_LEAVES, leaves_per_length};
+use super::sort::{FEW, KEY_SHIFT, sort_few, sort_many};
 use crate::coder::Context;
 
 pub(super) const MAX_CODE_BITS: u32 = LENGTHS as u32 - 1;
@@ -201,7 +202,8 @@ impl Code {
     #[inline(always)]
     pub(super) fn put(&mut self, symbol: u8) -> Word {
         if let Some((rank, len)) = self.rank(symbol) {
-            self.count(rank);
+            self.entries[usize::from(rank)].tally += ONCE;
+            self.shape.countdown -= 1;
             return self.word(rank, len);
         }
         self.count_escaped(symbol);
@@ -226,67 +228,82 @@ impl Code {
         Word { bits: u32::from(rank + self.shape.code_less_rank[len as usize % LENGTHS]), len }
     }
 
-    /// Each symbol's count, and the sum of them.
-    fn counts(&self) -> ([u16; 256], u32) {
-        let (mut counts, mut total) = ([0; 256], 0);
+    /// Fills `keys` with those of the next code's leaves, the rarest first. Returns them, the escape's,
+    /// and the sum of the counts. A key is a count above the symbol + 1, or above 0 for the escape.
+    #[inline(always)]
+    fn leaves<'a>(&self, keys: &'a mut [u32; MAX_LEAVES + 1]) -> (&'a [u32], u32, u32) {
+        let (mut counts, mut total) = ([0u16; 256], 0);
         for entry in &self.entries {
             counts[usize::from(entry.symbol)] += entry.tally >> COUNT_SHIFT;
             total += u32::from(entry.tally >> COUNT_SHIFT);
         }
-        (counts, total)
+        let (halvings, is_few) = (u32::from(total >= MEMORY), self.entries.len() < FEW);
+        let (mut end, mut rare) = (1, 0);
+        let mut add = |symbol: usize| {
+            let count = u32::from(core::mem::take(&mut counts[symbol])) >> halvings;
+            keys[end] = count << KEY_SHIFT | (symbol as u32 + 1);
+            (end, rare) = (end + usize::from(count > 0), rare + u32::from(count == 1));
+        };
+        match is_few {
+            true => self.entries.iter().for_each(|entry| add(entry.symbol.into())),
+            false => (0..256).for_each(add),
+        }
+        // Symbols that came once tell how often a new one will.
+        let escape = (1 + rare / 2) << KEY_SHIFT;
+        keys[0] = escape;
+        let keys = &mut keys[end.saturating_sub(MAX_LEAVES)..end];
+        if is_few {
+            sort_few(keys)
+        } else {
+            sort_many(keys)
+        }
+        (keys, escape, total)
     }
 
     /// Builds the code for the counts as they are now.
     #[inline(never)]
     pub(super) fn rebuild(&mut self) {
-        /// Keys sort by count, and then by symbol + 1. The escape has 0 there.
-        const KEY_SHIFT: u32 = 9;
-        let (mut counts, total) = self.counts();
-        let halvings = u32::from(total >= MEMORY);
-        let (mut keys, mut leaves, mut rare) = ([0; MAX_LEAVES + 1], 0, 0);
-        for entry in &self.entries {
-            let count =
-                u32::from(core::mem::take(&mut counts[usize::from(entry.symbol)])) >> halvings;
-            keys[leaves] = count << KEY_SHIFT | (u32::from(entry.symbol) + 1);
-            leaves += usize::from(count > 0);
-            rare += u32::from(count == 1);
-        }
-        // Symbols that came once tell how often a new one will.
-        keys[leaves] = (1 + rare / 2) << KEY_SHIFT;
-        let keys = &mut keys[..MAX_LEAVES.min(leaves + 1)];
-        keys.sort_unstable();
+        let mut keys = [0; MAX_LEAVES + 1];
+        let (keys, escape, total) = self.leaves(&mut keys);
         let least = total / LEAST_SHARE + 1;
         let per_length = leaves_per_length(keys.iter().map(|key| (key >> KEY_SHIFT).max(least)));
 
-        self.make_room(keys.len());
-        self.entries.clear();
-        self.entries.extend(keys.iter().rev().map(|key| Entry {
-            tally: (key >> KEY_SHIFT << COUNT_SHIFT) as u16,
-            symbol: key.wrapping_sub(1) as u8,
-        }));
         let period = (MIN_PERIOD + total * 3 / 4).min(MAX_PERIOD);
-        self.shape =
+        let mut shape =
             Shape { countdown: period as i32 - 1, escape_rank: u16::MAX, ..Shape::default() };
-        let (mut rank, mut code) = (0, 0);
-        for (len, count) in per_length.into_iter().map(usize::from).enumerate() {
-            self.entries[rank..rank + count].iter_mut().for_each(|entry| entry.tally |= len as u16);
-            self.shape.code_less_rank[len] = (code - rank) as u16;
-            (rank, code) = (rank + count, code + count);
+        // Each length is noted only at its first rank, which needs no inner loop.
+        let (mut first_lengths, mut rank, mut code) = ([0; MAX_LEAVES], 0, 0);
+        for (len, &count) in per_length.iter().enumerate() {
+            first_lengths[rank] = len as u16;
+            shape.code_less_rank[len] = (code - rank) as u16;
+            (rank, code) = (rank + usize::from(count), code + usize::from(count));
             let uncovered = ((1 << len) - code) << (LENGTHS - 1 - len);
-            self.shape.uncovered[len] = uncovered as u16;
+            shape.uncovered[len] = uncovered as u16;
             let covered =
                 ((1 << MAX_CODE_BITS) - uncovered).div_ceil(1 << (MAX_CODE_BITS - LEADING_BITS));
-            self.shape.shortest[covered..].fill(len as u8 + 1);
+            for (leading, shortest) in shape.shortest.iter_mut().enumerate() {
+                *shortest += u8::from(leading as u8 >= covered as u8);
+            }
             if rank == keys.len() {
                 break;
             }
             code *= 2;
         }
-        if let Some(rarer) = keys.iter().position(|key| key % (1 << KEY_SHIFT) == 0) {
+
+        self.make_room(keys.len());
+        self.entries.clear();
+        let mut len = 0;
+        self.entries.extend(keys.iter().rev().zip(&first_lengths).map(|(key, &first)| {
+            len = first.max(len);
+            let tally = (key >> KEY_SHIFT << COUNT_SHIFT) as u16 | len;
+            Entry { tally, symbol: key.wrapping_sub(1) as u8 }
+        }));
+        if let Ok(rarer) = keys.binary_search(&escape) {
             let escape = &mut self.entries[keys.len() - 1 - rarer];
-            self.shape.escape_rank = (keys.len() - 1 - rarer) as u16;
-            (self.shape.escape_length, escape.tally) = (escape.len() as u8, 0);
+            shape.escape_rank = (keys.len() - 1 - rarer) as u16;
+            (shape.escape_length, escape.tally) = (escape.len() as u8, 0);
         }
+        self.shape = shape;
     }
 }
 

@@ -1,4 +1,6 @@
-//! The depths of a Huffman tree, found in one array by the method of Moffat and Katajainen.
+//! The depths of a Huffman tree, found with a queue of leaves and one of forks.
+
+use core::hint::select_unpredictable;
 
 /// Code lengths run from 0, which only a lone leaf has, to 15.
 pub(super) const LENGTHS: usize = 16;
@@ -7,36 +9,32 @@ pub(super) const MAX_LEAVES: usize = 256;
 
 /// How many leaves lie at each depth, for `weights` in ascending order. Of a leaf and a fork of equal
 /// weight, the leaf is taken first.
+#[inline(always)]
 pub(super) fn leaves_per_length(weights: impl ExactSizeIterator<Item = u32>) -> [u16; LENGTHS] {
-    let (mut nodes, leaves) = ([0; MAX_LEAVES], weights.len());
-    nodes.iter_mut().zip(weights).for_each(|(node, weight)| *node = weight as u16);
-    let nodes = &mut nodes[..leaves];
+    // Both queues end in weights that are never taken.
+    let (mut leaves, mut forks) = ([u16::MAX; MAX_LEAVES + 2], [u16::MAX; MAX_LEAVES + 2]);
+    let count = weights.len();
+    leaves.iter_mut().zip(weights).for_each(|(leaf, weight)| *leaf = weight as u16);
 
-    // Fork i takes the place of leaf i, which is used up by then. Once it has a parent, it holds
-    // the number of that in place of its weight.
-    let (mut leaf, mut fork) = (0, 0);
-    for parent in 0..leaves - 1 {
-        let mut weight = 0;
-        for _ in 0..2 {
-            if leaf < leaves && (fork == parent || nodes[leaf] <= nodes[fork]) {
-                weight += nodes[leaf];
-                leaf += 1;
-            } else {
-                weight += core::mem::replace(&mut nodes[fork], parent as u16);
-                fork += 1;
-            }
-        }
-        nodes[parent] = weight;
+    // The least two of both queues are the lesser of each one's first and the other's second.
+    let (mut taken_before, mut leaf, mut fork) = ([0u8; MAX_LEAVES], 0, 0);
+    for parent in 0..count - 1 {
+        let ([a, b], [c, d]) = ([leaves[leaf], leaves[leaf + 1]], [forks[fork], forks[fork + 1]]);
+        forks[parent] = select_unpredictable(a <= d, a, d) + select_unpredictable(b <= c, b, c);
+        taken_before[parent] = fork as u8;
+        let taken = usize::from(a <= d) + usize::from(b <= c);
+        (leaf, fork) = (leaf + taken, fork + 2 - taken);
     }
 
     // The forks of each depth follow each other. The children that are no forks are leaves.
-    let (mut per_length, mut places, mut level_start) = ([0; LENGTHS], 1, leaves - 1);
-    let mut forks = usize::from(leaves > 1);
-    for count in &mut per_length {
-        *count = (places - forks) as u16;
-        (places, level_start) = (2 * forks, level_start - forks);
-        let is_child = |&&parent: &&u16| usize::from(parent) >= level_start;
-        forks = nodes[..level_start].iter().rev().take_while(is_child).count();
+    let (mut per_length, mut places) = ([0; LENGTHS], 1);
+    let mut level = count.saturating_sub(2)..count - 1;
+    for leaves in &mut per_length {
+        *leaves = (places - level.len()) as u16;
+        if level.is_empty() {
+            break;
+        }
+        (places, level) = (2 * level.len(), taken_before[level.start].into()..level.start);
     }
     per_length
 }

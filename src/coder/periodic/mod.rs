@@ -5,6 +5,7 @@ mod bits;
 mod code;
 mod frozen;
 mod lengths;
+mod sort;
 mod stream;
 
 use alloc::vec::Vec;
@@ -14,12 +15,14 @@ pub(crate) use frozen::FrozenCodes;
 use stream::{FIXED_BITS, Reader, Writer};
 
 use super::in_order::{InOrder, Outlook};
-use super::{Budget, CoderId, Decode, Encode};
+use super::{Budget, CoderId, Contexts, Decode, Encode, Memory};
 use crate::Damage;
 use crate::symbols::{Consumer, Item, MAX_CONTEXTS, Producer};
 
 /// The longest escape, and the symbol after it.
 const MAX_ITEM_BITS: usize = (MAX_CODE_BITS + u8::BITS) as usize;
+/// For so long a block, a backup takes less time than prices, which would leave the outlook open.
+const LONG_BLOCK: usize = 4096;
 
 #[derive(Default)]
 pub(super) struct Encoder(InOrder<Code>);
@@ -39,7 +42,11 @@ impl Encode for Encoder {
         out: &mut Vec<u8>,
     ) -> Option<CoderId> {
         let stop_bits = u32::from(block.needs_stop());
-        let outlook = |codes: &mut [Code], items: &[Item]| outlook(codes, items, stop_bits, budget);
+        let is_long = block.content_len() >= LONG_BLOCK;
+        let outlook = |codes: &mut [Code], items: &[Item]| match is_long {
+            true => Outlook::of(items, MAX_ITEM_BITS, budget),
+            false => outlook(codes, items, stop_bits, budget),
+        };
         let code = |codes: &mut [Code], items: &[Item]| write(codes, items, stop_bits, out);
         self.0.attempt(codes, (block, budget), outlook, code).then_some(wanted)
     }
@@ -103,9 +110,32 @@ impl Decode for Decoder {
         has_stop: bool,
         block: &mut impl Consumer,
     ) -> Result<usize, Damage> {
-        let mut reader = Reader::new(codes, bytes, has_stop)?;
-        let len = block.consume(&mut reader)?;
-        reader.rebuild();
-        Ok(len)
+        read(codes, bytes, has_stop, |reader| block.consume(reader))
     }
+}
+
+impl Memory {
+    /// Decodes with `periodic`, for a model that ends its blocks itself and needs no dispatch.
+    #[inline(always)]
+    pub(crate) fn read_periodic(
+        &mut self,
+        which: Contexts,
+        bytes: &[u8],
+        consume: impl FnOnce(&mut Reader<'_>) -> Result<usize, Damage>,
+    ) -> Result<usize, Damage> {
+        read(self.periodic.of(which), bytes, false, consume)
+    }
+}
+
+#[inline(always)]
+fn read(
+    codes: &mut [Code],
+    bytes: &[u8],
+    has_stop: bool,
+    consume: impl FnOnce(&mut Reader<'_>) -> Result<usize, Damage>,
+) -> Result<usize, Damage> {
+    let mut reader = Reader::new(codes, bytes, has_stop)?;
+    let len = consume(&mut reader)?;
+    reader.rebuild();
+    Ok(len)
 }

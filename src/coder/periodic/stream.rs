@@ -16,7 +16,7 @@ pub(super) const FIXED_BITS: usize = 512;
 struct Waiting(u64);
 
 impl Waiting {
-    #[cold]
+    #[inline(always)]
     fn rebuild_or_wait(&mut self, code: &mut Code, context: usize, position: usize) {
         match position > FIXED_BITS {
             true => code.rebuild(),
@@ -24,8 +24,8 @@ impl Waiting {
         }
     }
 
-    #[inline]
-    fn rebuild(&mut self, codes: &mut [Code]) {
+    #[inline(always)]
+    fn rebuild(mut self, codes: &mut [Code]) {
         while self.0 != 0 {
             let code = &mut codes[self.0.trailing_zeros() as usize];
             if code.is_due() {
@@ -43,27 +43,30 @@ pub(super) struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
+    #[inline(always)]
     pub(super) fn new(codes: &'a mut [Code], out: &'a mut Vec<u8>) -> Self {
         Self { codes, waiting: Waiting::default(), bits: BitWriter::new(out) }
     }
 
     #[inline(always)]
     pub(super) fn symbol(&mut self, context: usize, symbol: u8) {
-        let word = self.codes[context].put(symbol);
+        let code = &mut self.codes[context];
+        let word = code.put(symbol);
         self.bits.put(word.bits, word.len);
-        if self.codes[context].is_due() {
-            self.waiting.rebuild_or_wait(&mut self.codes[context], context, self.bits.position);
+        if code.is_due() {
+            self.waiting.rebuild_or_wait(code, context, self.bits.position);
         }
     }
 
     /// Ends the block, and returns its length in bytes.
-    pub(super) fn finish(mut self) -> usize {
+    #[inline(always)]
+    pub(super) fn finish(self) -> usize {
         self.waiting.rebuild(self.codes);
         self.bits.finish()
     }
 }
 
-pub(super) struct Reader<'a> {
+pub(crate) struct Reader<'a> {
     codes: &'a mut [Code],
     waiting: Waiting,
     bits: BitReader<'a>,
@@ -74,7 +77,7 @@ pub(super) struct Reader<'a> {
 const NO_STOP: usize = usize::MAX;
 
 impl<'a> Reader<'a> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(
         codes: &'a mut [Code],
         bytes: &'a [u8],
@@ -89,8 +92,8 @@ impl<'a> Reader<'a> {
     }
 
     /// Ends the block.
-    #[inline]
-    pub(super) fn rebuild(mut self) {
+    #[inline(always)]
+    pub(super) fn rebuild(self) {
         self.waiting.rebuild(self.codes);
     }
 }
@@ -122,7 +125,7 @@ impl Source for Reader<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn finish(&self) -> Result<(), Damage> {
         let is_exact = match self.stop {
             NO_STOP => self.bits.is_at_end(),

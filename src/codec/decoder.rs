@@ -4,8 +4,11 @@ use alloc::vec::Vec;
 
 use super::window::Window;
 use super::{Coding, Payload, PreparedDictionary};
+use crate::coder::CoderId;
 use crate::format::OPEN_BLOCK_LIMIT;
-use crate::model::{BlockToDecode, Content, Room};
+use crate::model::template::Style;
+use crate::model::{BlockToDecode, Content, Decode, Room, Spec};
+use crate::symbols::Source;
 use crate::{Damage, coder, model};
 
 #[derive(Default)]
@@ -82,6 +85,27 @@ impl DecoderState {
         if len == 0 || payload.len.is_some_and(|stated| stated != len) {
             return Err(Damage::Payload);
         }
+        Ok(&data[start..start + len])
+    }
+
+    /// The same for an open block of `template` with `periodic`, into the window. Messages are so
+    /// short that the dispatch would be a tenth of their time.
+    #[inline(always)]
+    pub(crate) fn decode_message(&mut self, style: Style, bytes: &[u8]) -> Result<&[u8], Damage> {
+        let Self { window, models, memory } = self;
+        let (start, position) = (window.history(), window.position());
+        let data = window.open(0, OPEN_BLOCK_LIMIT);
+        let room = Room { data, start, origin: position - start as u64 };
+        let contexts = Coding { spec: Spec::Template(style), coder: CoderId::Periodic }.contexts();
+        let len = memory.read_periodic(
+            contexts,
+            bytes,
+            #[inline(always)]
+            |reader| {
+                let len = style.decode(&mut models.template, reader, room, &mut Vec::new())?;
+                reader.finish().map(|()| len)
+            },
+        )?;
         Ok(&data[start..start + len])
     }
 }

@@ -9,8 +9,10 @@ use super::inbox::Inbox;
 use super::parse_state::{ParseState, Part};
 use super::recovery::{BrokenStream, Gap, WorkBudget, find_header};
 use super::tally::Tally;
-use crate::codec::{DecoderBuffers, DecoderState, PreparedDictionary};
-use crate::format::{Frame, MAGIC, MessageStart, Parameters, Stop, Summary};
+use crate::codec::{Coding, DecoderBuffers, DecoderState, PreparedDictionary};
+use crate::coder::CoderId;
+use crate::format::{BlockHeader, Frame, MAGIC, MessageStart, Parameters, Stop, Summary};
+use crate::model::Spec;
 use crate::{Damage, Dictionary, Error, Limits};
 
 /// What a call of [`Decoder::decode`] came to.
@@ -93,6 +95,7 @@ impl Decoder {
     /// Takes bytes from the front of `input` and returns how many. After [`Status::NeedsInput`], and
     /// until [`close`](Self::close), that is at least one of them.
     #[must_use = "the bytes that it did not take must be pushed again"]
+    #[inline]
     pub fn push(&mut self, input: &[u8]) -> usize {
         let space = self.space();
         let count = space.len().min(input.len());
@@ -113,6 +116,7 @@ impl Decoder {
     ///
     /// If the input is cut, damaged, foreign, from a newer version or beyond the limits. Every later
     /// call fails the same way, except after [`Error::Lost`].
+    #[inline]
     pub fn decode(&mut self) -> Result<Status, Error> {
         // Only this caller can see message ends, so the adapters for bytes are not told.
         if self.unconsumed == 0 && core::mem::take(&mut self.message.follows_fragment) {
@@ -216,6 +220,7 @@ impl Decoder {
     }
 
     /// Room for an adapter to read into, which saves the copy that `push` makes.
+    #[inline]
     pub(crate) fn space(&mut self) -> &mut [u8] {
         let batch = match self.state {
             _ if self.closed => return &mut [],
@@ -228,6 +233,7 @@ impl Decoder {
     }
 
     /// Notes that the first `count` bytes of [`space`](Self::space) were filled.
+    #[inline]
     pub(crate) fn commit(&mut self, count: usize) {
         self.inbox.commit(count);
     }
@@ -274,6 +280,56 @@ impl Decoder {
             return Ok((Status::Decoded, 0));
         }
         self.ends_message = false;
+        match (filled == 0).then(|| self.read_message()).flatten() {
+            Some(Ok(())) => Ok((Status::Decoded, 0)),
+            Some(Err(error)) => self.fail(error).map(|status| (status, 0)),
+            None => self.decode_any(direct, filled),
+        }
+    }
+
+    /// The short way for the usual frame of a link: a whole open block that repeats the method
+    /// `template` with `periodic`. `None` for any other, which [`read`](Self::read) takes.
+    #[inline(always)]
+    fn read_message(&mut self) -> Option<Result<(), Error>> {
+        let State::Reading(ParseState::Stream(stream)) = &self.state else { return None };
+        let Coding { spec: Spec::Template(style), coder: CoderId::Periodic } =
+            self.method.coding()?
+        else {
+            return None;
+        };
+        let (Frame::Block(block), len) = Frame::parse(self.inbox.unread(), stream).ok()? else {
+            return None;
+        };
+        let BlockHeader { method: None, payload_len: 1.., short: true, ends_message } =
+            block.header
+        else {
+            return None;
+        };
+        if self.limits.recover || stream.window() == 0 {
+            return None;
+        }
+        let content_len = match self.codec.decode_message(style, block.payload) {
+            Ok(content) => self.tally.verify_block(content, &block),
+            Err(cause) => Err(cause),
+        };
+        let content_len = match content_len {
+            Ok(len) => len,
+            Err(cause) => return Some(Err(Error::Damaged { offset: self.inbox.offset(), cause })),
+        };
+        self.codec.window.advance(content_len);
+        if let Err(error) = self.admit_content(content_len) {
+            return Some(Err(error));
+        }
+        self.allowance -= content_len as u64;
+        (self.unconsumed, self.needed) = (content_len, 0);
+        self.ends_message = self.message.add_block(content_len, ends_message);
+        self.idle.note_block(content_len, stream);
+        self.inbox.skip(len);
+        Some(Ok(()))
+    }
+
+    #[inline(never)]
+    fn decode_any(&mut self, direct: &mut [u8], filled: usize) -> Result<(Status, usize), Error> {
         let before = self.total_out;
         let status = match self.state {
             State::Reading(parse_state) => self.read(parse_state, direct, filled),
@@ -352,7 +408,7 @@ impl Decoder {
     }
 
     /// Checks that the limits have room for the block at hand, which has `len` bytes of content.
-    #[inline]
+    #[inline(always)]
     fn admit_content(&self, len: usize) -> Result<(), Error> {
         let (offset, len) = (self.inbox.offset(), len as u64);
         match self.limits.max_message {

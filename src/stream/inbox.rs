@@ -33,6 +33,7 @@ impl Inbox {
         self.offset
     }
 
+    #[inline]
     pub(crate) fn skip(&mut self, count: usize) {
         self.start += count;
         self.offset += count as u64;
@@ -55,7 +56,21 @@ impl Inbox {
 
     /// Room for more input, given that the frame in hand is at least `needed` bytes long. Short
     /// frames are read in batches of up to `batch` bytes. Empty if that much is already here.
+    #[inline]
     pub(crate) fn space(&mut self, needed: usize, batch: usize) -> &mut [u8] {
+        // On a link, all that came before has usually been decoded.
+        if self.start == self.end
+            && !self.was_filled
+            && (needed + LOOKAHEAD..=batch).contains(&self.buffer.len())
+            && self.buffer.len() >= FIRST_READ
+        {
+            (self.start, self.end) = (0, 0);
+            return &mut self.buffer;
+        }
+        self.make_space(needed, batch)
+    }
+
+    fn make_space(&mut self, needed: usize, batch: usize) -> &mut [u8] {
         let held = self.end - self.start;
         let growth = if self.was_filled { 2 } else { 1 };
         let batch = (growth * self.buffer.len()).clamp(FIRST_READ, batch.max(FIRST_READ));
@@ -77,6 +92,7 @@ impl Inbox {
     }
 
     /// Notes that the first `count` bytes of the space were filled.
+    #[inline]
     pub(crate) fn commit(&mut self, count: usize) {
         self.end = (self.end + count).min(self.buffer.len());
         self.was_filled = self.end == self.buffer.len();

@@ -43,6 +43,7 @@ impl Tally {
 
     /// Counts a block and returns the check that follows it. The segment's offset and the message
     /// count are mixed in, so that moved blocks and altered message ends fail too.
+    #[inline(always)]
     pub(crate) fn add_block(&mut self, content: &[u8], ends_message: bool) -> u32 {
         let mut hasher = Hasher::new_with_initial(self.segment.crc);
         hasher.update(content);
@@ -52,7 +53,7 @@ impl Tally {
     }
 
     /// Counts `block`, which has decoded to `content`, if its check holds. Returns the length.
-    #[inline]
+    #[inline(always)]
     pub(super) fn verify_block(
         &mut self,
         content: &[u8],
@@ -75,6 +76,7 @@ impl Tally {
         self.count(len, ends_message);
     }
 
+    #[inline]
     fn count(&mut self, len: usize, ends_message: bool) {
         self.segment.length += len as u64;
         self.messages = self.messages.wrapping_add(ends_message.into());
@@ -116,6 +118,7 @@ pub(crate) fn join(first: Summary, second: Summary) -> Summary {
     Summary { length: first.length.wrapping_add(second.length), crc: hasher.finalize() }
 }
 
+#[inline]
 fn verify_checksum(stored: u32, computed: u32) -> Result<(), Damage> {
     match checksum_holds(stored, computed) {
         true => Ok(()),

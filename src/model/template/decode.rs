@@ -151,10 +151,28 @@ fn copy_patched<const TEXT: bool>(
 #[inline(always)]
 fn copy_cold(data: &mut [u8], cursor: &mut Cursor, len: usize) -> Result<(), Damage> {
     if len > 0 {
-        copy_match(data, cursor.at, cursor.distance(), len)?;
+        copy(data, cursor, len)?;
         cursor.skip(data, len);
     }
     Ok(())
+}
+
+/// Copies `len` bytes to the cursor. Some bytes after them may change too.
+#[inline(always)]
+fn copy(data: &mut [u8], cursor: &Cursor, len: usize) -> Result<(), Damage> {
+    /// Whole spans take less time than a call, for the lengths that messages have.
+    const SPAN: usize = 32;
+    let (mut source, mut at, end) = (cursor.source, cursor.at, cursor.at + len);
+    if source + SPAN > at || end + SPAN > data.len() {
+        return copy_match(data, at, at - source, len);
+    }
+    loop {
+        data.copy_within(source..source + SPAN, at);
+        (source, at) = (source + SPAN, at + SPAN);
+        if at >= end {
+            return Ok(());
+        }
+    }
 }
 
 #[inline(always)]
@@ -173,7 +191,7 @@ fn copy_exactly<const TEXT: bool>(
         Until::ExactMark(passed) => to_mark(Some(passed as usize))?,
         _ => to_mark(walk.list()[cursor.mark..].iter().position(|mark| !mark.has_heat()))?,
     };
-    copy_match(data, cursor.at, cursor.distance(), len)?;
+    copy(data, cursor, len)?;
     walk.inherit(data, cursor, len);
     Ok(())
 }

@@ -142,6 +142,7 @@ impl State for Decoder {
 impl Decode for Style {
     type State = Decoder;
 
+    #[inline(always)]
     fn decode(
         self,
         Decoder(memory): &mut Decoder,

@@ -18,7 +18,7 @@ const PINS: &str = "
     59427bce level 6
     80b74189 link
     7ae5e752 format 2
-    451ebf86 messages
+    bf8aba46 messages
     ba9b4c10 near 2
     69103e0b lossy 50
     20497aa0 model none
@@ -28,7 +28,7 @@ const PINS: &str = "
     77583827 model image
     5560f0c9 model runs
     1461c0ea model lzw
-    7e2d0499 model template
+    f2813d1b model template
     d32421f0 model columns
     8b885e5a coder canonical
     8b6ed456 coder adaptive

@@ -26,7 +26,7 @@ pub(crate) struct Reference {
     /// Their positions count from its start.
     marks: Vec<Mark>,
     /// What the encoder thought its first source to cost.
-    pub(super) cost: i32,
+    pub(super) cost: i16,
 }
 
 impl Reference {

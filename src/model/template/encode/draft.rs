@@ -2,8 +2,9 @@
 
 use alloc::vec::Vec;
 
+use super::index::Index;
 use super::script::{Changes, Edits, Script, Sequence, unwind};
-use super::similarity::common_len;
+use super::similarity::{common_len, likeness};
 use crate::model::Content;
 use crate::model::template::alignment::Alignments;
 use crate::model::template::kinds::Kinds;
@@ -17,6 +18,14 @@ const WASTED: usize = 8;
 const WASTED_AT_END: usize = 3;
 /// Fewer bytes than this are not worth copying on past the end of the source's message.
 const MIN_OVERRUN: usize = 4;
+/// Hot marks let a binary copy go on over anything. So after this many misses close together, it
+/// asks the index for a source whose likeness is this much greater.
+const SUSPICIOUS_MISSES: usize = 4;
+const MORE_ALIKE: u8 = 8;
+/// In a shorter block, a wrong source costs less than changing it does.
+const MIN_CHECKED_BLOCK: usize = 512;
+/// This many bytes without marks part one run of misses from the next.
+const QUIET_BYTES: usize = 4;
 
 /// A state that the draft can go back to.
 #[derive(Clone, Copy)]
@@ -32,6 +41,7 @@ pub(super) struct Draft<'a, const TEXT: bool> {
     pub(super) start: usize,
     /// The block's position in its segment.
     pub(super) position: u64,
+    pub(super) index: &'a mut Index,
     pub(super) kinds: &'a Kinds,
     pub(super) walk: Walk<'a, &'a mut Changes, TEXT>,
     /// Where the last sequence ended.
@@ -48,15 +58,20 @@ pub(super) struct Order {
     pub(super) start: Start,
     /// With `Start::Same`, the most patches that it may have.
     pub(super) literals: usize,
+    /// The likely index of its source's first mark.
+    pub(super) mark: usize,
     /// Its copy ends at the first mark from here on, if it gets that far.
     pub(super) end: usize,
+    /// How far the search has compared its source.
+    pub(super) seen: usize,
 }
 
 impl<'a, const TEXT: bool> Draft<'a, TEXT> {
+    #[inline(always)]
     pub(super) fn new(
         (memory, allowed): (&'a mut Memory, usize),
         content: Content<'a>,
-        script: &'a mut Script,
+        (script, index): (&'a mut Script, &'a mut Index),
     ) -> Self {
         let Script { sequences, edits, journal } = script;
         let (walk, kinds) = Walk::new(memory, (content.origin, content.start, allowed), journal);
@@ -67,6 +82,7 @@ impl<'a, const TEXT: bool> Draft<'a, TEXT> {
             data,
             start: content.start,
             position,
+            index,
             kinds,
             walk,
             cursor,
@@ -77,10 +93,12 @@ impl<'a, const TEXT: bool> Draft<'a, TEXT> {
         }
     }
 
+    #[inline(always)]
     pub(super) fn source_has_ended(&self) -> bool {
         self.sequences.last().is_some_and(|last| last.until == Until::SourceEnds)
     }
 
+    #[inline(always)]
     fn snapshot(&self) -> Snapshot {
         Snapshot {
             edits: self.edits.len(),
@@ -97,16 +115,16 @@ impl<'a, const TEXT: bool> Draft<'a, TEXT> {
 
     /// Adds a sequence, or changes nothing and returns false if it cannot be made.
     pub(super) fn add(&mut self, order: Order) -> bool {
-        let (Order { start, literals, end }, first) = (order, self.cursor.at);
+        let (Order { start, literals, mark, end, seen }, first) = (order, self.cursor.at);
         let (literals, patches) = if start == Start::Same { (0, literals) } else { (literals, 0) };
         let (at, mut alignments, before) = (first + literals, self.alignments, self.snapshot());
         let Ok(source) = alignments.turn(start, self.kinds, (self.position, at)) else {
             return false;
         };
-        let mut cursor = self.walk.seek(self.data, source, at, alignments.0[0].mark);
+        let mut cursor = self.walk.seek(self.data, source, at, mark);
         let is_patched = start != Start::Same || self.patch(&mut cursor, patches).is_some();
         let literals = (cursor.at - first) as u32;
-        let until = is_patched.then(|| self.copy(&mut cursor, end));
+        let until = is_patched.then(|| self.copy(&mut cursor, (end, seen)));
         let Some(until) = until.filter(|_| cursor.at > at) else {
             self.go_back(before);
             return false;
@@ -119,7 +137,7 @@ impl<'a, const TEXT: bool> Draft<'a, TEXT> {
     }
 
     /// Patches up to `most` bytes, until a copy can go on.
-    #[inline(never)]
+    #[inline(always)]
     fn patch(&mut self, cursor: &mut Cursor, most: usize) -> Option<()> {
         let data = self.data;
         for _ in 0..=most {
@@ -149,10 +167,11 @@ impl<'a, const TEXT: bool> Draft<'a, TEXT> {
     }
 
     /// Copies as far as the source holds, and exactly if its hot marks would be wasted.
-    fn copy(&mut self, cursor: &mut Cursor, end: usize) -> Until {
+    #[inline(always)]
+    fn copy(&mut self, cursor: &mut Cursor, bounds: (usize, usize)) -> Until {
         let (start, before) = (*cursor, self.snapshot());
         let exact = self.same(&start, usize::MAX);
-        let (reached, until) = self.copy_patched(start, end, start.at + exact);
+        let (reached, until) = self.copy_patched(start, bounds, start.at + exact);
         *cursor = reached;
         let (exact_end, symbols) = (start.at + exact, self.edits.len() - before.edits);
         let is_better = match exact_end.checked_sub(cursor.at) {
@@ -173,11 +192,11 @@ impl<'a, const TEXT: bool> Draft<'a, TEXT> {
     fn copy_patched(
         &mut self,
         mut cursor: Cursor,
-        end: usize,
+        (end, seen): (usize, usize),
         exact_end: usize,
     ) -> (Cursor, Until) {
         let (data, first, wasteful) = (self.data, cursor.at, self.edits.len() + WASTED);
-        let end = end.max(first + 1).min(data.len());
+        let (mut end, mut misses) = (end.max(first + 1).min(data.len()), 0);
         for passed in 0.. {
             let (mark, stop) =
                 self.walk.stop(cursor.mark).unwrap_or((Default::default(), usize::MAX));
@@ -189,6 +208,7 @@ impl<'a, const TEXT: bool> Draft<'a, TEXT> {
                     self.same(&cursor, cold)
                 };
                 cursor.skip(data, same);
+                misses = if same < QUIET_BYTES { misses } else { 0 };
                 if same < cold {
                     break;
                 }
@@ -209,6 +229,11 @@ impl<'a, const TEXT: bool> Draft<'a, TEXT> {
                 if is_wasted || self.walk.edit(mark, data, &mut cursor, self.edits).is_err() {
                     return stopped;
                 }
+                misses += usize::from((cursor.last != LastByte::Expected) & (cursor.at > seen));
+                if !TEXT && misses >= SUSPICIOUS_MISSES {
+                    end = if self.has_better_source(cursor.source, cursor.at) { 0 } else { end };
+                    misses = 0;
+                }
             } else if self.walk.guess(mark.guess(), data, &cursor) == byte {
                 self.walk.cool(mark, byte, data, &mut cursor);
             } else {
@@ -216,6 +241,19 @@ impl<'a, const TEXT: bool> Draft<'a, TEXT> {
             }
         }
         (cursor, Until::Length((cursor.at - first) as u32))
+    }
+
+    #[inline(never)]
+    fn has_better_source(&mut self, source: usize, at: usize) -> bool {
+        let data = self.data;
+        if data.len() - self.start < MIN_CHECKED_BLOCK || data.len() - at < 32 {
+            return false;
+        }
+        self.index.catch_up(data, at);
+        let least = likeness(data, source, at) + MORE_ALIKE;
+        let is_better =
+            |distance| (1..=at).contains(&distance) && likeness(data, at - distance, at) >= least;
+        self.index.distances(data, at).into_iter().any(is_better)
     }
 
     fn exact(&mut self, cursor: &mut Cursor, len: usize) -> Until {

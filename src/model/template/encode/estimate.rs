@@ -4,29 +4,37 @@
 //! Costs are in quarters of a bit. They are typical ones and not the coder's, which would favour
 //! whatever happened to be used first. None of them moves the size by 1% when it changes by a third.
 
+use core::hint::select_unpredictable;
+
 use super::draft::Draft;
-use super::similarity::common_len;
+use super::similarity::{ONES, common_len, word_at};
 use crate::model::template::marks::{Guess, Mark};
-use crate::model::template::walk::{Cursor, LastByte};
+use crate::model::template::walk::{Cursor, word_before};
 
 /// A token and a count, for a miss at a byte that is not hot.
 const BREAK: i32 = 40;
 /// What it adds to end a copy elsewhere than with its source, and what ending the block spares.
 const STOPPING: i32 = 22;
-const ENDING: i32 = 24;
+pub(super) const ENDING: i32 = 24;
 /// A symbol for a byte that was guessed.
 const HOT_HIT: i32 = 5;
 /// A warm byte that recall gets wrong may yet be right, once the message has taught it.
 const UNRECALLED: i32 = 16;
 const DIGIT: i32 = 13;
-const CHARACTER: i32 = 30;
+const CHARACTER: i32 = 36;
 /// A hot byte of a binary block costs the first, and the second for each bit of its difference.
 const HOT_BYTE: i32 = 8;
 const DIFFERENCE_BIT: i32 = 4;
-/// An alignment is given up this far below its best score.
-const MAX_SCORE_DROP: i32 = 120;
-/// Numbers are looked at up to this length.
-const MAX_DIGITS: usize = 24;
+
+/// Where an estimate gives up.
+#[derive(Clone, Copy)]
+pub(super) struct Limits {
+    /// Within the data.
+    pub(super) horizon: usize,
+    pub(super) max_cost: i32,
+    /// How far the score may fall below its best.
+    pub(super) patience: i32,
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Estimate {
@@ -41,49 +49,55 @@ impl<const TEXT: bool> Draft<'_, TEXT> {
     /// What a byte costs as a literal.
     pub(super) const LITERAL: i32 = if TEXT { 20 } else { 30 };
     /// What it is worth to cover a byte. That is less, since a later copy may well supply it.
-    pub(super) const WORTH: i32 = if TEXT { 11 } else { 21 };
+    pub(super) const WORTH: i32 = if TEXT { 11 } else { 23 };
 
-    /// Looks from the cursor up to the `horizon`. With `is_patched`, bytes that differ at the very
-    /// start need no sequence of their own.
+    /// Looks ahead from the cursor, and adds to `steps` one for each place that differs. With
+    /// `is_patched`, bytes that differ at the very start need no sequence of their own.
+    #[inline(always)]
     pub(super) fn estimate(
         &self,
         mut cursor: Cursor,
         is_patched: bool,
-        horizon: usize,
+        Limits { horizon, max_cost, patience }: Limits,
+        steps: &mut usize,
     ) -> Estimate {
-        let (first, horizon) = (cursor.at, horizon.min(self.data.len()));
+        let (data, first) = (self.data, cursor.at);
         let mut best = Estimate { score: i32::MIN / 2, cost: 0, end: first };
         let (mut cost, mut patched_until) = (0, if is_patched { first + 1 } else { 0 });
         loop {
+            *steps += 1;
             let (hot, mark) = self.pass_equal(&mut cursor, horizon);
             cost += (hot * HOT_HIT).min(BREAK);
-            let (has_ended, is_last) =
-                (mark.is_some_and(|mark| !mark.has_heat()), cursor.at == self.data.len());
-            let total = match (has_ended, is_last) {
-                (true, true) => cost - ENDING,
-                (true, false) => cost,
-                (false, false) if cursor.at >= horizon => cost,
-                (false, _) => cost + STOPPING,
+            let has_ended = mark.is_some_and(|mark| !mark.has_heat());
+            let is_over = has_ended || cursor.at >= horizon;
+            let total = match cursor.at == data.len() {
+                true if has_ended => cost - ENDING,
+                false if is_over => cost,
+                _ => cost + STOPPING,
             };
             let score = (cursor.at - first) as i32 * Self::WORTH - total;
-            if score >= best.score && cursor.at > first {
-                best = Estimate { score, cost: total, end: cursor.at };
-            }
-            if has_ended || cursor.at >= horizon || score < best.score.max(0) - MAX_SCORE_DROP {
+            let is_best = (score >= best.score) & (cursor.at > first);
+            best.score = select_unpredictable(is_best, score, best.score);
+            best.cost = select_unpredictable(is_best, total, best.cost);
+            best.end = select_unpredictable(is_best, cursor.at, best.end);
+            if is_over | (cost >= max_cost) | (score < best.score.max(0) - patience) {
                 return best;
             }
 
-            let (mark, byte) = (mark.unwrap_or_default(), self.data[cursor.at]);
-            let (guess, is_hot) =
-                (self.walk.guess(mark.guess(), self.data, &cursor), mark.state().is_hot());
-            if guess == byte || (mark.guess() == Guess::Recall && !is_hot) {
-                cost += if guess == byte { HOT_HIT * i32::from(is_hot) } else { UNRECALLED };
-                cursor.step(byte, 1, LastByte::Expected);
-                continue;
+            let (mark, byte) = (mark.unwrap_or_default(), data[cursor.at]);
+            let (is_hot, mut guess) = (mark.state().is_hot(), data[cursor.source]);
+            if !mark.guesses_source() {
+                cursor.before = word_before(data, cursor.at);
+                guess = self.walk.guess(mark.guess(), data, &cursor);
+                if guess == byte || (mark.guess() == Guess::Recall && !is_hot) {
+                    cost += if guess == byte { HOT_HIT * i32::from(is_hot) } else { UNRECALLED };
+                    (cursor.source, cursor.at) = (cursor.source + 1, cursor.at + 1);
+                    continue;
+                }
             }
-            cost += BREAK * i32::from(!is_hot && cursor.at >= patched_until);
+            cost += BREAK * i32::from(!is_hot & (cursor.at >= patched_until));
             cost += self.pass_miss(&mut cursor, byte.wrapping_sub(guess), is_hot);
-            patched_until = if is_hot { patched_until } else { cursor.at + 2 };
+            patched_until = select_unpredictable(is_hot, patched_until, cursor.at + 2);
         }
     }
 
@@ -93,24 +107,29 @@ impl<const TEXT: bool> Draft<'_, TEXT> {
     fn pass_equal(&self, cursor: &mut Cursor, horizon: usize) -> (i32, Option<Mark>) {
         let same =
             common_len(self.data, cursor.source, cursor.at, horizon.saturating_sub(cursor.at));
-        let (mut hot, end) = (0, cursor.source + same);
+        let (mut hot, mut end, mut reached) = (0, cursor.source + same, None);
         while let Some((mark, stop)) = self.walk.stop(cursor.mark).filter(|&(_, stop)| stop <= end)
         {
             if stop == end || !mark.has_heat() {
-                cursor.skip(self.data, stop.saturating_sub(cursor.source));
-                return (hot, Some(mark));
+                (end, reached) = (stop.max(cursor.source), Some(mark));
+                break;
             }
             hot += i32::from(mark.state().is_hot() & (stop >= cursor.source));
             cursor.mark += 1;
         }
-        cursor.skip(self.data, same);
-        (hot, None)
+        (cursor.source, cursor.at) = (end, end + cursor.distance());
+        (hot, reached)
     }
 
     /// Moves over a byte that is off by `difference`, or the rest of its number, and returns the cost.
     #[inline(always)]
     fn pass_miss(&self, cursor: &mut Cursor, difference: u8, is_hot: bool) -> i32 {
         let (data, Cursor { source, at, .. }) = (self.data, *cursor);
+        (cursor.source, cursor.at) = (source + 1, at + 1);
+        if !TEXT {
+            let bits = (difference as i8).unsigned_abs().max(1).ilog2() as i32;
+            return select_unpredictable(is_hot, HOT_BYTE + DIFFERENCE_BIT * bits, Self::LITERAL);
+        }
         let [old, new] = [data[source], data[at]];
         let is_number = match (old.is_ascii_digit(), new.is_ascii_digit()) {
             (true, true) => true,
@@ -121,29 +140,40 @@ impl<const TEXT: bool> Draft<'_, TEXT> {
                     && !new.is_ascii_alphabetic()
             }
         };
-        if !TEXT || !is_number {
-            cursor.step(new, 1, LastByte::Expected);
-            return match (TEXT, is_hot) {
-                (true, _) => CHARACTER,
-                (false, true) => {
-                    HOT_BYTE
-                        + DIFFERENCE_BIT * (difference as i8).unsigned_abs().max(1).ilog2() as i32
-                }
-                (false, false) => Self::LITERAL,
-            };
+        if !is_number {
+            return CHARACTER;
         }
-        let digits = |bytes: &[u8]| {
-            bytes.iter().take(MAX_DIGITS).take_while(|byte| byte.is_ascii_digit()).count()
-        };
-        let (mut made, mut used) = (digits(&data[at..]), digits(&data[source..at - 1]));
-        while made == used && made > 1 && data[at + made - 1] == data[source + made - 1] {
-            (made, used) = (made - 1, used - 1);
+        let (old, new) = (word_at(data, source), word_at(data, at));
+        let (mut made, mut used) = (digits(new), digits(old).min(at - 1 - source));
+        if made == used {
+            // Digits at the end that have not changed are left for the next step.
+            let changed = (old ^ new) & !u64::MAX.unbounded_shl(8 * made as u32);
+            made = (changed | 1).ilog2() as usize / 8 + 1;
+            used = made;
         }
-        if made + used == 0 {
-            (made, used) = (1, 1);
-        }
-        cursor.skip(data, made);
-        cursor.source = source + used;
+        (cursor.source, cursor.at) = (source + used, at + made);
         made.max(1) as i32 * DIGIT
+    }
+}
+
+/// How many digits a word begins with.
+#[inline(always)]
+fn digits(word: u64) -> usize {
+    // Digits become 0 to 9, and the sum sets the top bit of all else. Only what is no digit carries.
+    let values = word ^ (ONES * u64::from(b'0'));
+    ((values.wrapping_add(ONES * (0x80 - 10)) | values) & (ONES * 0x80)).trailing_zeros() as usize
+        / 8
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn digits_end_at_any_other_byte() {
+        for (at, byte) in (0..8).flat_map(|at| (0..=u8::MAX).map(move |byte| (at, byte))) {
+            let mut word = *b"90817263";
+            word[at] = byte;
+            let plain = word.iter().take_while(|byte| byte.is_ascii_digit()).count();
+            assert_eq!(super::digits(u64::from_le_bytes(word)), plain);
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Finds earlier places that begin with the same bytes.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use crate::bits::window;
 use crate::model::Content;
@@ -76,16 +77,28 @@ impl Index {
     }
 
     /// Takes in the places before `end`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn catch_up(&mut self, data: &[u8], end: usize) {
         let end = end.min((data.len() + 1).saturating_sub(HASHED_BYTES));
-        let (mut at, is_far) = (
-            (self.seen - self.origin) as usize,
-            self.seen + (NEAR as u64) < self.origin + end as u64,
-        );
+        let (mut at, origin) = ((self.seen - self.origin) as usize, self.origin as usize);
+        let stride = if at + NEAR < end { STRIDE } else { 1 };
         self.seen = self.origin + at.max(end) as u64;
+        if self.journal.is_some() || !self.highs.is_empty() {
+            return self.take_in_fully(data, at..end, stride);
+        }
+        let lows = &mut self.lows[..];
         while at < end {
-            let (row, position) = (self.row(data, at), self.origin + at as u64);
+            let row = &mut lows[row_of(data, at, lows.len())];
+            *row = *row << 16 | u64::from(origin.wrapping_add(at) as u16);
+            at += stride;
+        }
+    }
+
+    /// The same for an index with a journal or with high bits.
+    #[inline(never)]
+    fn take_in_fully(&mut self, data: &[u8], places: Range<usize>, stride: usize) {
+        for at in places.step_by(stride) {
+            let (row, position) = (row_of(data, at, self.lows.len()), self.origin + at as u64);
             if let Some(journal) = &mut self.journal {
                 journal.push([row as u16, (self.lows[row] >> 48) as u16]);
             }
@@ -93,27 +106,27 @@ impl Index {
             if let Some(highs) = self.highs.get_mut(row) {
                 *highs = *highs << 16 | position >> 16 & 0xFFFF;
             }
-            at += if is_far { STRIDE } else { 1 };
         }
     }
 
     /// How far back there may be places that begin like `at`. Some lie outside the data.
-    #[inline]
-    pub(super) fn distances(&self, data: &[u8], at: usize) -> [usize; 4] {
-        let (row, position) = (self.row(data, at), (self.origin + at as u64) as u32);
-        let (lows, highs) = (self.lows[row], self.highs.get(row));
-        [0, 16, 32, 48].map(|shift| {
-            let distance = position.wrapping_sub((lows >> shift) as u16 as u32);
-            match highs {
-                Some(highs) => distance.wrapping_sub(((highs >> shift) as u32) << 16) as usize,
-                None => usize::from(distance as u16),
-            }
-        })
-    }
-
     #[inline(always)]
-    fn row(&self, data: &[u8], at: usize) -> usize {
-        let hash = u32::from_le_bytes(*window(data, at)).wrapping_mul(HASH_FACTOR);
-        ((u64::from(hash) * self.lows.len() as u64) >> 32) as usize
+    pub(super) fn distances(&self, data: &[u8], at: usize) -> [usize; 4] {
+        let (row, position) = (row_of(data, at, self.lows.len()), (self.origin + at as u64) as u32);
+        let (lows, highs, mut distances) = (self.lows[row], self.highs.get(row), [0; 4]);
+        for (way, distance) in distances.iter_mut().enumerate() {
+            let low = position.wrapping_sub((lows >> (16 * way)) as u16 as u32);
+            *distance = match highs {
+                Some(highs) => low.wrapping_sub(((highs >> (16 * way)) as u32) << 16) as usize,
+                None => usize::from(low as u16),
+            };
+        }
+        distances
     }
+}
+
+#[inline(always)]
+fn row_of(data: &[u8], at: usize, rows: usize) -> usize {
+    let hash = u32::from_le_bytes(*window(data, at)).wrapping_mul(HASH_FACTOR);
+    ((u64::from(hash) * rows as u64) >> 32) as usize
 }

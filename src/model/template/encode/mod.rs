@@ -1,7 +1,10 @@
-//! The encoder's end. For each sequence, `search` picks a source among those that `similarity` and
-//! `index` offer, by what `estimate` says of them, and `draft` makes the sequence.
+//! The encoder's end. For each sequence, `search` picks a source among those that `candidates`
+//! finds with `similarity` and `index`, by what `estimate` says of them, and `draft` makes the
+//! sequence. `effort` says how hard they work.
 
+mod candidates;
 mod draft;
+mod effort;
 mod estimate;
 mod frozen;
 mod index;
@@ -12,10 +15,11 @@ mod similarity;
 use alloc::vec::Vec;
 
 use draft::Draft;
+use effort::Effort;
 pub(crate) use frozen::FrozenEncoder;
 use index::Index;
 use script::Script;
-use search::{Effort, Search};
+use search::Search;
 use similarity::Profile;
 pub(crate) use similarity::{Sample, is_text};
 
@@ -41,9 +45,11 @@ pub(crate) struct Encoder {
     index: Index,
     /// Above 0 while the messages are text, and 0 before the first.
     text_streak: i8,
+    /// The steps that the search has taken over its budget.
+    debt: usize,
     /// The block just encoded, which counts only once it is committed.
     script: Script,
-    pending: (Style, Message, Profile),
+    pending: (Style, Message, Profile, usize),
 }
 
 impl State for Encoder {
@@ -52,7 +58,8 @@ impl State for Encoder {
     }
 
     fn commit(&mut self) {
-        let (style, message, profile) = self.pending;
+        let (style, message, profile, debt) = self.pending;
+        self.debt = debt;
         let kind = self.memory.add_message(style, message);
         self.profiles.resize(self.memory.kinds.list.len(), profile);
         self.profiles[usize::from(kind)] = profile;
@@ -64,14 +71,23 @@ impl State for Encoder {
     }
 
     fn start_from(&mut self, prepared: &Self) {
-        let Self { level: _, window, memory, profiles, index, text_streak, script: _, pending: _ } =
-            prepared;
+        let Self {
+            level: _,
+            window,
+            memory,
+            profiles,
+            index,
+            text_streak,
+            debt,
+            script: _,
+            pending: _,
+        } = prepared;
         self.script.journal.clear();
         self.memory.start_from(memory);
         self.profiles.clear();
         self.profiles.reserve_exact(memory.kinds.list.capacity());
         self.profiles.extend_from_slice(profiles);
-        self.text_streak = *text_streak;
+        (self.text_streak, self.debt) = (*text_streak, *debt);
         match *window <= self.window {
             true => self.index.start_from(index),
             false => self.index.clear(),
@@ -143,13 +159,24 @@ impl Encoder {
     fn parse_as<const TEXT: bool>(&mut self, style: Style, content: Content<'_>, allowed: usize) {
         self.script.clear(&mut self.memory.recall);
         self.index.prepare(content, self.window);
-        let mut draft = Draft::<TEXT>::new((&mut self.memory, allowed), content, &mut self.script);
-        let (sample, effort) = (Sample::of(content.block()), Effort::of(self.level));
-        let cost = Search::new(&mut draft, &mut self.index, (&self.profiles, sample), effort).run();
+        let mut draft = Draft::<TEXT>::new(
+            (&mut self.memory, allowed),
+            content,
+            (&mut self.script, &mut self.index),
+        );
+        let (sample, effort) =
+            (Sample::of(content.block()), Effort::of(self.level, content.block().len()));
+        let (profiles, steps) = (&self.profiles, self.debt);
+        let search = Search { draft: &mut draft, profiles, sample, effort, alike: None, steps };
+        let (cost, debt) = search.run();
 
         let (len, origin, start) = (content.block().len(), content.origin, content.position());
         let (kind, marks) = (draft.alignments.matched_kind(len), draft.walk.count);
-        self.pending =
-            (style, Message { origin, start, len, kind, marks }, Profile { sample, cost });
+        self.pending = (
+            style,
+            Message { origin, start, len, kind, marks },
+            Profile { sample, cost: cost as i16 },
+            debt,
+        );
     }
 }

@@ -51,12 +51,14 @@ impl End for Edits {
 }
 
 /// Takes back the changes to `recall` after the first `kept`.
+#[inline]
 pub(super) fn unwind(journal: &mut Changes, kept: usize, recall: &mut [u8]) {
     journal.drain(kept..).rev().for_each(|(slot, old)| recall[usize::from(slot)] = old);
 }
 
 impl Script {
     /// Drops the last block's sequences, and its changes to `recall` unless it was committed.
+    #[inline]
     pub(super) fn clear(&mut self, recall: &mut [u8]) {
         self.sequences.clear();
         self.edits.clear();
@@ -78,9 +80,7 @@ impl Script {
                     .for_each(|(context, byte)| sink.symbol(context, byte));
             }
             until.put(sink);
-            for &[context, symbol] in &self.edits[edits..sequence.edits as usize] {
-                sink.symbol(context.into(), symbol);
-            }
+            sink.pairs(&self.edits[edits..sequence.edits as usize]);
             if until.ends_block() {
                 return;
             }

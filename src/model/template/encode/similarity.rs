@@ -1,5 +1,7 @@
 //! Quick ways to tell what a message is like.
 
+/// A word with 1 in each byte.
+pub(super) const ONES: u64 = u64::MAX / 255;
 /// Binary messages differ in their first bytes, and lines of text after a time stamp.
 const HEAD: [usize; 26] = [
     0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 11, 14, 18, 23, 28, 34, 40, 47, 54, 62, 71, 81, 93, 110, 140, 190,
@@ -15,17 +17,19 @@ pub(crate) struct Sample([u8; 32]);
 pub(super) struct Profile {
     pub(super) sample: Sample,
     /// What its first source was thought to cost.
-    pub(super) cost: i32,
+    pub(super) cost: i16,
 }
 
 impl Sample {
     pub(crate) fn of(message: &[u8]) -> Self {
         let byte = |at: usize| message.get(at).copied().unwrap_or(0);
         let mut sample = [message.len() as u8; 32];
-        let (head, tail) = sample.split_at_mut(HEAD.len());
-        head.copy_from_slice(&HEAD.map(byte));
-        tail[..TAIL.len()]
-            .copy_from_slice(&TAIL.map(|back| byte(message.len().wrapping_sub(back))));
+        for (slot, at) in sample.iter_mut().zip(HEAD) {
+            *slot = byte(at);
+        }
+        for (slot, back) in sample[HEAD.len()..].iter_mut().zip(TAIL) {
+            *slot = byte(message.len().wrapping_sub(back));
+        }
         Self(sample)
     }
 
@@ -37,12 +41,47 @@ impl Sample {
 }
 
 #[inline(always)]
-pub(super) fn equal_bytes(a: &[u8; 32], b: &[u8; 32]) -> u8 {
+fn equal_bytes(a: &[u8; 32], b: &[u8; 32]) -> u8 {
+    // A loop over bytes is as quick at best, and in some callers five times slower.
     let mut equal = 0;
-    for at in 0..a.len() {
-        equal += u8::from(a[at] == b[at]);
+    for (&a, &b) in a.as_chunks().0.iter().zip(b.as_chunks().0) {
+        equal += zero_bytes(u64::from_le_bytes(a) ^ u64::from_le_bytes(b)) >> 7;
     }
-    equal
+    (equal.wrapping_mul(ONES) >> 56) as u8
+}
+
+/// The top bit of each byte of `word` that is 0.
+#[inline(always)]
+pub(super) fn zero_bytes(word: u64) -> u64 {
+    !(((word & (0x7F * ONES)) + 0x7F * ONES) | word) & (0x80 * ONES)
+}
+
+/// How many of 32 bytes from `later` on equal those from `earlier` on. Near the end of the data,
+/// bytes before them make up the number.
+#[inline(always)]
+pub(super) fn likeness(data: &[u8], earlier: usize, later: usize) -> u8 {
+    let back = (later + 32).saturating_sub(data.len()).min(earlier);
+    match (data[earlier - back..].first_chunk(), data[later - back..].first_chunk()) {
+        (Some(a), Some(b)) => equal_bytes(a, b),
+        _ => 0,
+    }
+}
+
+/// The eight bytes from `at` on, the first lowest, with zeros for those past the end.
+#[inline(always)]
+pub(super) fn word_at(data: &[u8], at: usize) -> u64 {
+    #[cold]
+    fn padded(bytes: &[u8]) -> u64 {
+        bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
+    }
+    // Messages are short, so their last bytes matter. They come from a word that ends with them.
+    match (data[at..].first_chunk(), data.last_chunk()) {
+        (Some(&word), _) => u64::from_le_bytes(word),
+        (_, Some(&last)) => {
+            u64::from_le_bytes(last).unbounded_shr(8 * (at + 8 - data.len()) as u32)
+        }
+        _ => padded(&data[at..]),
+    }
 }
 
 /// How many bytes from `later` on equal those from `earlier` on, up to `most`.
@@ -50,15 +89,15 @@ pub(super) fn equal_bytes(a: &[u8; 32], b: &[u8; 32]) -> u8 {
 pub(super) fn common_len(data: &[u8], earlier: usize, later: usize, most: usize) -> usize {
     let difference = |a: &[u8; 16], b: &[u8; 16]| u128::from_le_bytes(*a) ^ u128::from_le_bytes(*b);
     let mut len = 0;
-    while let Some((a, b)) =
-        data[earlier + len..].first_chunk().zip(data[later + len..].first_chunk())
-    {
-        len += difference(a, b).trailing_zeros() as usize / 8;
-        if a != b || len >= most {
-            return len.min(most);
+    for (a, b) in data[earlier..].as_chunks().0.iter().zip(data[later..].as_chunks().0) {
+        if a != b {
+            return (len + difference(a, b).trailing_zeros() as usize / 8).min(most);
+        }
+        len += 16;
+        if len >= most {
+            return most;
         }
     }
-    // Messages are short, so their last bytes matter. They are compared in a word that ends with them.
     let left = data.len() - later - len;
     let rest = match data[..earlier + len + left].last_chunk().zip(data.last_chunk()) {
         Some((a, b)) if left > 0 => {

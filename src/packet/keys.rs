@@ -18,6 +18,8 @@ const RENEWAL: u32 = 10;
 /// The round trip that is assumed before the first ack, and the longest wait for one.
 const FIRST_ROUND_TRIP: u64 = 32;
 const MAX_TIMEOUT: u64 = 4096;
+/// After this long without an ack, or after four round trips, the way back counts as gone.
+const SILENCE: u64 = 1024;
 
 pub(super) struct Key {
     pub(super) slot: u8,
@@ -45,9 +47,12 @@ impl Keys {
         Self { list, free_at, now: 0, round_trip: FIRST_ROUND_TRIP, last_ack_at: 0 }
     }
 
-    /// Counts a packet.
+    /// Counts a packet. Without a way back a reset could not arrive, so no key is trusted then.
     pub(super) fn tick(&mut self) {
         self.now += 1;
+        if self.now - self.last_ack_at > SILENCE.max(4 * self.round_trip) {
+            self.list.retain(|key| !key.is_acknowledged);
+        }
     }
 
     /// How long an ack is waited for. It grows while none comes, so a one-way link sends few keys.

@@ -188,3 +188,14 @@ fn acks_pay_however_long_or_lossy_their_way_is() {
         );
     }
 }
+
+#[test]
+fn the_link_recovers_from_a_restart_even_if_the_way_back_is_gone() {
+    let (calm, messages) = (Weather::default(), traffic(traffic::readings, 1, 1400));
+    let mut simulation = Simulation::new((Check::Block, 0), messages, [calm; 2], 1);
+    simulation.run(100);
+    simulation.networks[1].weather = Weather { loss: 1000, burst: 1, ..calm };
+    simulation.link.receiver = simulation.fresh().receiver;
+    assert!(!simulation.run(1100).refused.is_empty());
+    assert_eq!(simulation.run(200).delivered, 200);
+}

@@ -9,7 +9,7 @@ use rustix::pty::ptsname;
 use super::udp::{Peer, listen};
 use super::{encode, framed, reading, sender};
 use crate::common::noise;
-use crate::harness::{Running, Sandbox};
+use crate::harness::{Running, Sandbox, packed};
 use crate::terminal::terminal;
 
 /// A port in the state of a fresh terminal, which would echo and translate.
@@ -96,6 +96,16 @@ fn noise_costs_one_packet_and_a_hang_up_ends_the_run() {
     let address = port.address.clone();
     drop(port);
     running.wait().failing(&address);
+}
+
+#[test]
+fn a_stream_on_the_line_is_named_and_its_refusal_counted() {
+    let (sandbox, mut port) = (Sandbox::new(), Port::new());
+    let mut running = port.listen(&sandbox, "--idle-timeout 0.2");
+    port.wire.write_all(&packed(b"")).unwrap();
+    assert!(running.next_message().contains("it is a stream, not packets"));
+    running.close_stdin();
+    running.wait().failing("packets refused: ");
 }
 
 #[test]

@@ -192,6 +192,34 @@ fn an_address_serves_alone_with_stdin_and_stdout() {
 }
 
 #[test]
+fn the_first_message_after_a_long_silence_is_not_lost() {
+    let (sandbox, server) = (Sandbox::new(), Peer::new());
+    let (far, port) = tunnel(&sandbox, server.port(), "-d --idle-timeout 2");
+    let mut near = sandbox.start(&format!("--connect udp://{port} --idle-timeout 2"));
+    for at in 0..10 {
+        near.send(&reading(at));
+        server.expect(&reading(at));
+    }
+    stats_when(&far, |stats| stats["total_connections"] != 0 && stats["open_connections"] == 0);
+    near.send(&reading(10));
+    server.expect(&reading(10));
+}
+
+#[test]
+fn every_peer_gets_what_comes_from_a_shared_line() {
+    let sandbox = Sandbox::new();
+    let (mut listener, port) = listen(&sandbox, "");
+    let peers = [0, 1].map(|at| {
+        let mut peer = sandbox.start(&format!("--connect udp://{port}"));
+        peer.send(&reading(at));
+        listener.expect_output(&reading(at));
+        peer
+    });
+    listener.send(&readings(30));
+    peers.iter().for_each(|peer| peer.expect_output(&readings(30)));
+}
+
+#[test]
 fn peers_are_served_during_a_grace() {
     let (sandbox, client, link) = (Sandbox::new(), Peer::new(), Peer::new());
     let flags = format!("--connect udp://{} --grace 50 --idle-timeout 3", link.port());

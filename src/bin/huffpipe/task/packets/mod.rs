@@ -16,6 +16,7 @@ use huffpipe::{Check, Dictionary};
 use crate::io::sniff;
 use crate::settings::Settings;
 
+const IS_STREAM: &str = "it is a stream, not packets; only one end has --packets";
 const CHECKED: &str = "the settings allow only the checks that packets have";
 
 /// What both ends must agree on.
@@ -44,9 +45,7 @@ impl Agreement {
 /// Why no packet passes of an input that begins with `head`.
 fn likely_cause(head: &[u8]) -> String {
     match sniff::guess(head) {
-        _ if sniff::is_stream(head) => {
-            "it is a stream, not packets; decompress it without --packets".into()
-        }
+        _ if sniff::is_stream(head) => IS_STREAM.into(),
         Some(guess) if !head.is_empty() && !sniff::are_packets(head) => {
             format!("it seems to be {guess}")
         }

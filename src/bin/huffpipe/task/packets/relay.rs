@@ -249,10 +249,9 @@ impl<Udp> Opened<Udp> {
 
 /// The log has told the causes.
 fn verdict(stats: &Stats) -> Result<(), Failure> {
-    match (stats.refused_packets.get(), stats.errors.get()) {
-        (0, 0) => Ok(()),
-        (refused, dropped) => Err(Failure::Message(format!(
-            "refused {refused} packets, and could not deliver {dropped} datagrams"
-        ))),
-    }
+    let losses =
+        [("packets refused", &stats.refused_packets), ("datagrams dropped", &stats.errors)];
+    let losses = losses.into_iter().filter(|(_, count)| count.get() > 0);
+    let losses = Vec::from_iter(losses.map(|(what, count)| format!("{what}: {}", count.get())));
+    if losses.is_empty() { Ok(()) } else { Err(Failure::Message(losses.join("; "))) }
 }

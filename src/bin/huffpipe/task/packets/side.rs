@@ -6,10 +6,12 @@ use std::rc::Rc;
 
 use tokio::time::timeout_at;
 
+use super::IS_STREAM;
 use super::cutter::Cutter;
 use crate::console::failure::Failure;
 use crate::io::line::{Incoming, Outgoing};
 use crate::io::net::udp::Remote;
+use crate::io::sniff;
 use crate::split::cobs;
 use crate::task::service::Service;
 
@@ -27,7 +29,7 @@ pub struct Inlet {
 }
 
 enum Source {
-    Line(Incoming, Box<Cutter>),
+    Line(Incoming, Box<Cutter>, Rc<str>),
     Udp(Remote),
 }
 
@@ -56,7 +58,10 @@ impl Side {
             // It ends whatever noise or an earlier run has left unfinished.
             outgoing.offer(vec![0]);
         }
-        let inlet = Inlet { side: self.clone(), source: Source::Line(incoming, cutter.into()) };
+        let inlet = Inlet {
+            side: self.clone(),
+            source: Source::Line(incoming, cutter.into(), name.into()),
+        };
         (inlet, Outlet { side: self.clone(), sink: Sink::Line(outgoing, name.into()) })
     }
 
@@ -103,7 +108,7 @@ impl Inlet {
                     }
                     Err(error) => self.side.note_loss(target.address, &error),
                 },
-                Source::Line(incoming, cutter) => {
+                Source::Line(incoming, cutter, name) => {
                     if let Some(unit) = cutter.pop() {
                         return Ok(Some(unit));
                     }
@@ -115,6 +120,10 @@ impl Inlet {
                         Ok(Some(piece)) => {
                             let piece = piece?;
                             self.side.count_read(piece.len());
+                            if self.side.has_packets && sniff::is_stream(&piece) {
+                                let message = format!("{name}: {IS_STREAM}");
+                                self.side.service.log.recurring_error(IS_STREAM, message);
+                            }
                             cutter.push(&piece);
                         }
                         Ok(None) => {

@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 
 use super::{Content, Decoders, Encoders, Room, Spec};
-use crate::Damage;
 use crate::symbols::{Consumer, LaneSource, Producer, Sink, Source};
+use crate::{Damage, Model};
 
 pub(crate) struct BlockToEncode<'a> {
     pub(crate) models: &'a mut Encoders,
@@ -65,5 +65,40 @@ impl Consumer for BlockToDecode<'_> {
             into_content(block);
             block.len()
         }))
+    }
+}
+
+/// Whether each one-pass coder gets its own copy of the model's decoder, with the coder inlined at
+/// every symbol. That takes much flash, so only the models that carry messages do.
+pub(super) const fn is_compiled_for_each_coder(model: Model) -> bool {
+    matches!(model, Model::Match | Model::Template)
+}
+
+/// Lets those coders share one copy of the other decoders, for a call with each symbol or plane.
+pub(super) struct AnySource<'a>(pub(super) &'a mut dyn Source);
+
+impl Source for AnySource<'_> {
+    #[inline]
+    fn symbol(&mut self, context: usize) -> u8 {
+        self.0.symbol(context)
+    }
+
+    #[inline]
+    fn bits(&mut self, count: u32) -> u32 {
+        self.0.bits(count)
+    }
+
+    fn finish(&self) -> Result<(), Damage> {
+        self.0.finish()
+    }
+
+    #[inline]
+    fn ended(&self) -> bool {
+        self.0.ended()
+    }
+
+    #[inline]
+    fn symbols(&mut self, context: usize, out: &mut [u8]) -> usize {
+        self.0.symbols(context, out)
     }
 }

@@ -173,7 +173,13 @@ macro_rules! models {
                 scratch: &mut Vec<u8>,
             ) -> Result<usize, Damage> {
                 match spec {
-                    $(Spec::$name(setup) => setup.decode(&mut self.$field, source, room, scratch),)+
+                    $(Spec::$name(setup) => {
+                        if const { block::is_compiled_for_each_coder(Model::$name) } {
+                            setup.decode(&mut self.$field, source, room, scratch)
+                        } else {
+                            setup.decode(&mut self.$field, &mut block::AnySource(source), room, scratch)
+                        }
+                    })+
                 }
             }
 

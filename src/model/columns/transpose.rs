@@ -32,7 +32,7 @@ pub(super) fn to_planes(rows: &[u8], row: usize, planes: &mut [u8], stride: usiz
     }
     let (steps, is_reversed) = route(row);
     let (tiled, rest) = rows.split_at(rows.len() - rows.len() % (TILE * row));
-    with_tiles(tiled.len(), row, |a, b| {
+    with_tiles(tiled.len(), row, &mut |a, b| {
         dispatch!(simd::level(), simd => {
             let (mut tile, mut spare) = (a, b);
             for (index, rows) in tiled.chunks_exact(TILE * row).enumerate() {
@@ -59,7 +59,7 @@ pub(super) fn to_rows(planes: &[u8], stride: usize, rows: &mut [u8], row: usize)
     }
     let (steps, is_reversed) = route(row);
     let (tiled, rest) = rows.split_at_mut(rows.len() - rows.len() % (TILE * row));
-    with_tiles(tiled.len(), row, |a, b| {
+    with_tiles(tiled.len(), row, &mut |a, b| {
         dispatch!(simd::level(), simd => {
             let (mut tile, mut spare) = (a, b);
             for (index, rows) in tiled.chunks_exact_mut(TILE * row).enumerate() {
@@ -88,24 +88,23 @@ fn route(row: usize) -> (u32, bool) {
 }
 
 /// Lends `work` two tiles, if there is anything to tile.
-fn with_tiles(len: usize, row: usize, work: impl FnOnce(&mut [u8], &mut [u8])) {
-    #[repr(align(64))]
-    struct Tiles<const ROW: usize>([[[u8; TILE]; ROW]; 2]);
+fn with_tiles(len: usize, row: usize, work: &mut dyn FnMut(&mut [u8], &mut [u8])) {
+    /// Never inlined, so that narrow rows do not take the stack of wide ones.
+    #[inline(never)]
+    fn lend<const PIECES: usize>(row: usize, work: &mut dyn FnMut(&mut [u8], &mut [u8])) {
+        #[repr(align(64))]
+        struct Tiles<const PIECES: usize>([[u8; TILE]; PIECES]);
 
-    let (mut narrow, mut wide);
-    let tiles = match (len, row) {
-        (0, _) => return,
-        (_, ..=NARROW) => {
-            narrow = Tiles([[[0; TILE]; NARROW]; 2]);
-            narrow.0.as_flattened_mut()
-        }
-        _ => {
-            wide = Tiles([[[0; TILE]; MAX_ROW]; 2]);
-            wide.0.as_flattened_mut()
-        }
-    };
-    let (a, b) = tiles[..2 * row].split_at_mut(row);
-    work(a.as_flattened_mut(), b.as_flattened_mut());
+        let mut tiles = const { Tiles([[0; TILE]; PIECES]) };
+        let (a, b) = tiles.0[..2 * row].split_at_mut(row);
+        work(a.as_flattened_mut(), b.as_flattened_mut());
+    }
+
+    match (len, row) {
+        (0, _) => {}
+        (_, ..=NARROW) => lend::<{ 2 * NARROW }>(row, work),
+        _ => lend::<{ 2 * MAX_ROW }>(row, work),
+    }
 }
 
 #[inline(always)]

@@ -57,11 +57,13 @@ impl<'a> Probe<'a> {
     }
 
     /// Whether a Huffman code would save less than a hundredth.
+    #[inline(never)]
     pub(crate) fn is_noise(&self) -> bool {
         !self.is_text() && cost(&sum(&self.columns())) > self.size() - self.size() / 100
     }
 
     /// The best of `none`, `delta` and `samples`, and the bytes that it might need.
+    #[inline(never)] // Its counts would take stack from blocks that are never probed.
     pub(crate) fn best(&self, channels: Option<u8>) -> (Guess, usize) {
         let columns = self.columns();
         let mut best = (Guess::Bytes, cost(&sum(&columns)));

@@ -50,7 +50,9 @@ impl Choice {
 /// Fills `layout`. Returns where in the sample's rows its own begin.
 #[inline(never)]
 pub(super) fn cut(sample: &Sample<'_>, layout: &mut Layout) -> usize {
-    let (row, mut choices) = (sample.row, [[Choice::default(); SIZES.len()]; MAX_ROW]);
+    // Large values have a `let` to themselves here: a tuple would keep a second copy on the stack.
+    let mut choices = [[Choice::default(); SIZES.len()]; MAX_ROW];
+    let row = sample.row;
     fill(&mut choices[..row], sample);
     let toll = toll(sample);
     let path_from = |start| (cheapest_path(&choices[..row], start, toll), start);
@@ -71,7 +73,8 @@ pub(super) fn cut(sample: &Sample<'_>, layout: &mut Layout) -> usize {
 /// Gives each field of `layout` the order, factor and contexts that suit `sample`, and returns the price.
 #[inline(never)]
 pub(super) fn retune(sample: &Sample<'_>, layout: &mut Layout) -> i32 {
-    let (mut pricer, mut total) = (Pricer::new(), 0);
+    let mut pricer = Pricer::new();
+    let mut total = 0;
     let shares_contexts = layout.row() > NOISE_CONTEXT;
     for field in &mut layout.fields {
         let Some(old) = pricer.load(sample, *field).price(*field, i32::MAX) else { continue };
@@ -94,7 +97,8 @@ fn toll(sample: &Sample<'_>) -> i32 {
 /// Prices the single bytes, and then the wider fields that might beat them, the widest first.
 fn fill(choices: &mut [[Choice; SIZES.len()]], sample: &Sample<'_>) {
     let (row, rows) = (sample.row, sample.rows() as i32);
-    let (mut pricer, screen) = (Pricer::new(), sample.thinned(SCREEN_RUNS));
+    let mut pricer = Pricer::new();
+    let screen = sample.thinned(SCREEN_RUNS);
     let at = |offset: usize, size| Field { offset: offset as u8, ..Field::plain(size, false) };
     let mut is_constant = [false; MAX_ROW];
     for (offset, choices) in choices.iter_mut().enumerate() {

@@ -66,7 +66,8 @@ pub(super) fn guesses(
 
 /// For each distance from 1 to `reach`, how much bytes differ from those that far before them.
 fn unlikeness(bytes: &[u8], reach: usize) -> [u32; MAX_ROW] {
-    let (mut sums, mut scores) = ([[0; PIECE]; MAX_ROW], [0; MAX_ROW]);
+    let mut sums = [[0; PIECE]; MAX_ROW];
+    let mut scores = [0; MAX_ROW];
     dispatch!(simd::level(), simd => {
         for start in scattered(bytes.len() - reach - PIECE, PIECES) {
             let near = &bytes[start..][..reach + PIECE];

@@ -60,10 +60,11 @@ impl Pricer {
         Self {
             field: Field::plain(1, false),
             runs: 0,
-            residuals: [[[0; RUN]; MAX_RUNS]; MAX_ORDER + 1],
+            // Unless it is a constant, a copy of it is built on the stack first.
+            residuals: const { [[[0; RUN]; MAX_RUNS]; MAX_ORDER + 1] },
             factors: [Factors::NONE; 2],
             lengths: [0; MAX_ORDER + 1],
-            values: [0; MAX_RUNS * RUN],
+            values: const { [0; MAX_RUNS * RUN] },
         }
     }
 

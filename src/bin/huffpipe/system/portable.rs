@@ -10,13 +10,35 @@ use socket2::Socket;
 
 use super::kind::Kind;
 
-/// Equal for all paths that lead to one name of a file. Hard links differ, which is safe: an output
-/// replaces a name, never a file's content.
+/// Equal for all names and handles of one file.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Identity(PathBuf);
+pub enum Identity {
+    Number {
+        volume: u64,
+        index: u64,
+    },
+    /// Where files have no numbers. Hard links differ, which is safe: an output replaces a name,
+    /// never a file's content.
+    Path(PathBuf),
+}
 
-pub fn identity(path: Option<&Path>, _metadata: &Metadata) -> Option<Identity> {
-    path?.canonicalize().ok().map(Identity)
+pub fn identity(path: Option<&Path>, metadata: &Metadata) -> Option<Identity> {
+    let path = path?;
+    let file = metadata.is_file().then(|| File::open(path).ok()).flatten();
+    file.and_then(|file| identity_of(&file))
+        .or_else(|| path.canonicalize().ok().map(Identity::Path))
+}
+
+/// Only a handle tells a file's number here, and its metadata does not.
+pub fn identity_of(_file: &File) -> Option<Identity> {
+    #[cfg(windows)]
+    if winapi_util::file::typ(_file).ok()?.is_disk() {
+        let found = winapi_util::file::information(_file).ok()?;
+        let (volume, index) = (found.volume_serial_number(), found.file_index());
+        // Some file systems give one of these to every file.
+        return (index != 0 && index != u64::MAX).then_some(Identity::Number { volume, index });
+    }
+    None
 }
 
 pub fn kind(metadata: &Metadata) -> Kind {
@@ -120,8 +142,16 @@ pub fn name_file(_file: &File, _name: &Path) -> io::Result<()> {
     Err(ErrorKind::Unsupported.into())
 }
 
-pub fn copy_access(file: &File, source: &Metadata) -> io::Result<()> {
-    file.set_permissions(source.permissions())
+/// A read-only file could not lose its temporary name, so that waits for [`set_read_only`].
+pub fn copy_access(_file: &File, _source: &Metadata) -> io::Result<()> {
+    Ok(())
+}
+
+/// A file that is read-only can be neither replaced nor removed here.
+pub fn set_read_only(path: &Path, is_read_only: bool) -> io::Result<()> {
+    let mut permissions = path.metadata()?.permissions();
+    permissions.set_readonly(is_read_only);
+    std::fs::set_permissions(path, permissions)
 }
 
 pub fn copy_owner(_file: &File, _source: &Metadata) {}

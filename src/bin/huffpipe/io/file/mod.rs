@@ -77,7 +77,14 @@ impl OwnFile {
                     sync(file)
                 });
                 match published {
-                    Ok(()) => return staged.conclude(source, durably),
+                    Ok(()) => {
+                        let concluded = staged.conclude(source, durably);
+                        #[cfg(not(unix))]
+                        if source.is_some_and(|source| source.permissions().readonly()) {
+                            tolerate(system::set_read_only(&target, true));
+                        }
+                        return concluded;
+                    }
                     Err(error) if overwrite && is_irreplaceable(&target, &error) => {
                         let mut rewritten = Rewritten::open(&target, &name, console)?;
                         staged.content.copy_to(rewritten.content()?)?;

@@ -50,6 +50,14 @@ impl TemporaryName {
 
     pub fn rename(&self, target: &Path, overwrite: bool) -> io::Result<()> {
         if overwrite {
+            #[cfg(not(unix))]
+            if fs::symlink_metadata(target)
+                .is_ok_and(|old| old.is_file() && old.permissions().readonly())
+            {
+                system::set_read_only(target, false)?;
+                return fs::rename(&self.0, target)
+                    .inspect_err(|_| _ = system::set_read_only(target, true));
+            }
             return fs::rename(&self.0, target);
         }
         // Unlike a rename, a hard link refuses a name that is taken. Some file systems have none.

@@ -46,7 +46,7 @@ async fn wind_down(
         Ok(()) => Ok(()),
         Err(Broken::Sink(fault)) => Err(fault),
         Err(Broken::Source(fault)) => tokio::select! {
-            () = sink.drain() => return Err(fault),
+            () = sink.prepare_reset() => return Err(fault),
             never = source.discard() => match never {},
         },
     };

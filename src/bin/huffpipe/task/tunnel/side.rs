@@ -10,6 +10,7 @@ use std::time::Duration;
 
 use socket2::Socket;
 use tokio::io::Interest;
+use tokio::time::sleep;
 
 use super::connection::{Connection, Fault, Party};
 use crate::io::net::{self, Stream};
@@ -19,6 +20,10 @@ use crate::task::service::{Counter, Traffic};
 const TAKES_NOTHING: &str = "it has not taken what we send";
 /// The most that is read at once, and before the other connections get a turn.
 pub const BATCH: usize = 64 << 10;
+/// Windows wakes nobody for a reset that follows a clean end, so a socket is asked this often.
+const RESET_POLL: Duration = Duration::from_millis(250);
+/// Windows does not tell what a socket has yet to send, so a peer gets this long to take it.
+const TIME_BEFORE_RESET: Duration = Duration::from_secs(2);
 
 thread_local! {
     /// All connections of a thread read into this, so that an idle one holds no buffer.
@@ -74,8 +79,21 @@ impl<'a> Side<'a> {
 
     /// Waits until a socket that has been read to its end breaks.
     pub async fn breakage(&self) -> Fault {
-        let _ = self.stream.ready(Interest::ERROR).await;
+        if cfg!(unix) {
+            let _ = self.stream.ready(Interest::ERROR).await;
+        } else {
+            while self.is_intact() {
+                sleep(RESET_POLL).await;
+            }
+        }
         self.fault(ErrorKind::ConnectionReset)
+    }
+
+    /// A write of nothing fails after a reset, where a read may go on telling of the clean end.
+    fn is_intact(&self) -> bool {
+        let socket = self.stream.socket();
+        matches!(socket.take_error(), Ok(None))
+            && !socket.send(&[]).is_err_and(|error| net::is_reset(&error))
     }
 
     pub async fn send(&self, bytes: Vec<u8>) -> Result<(), Fault> {
@@ -100,8 +118,16 @@ impl<'a> Side<'a> {
         Ok(())
     }
 
-    /// Waits until all that was written has left, so that a later reset cannot drop it.
-    pub async fn drain(&self) {
+    /// Waits until a reset would drop nothing that was written.
+    pub async fn prepare_reset(&self) {
+        self.drain().await;
+        if !cfg!(unix) && self.counter_of_writes()(&self.connection.traffic).get() > 0 {
+            sleep(TIME_BEFORE_RESET).await;
+        }
+    }
+
+    /// Waits until all that was written has left, where the system tells that.
+    async fn drain(&self) {
         let check = |socket: &Socket| match system::has_sent_all(socket, Some(Duration::ZERO)) {
             true => Ok(()),
             false => Err(ErrorKind::WouldBlock.into()),

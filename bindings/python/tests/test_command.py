@@ -3,6 +3,7 @@
 import io
 
 import pytest
+from cobs import cobs
 from support import CONTENT, readings
 
 import huffpipe
@@ -33,3 +34,16 @@ def test_files(command, shared):
     stream = command("--split=line", *flags, data=b"".join(MESSAGES))
     with huffpipe.open(io.BytesIO(stream), **settings) as file:
         assert list(file) == MESSAGES
+
+
+@pytest.mark.parametrize("check", ["block", "short"])
+def test_packets(command, shared, check):
+    settings, flags = shared
+    flags = ["--packets", f"--check={check}", *flags]
+    sender = huffpipe.PacketSender(check=check, **settings)
+    frames = b"".join(cobs.encode(sender.encode(message)) + b"\0" for message in MESSAGES)
+    assert command("-d", *flags, data=frames) == b"".join(MESSAGES)
+
+    receiver = huffpipe.PacketReceiver(check=check, **settings)
+    frames = command(*flags, data=b"".join(MESSAGES)).split(b"\0")
+    assert [receiver.decode(cobs.decode(frame)) for frame in frames if frame] == MESSAGES

@@ -1,4 +1,4 @@
-//! The module `huffpipe._native`. Its types are in `huffpipe/_native.pyi`, and the comments on what it
+//! The module `huffpipe._native`. Its types are in `_native.pyi`, and the comments on what it
 //! exports are Python's docstrings.
 
 mod convert;

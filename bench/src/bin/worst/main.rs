@@ -2,10 +2,14 @@
 //! than linear time, takes far longer for each byte than an ordinary stream, or needs more memory
 //! than docs/limits.md allows. Times are only compared with others of the same run.
 //!
+//! It also fails if some messages take far longer to encode with the preset for messages than with the
+//! one for links.
+//!
 //! An argument picks the cases whose names contain it.
 
 mod cases;
 mod columns;
+mod encoding;
 mod frames;
 mod messages;
 #[allow(dead_code, reason = "only its coder and models are used")]
@@ -140,7 +144,7 @@ fn main() -> ExitCode {
             mebibytes(threaded),
         ]);
     }
-    println!("{table}");
+    println!("{table}\n{}", encoding::race(&wanted, &mut faults));
     faults.iter().for_each(|(name, fault)| eprintln!("{name}: {fault}"));
     if faults.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

@@ -81,7 +81,7 @@ impl Options {
     }
 
     /// As [`link`](Self::link), but in format 2 and with the `template` model, which sends about a
-    /// third fewer bytes. The peer needs release 1.1 or later.
+    /// quarter fewer bytes. The peer needs release 1.1 or later.
     pub fn messages() -> Self {
         Self { messages: true, ..Self::link() }
     }

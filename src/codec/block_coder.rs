@@ -23,6 +23,14 @@ pub(crate) struct EncoderBuffers {
     coders: coder::Encoders,
 }
 
+impl EncoderBuffers {
+    /// What those for short messages have allocated.
+    #[inline]
+    pub(crate) fn heap(&self) -> usize {
+        self.best.bytes.capacity() + self.coders.heap()
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Attempt {
     /// `None` if the block is to be stored.

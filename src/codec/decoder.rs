@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use super::encoder::LINK_WINDOW;
 use super::window::Window;
 use super::{Coding, Payload, PreparedDictionary};
 use crate::coder::CoderId;
@@ -36,6 +37,9 @@ impl DecoderState {
         } else {
             window.restart(reach);
             models.restart();
+            if reach == LINK_WINDOW {
+                memory.free_if_large();
+            }
             memory.restart();
         }
     }

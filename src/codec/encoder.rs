@@ -15,7 +15,7 @@ use crate::model::{self, Content, Spec, State};
 /// This many bytes of growth are put up with, and earned back by savings.
 const MAX_CREDIT: usize = 64;
 /// The window of a link, and the most history that a trial takes the time to index.
-const LINK_WINDOW: usize = 32 << 10;
+pub(super) const LINK_WINDOW: usize = 32 << 10;
 
 pub(crate) struct EncoderState {
     /// The caller puts content after its history.
@@ -44,10 +44,33 @@ impl EncoderState {
         } else {
             window.restart(settings.window);
             models.restart();
+            if settings.window == LINK_WINDOW {
+                memory.free_if_large();
+            }
             memory.restart();
         }
         (*selector, *messages) = Default::default();
         *credit = MAX_CREDIT;
+    }
+
+    /// What grows with the content on a link of messages, at both ends together. `None` on others.
+    #[inline]
+    pub(crate) fn link_heap(&self) -> Option<usize> {
+        let Methods { settings, models, memory, .. } = &self.methods;
+        (settings.has_messages && settings.window == LINK_WINDOW).then(|| {
+            let models = models.template.heap() + models.matching.heap() + models.columns.heap();
+            self.window.heap() + models + memory.link_heap()
+        })
+    }
+
+    /// Restarts without a dictionary, and frees all memory. A rival of `template` keeps its lead, or
+    /// content that soon fills the memory again would never get past its trial.
+    pub(crate) fn free(&mut self) {
+        let messages = Some(self.messages).filter(|messages| !messages.template_leads());
+        *self = Self {
+            messages: messages.unwrap_or_default(),
+            ..Self::new(self.methods.settings, None)
+        };
     }
 
     /// Gives back the memory that only long blocks need.

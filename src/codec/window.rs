@@ -40,6 +40,10 @@ impl Window {
         self.reach
     }
 
+    pub(crate) fn heap(&self) -> usize {
+        self.buffer.capacity()
+    }
+
     /// The position of the next block in its segment.
     pub(crate) fn position(&self) -> u64 {
         self.position

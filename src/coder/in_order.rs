@@ -35,6 +35,14 @@ impl Outlook {
 }
 
 impl<C: Context> InOrder<C> {
+    /// What it has allocated, at most.
+    #[inline]
+    pub(super) fn heap(&self) -> usize {
+        size_of::<Item>() * self.queue.items.capacity()
+            + size_of::<C>() * self.backup.capacity()
+            + self.backup.iter().map(C::link_heap).sum::<usize>()
+    }
+
     /// Hands a block's items to `code`, which returns the bytes that they took. False, with the
     /// `contexts` as they were, if that is over the budget.
     pub(super) fn attempt(

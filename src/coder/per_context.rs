@@ -2,7 +2,10 @@
 
 use alloc::vec::Vec;
 
-use super::Context;
+use super::{Context, Memory};
+
+/// The most that the contexts of a link keep across a restart point.
+const KEPT_HEAP: usize = 28 << 10;
 
 /// The first `count` contexts of the model with the id `model`.
 #[derive(Clone, Copy)]
@@ -46,5 +49,28 @@ impl<T: Context> PerContext<T> {
 
     pub(super) fn restart(&mut self) {
         self.0.iter_mut().flatten().for_each(T::restart);
+    }
+
+    #[inline]
+    fn link_heap(&self) -> usize {
+        let heap = |states: &Vec<T>| {
+            2 * size_of::<T>() * states.capacity() + states.iter().map(T::link_heap).sum::<usize>()
+        };
+        self.0.iter().map(heap).sum()
+    }
+}
+
+impl Memory {
+    /// What the contexts of a link's two ends have allocated, as one end sees it.
+    #[inline]
+    pub(crate) fn link_heap(&self) -> usize {
+        self.periodic.link_heap() + self.canonical.link_heap()
+    }
+
+    /// Before a restart, frees contexts that have grown beyond what usual messages need.
+    pub(crate) fn free_if_large(&mut self) {
+        if self.link_heap() > KEPT_HEAP {
+            *self = Self::default();
+        }
     }
 }

@@ -50,6 +50,12 @@ pub(crate) trait Decode: Default {
 pub(crate) trait Context: Clone + Default {
     /// Becomes as new, and keeps its allocations.
     fn restart(&mut self);
+
+    /// What an encoder's context and its decoder's have allocated together, if `auto` takes its coder
+    /// on a link of messages.
+    fn link_heap(&self) -> usize {
+        0
+    }
 }
 
 /// The most that an attempt at a block may take.

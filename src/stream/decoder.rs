@@ -386,6 +386,8 @@ impl Decoder {
                 }
                 self.ends_message = self.message.add_block(content_len, block.header.ends_message);
                 self.idle.note_block(content_len, &stream);
+                let has_tables = payload.coding.is_some_and(|it| !it.coder.is_in_order());
+                self.idle.note_tables(has_tables, &stream);
             }
             Part::Frame(Frame::Restart(before), stream) => {
                 self.tally.verify(before).map_err(damaged)?;

@@ -4,10 +4,10 @@ use core::fmt;
 
 use super::cutter::Cutter;
 use super::framer::Framer;
-use super::idle::IdleTrim;
+use super::idle::{IdleTrim, MAX_GROWN_HEAP};
 use super::parameters::{parameters_for, settings_for};
 use super::spacing::Spacing;
-use crate::codec::{EncoderBuffers, EncoderState, Hints, Payload, PreparedDictionary, SHORT_BLOCK};
+use crate::codec::{EncoderBuffers, EncoderState, Hints, Payload, PreparedDictionary};
 #[cfg(feature = "std")]
 use crate::format::Summary;
 use crate::{Dictionary, Error, Options};
@@ -27,6 +27,8 @@ pub struct Encoder {
     spacing: Spacing,
     buffers: EncoderBuffers,
     idle: IdleTrim,
+    /// Whether the state has been freed, and so is ready for the restart point that is due.
+    is_freed: bool,
     framer: Framer,
     /// How much of the framer's output has been consumed.
     consumed: usize,
@@ -67,6 +69,7 @@ impl Encoder {
             spacing: Spacing::new(&options),
             buffers: EncoderBuffers::default(),
             idle: IdleTrim::default(),
+            is_freed: false,
             framer: Framer::new(parameters, options.wants_index()),
             consumed: 0,
             drops_output: false,
@@ -200,7 +203,7 @@ impl Encoder {
     pub fn reset(&mut self) {
         self.state.restart(dictionary_of(&self.options));
         self.framer.reset();
-        (self.idle, self.paused_at) = (IdleTrim::default(), 0);
+        (self.idle, self.is_freed, self.paused_at) = (IdleTrim::default(), false, 0);
         (self.cutter, self.spacing) = (Cutter::new(&self.options), Spacing::new(&self.options));
         (self.pending, self.consumed, self.total_in, self.total_out) = (0, 0, 0, 0);
         self.closed = self.options.validate().err();
@@ -254,7 +257,9 @@ impl Encoder {
         if self.segment_left() == 0 {
             self.framer.restart(self.framer.tally.summary());
             self.spacing.begin_segment();
-            self.state.restart(dictionary_of(&self.options));
+            if !core::mem::take(&mut self.is_freed) {
+                self.state.restart(dictionary_of(&self.options));
+            }
         }
     }
 
@@ -281,7 +286,7 @@ impl Encoder {
     /// Gives back what a long message took, since nothing more may come for a long time.
     fn pause(&mut self) {
         let has_news = self.total_in != core::mem::replace(&mut self.paused_at, self.total_in);
-        if !has_news || !self.idle.pause() {
+        if !has_news || !(self.idle.pause() || self.holds_too_much(self.framer.output.capacity())) {
             return;
         }
         self.state.trim();
@@ -290,6 +295,20 @@ impl Encoder {
             true => self.framer.output.shrink_to_fit(),
             false => self.drops_output = true,
         }
+        if self.holds_too_much(0) {
+            self.state.free();
+            self.is_freed = true;
+            self.restart();
+        }
+    }
+
+    /// Whether it and its decoder are over the memory of a link, with this much for the `output`.
+    #[inline]
+    fn holds_too_much(&self, output: usize) -> bool {
+        // A dictionary would bring its contexts back, and threads must know where segments end.
+        let may_restart = self.options.dictionary.is_none() && self.options.restart.is_none();
+        let heap = self.state.link_heap().filter(|_| may_restart);
+        heap.is_some_and(|heap| heap + self.buffers.heap() + output > MAX_GROWN_HEAP)
     }
 
     /// Cuts a block off the pending content, or off `direct`, codes it and frames it. Returns its length.
@@ -304,9 +323,8 @@ impl Encoder {
         let block = (len, direct.map(|direct| &direct[..len]));
         let (payload, content) = self.state.encode(block, hints, &mut self.buffers);
         self.framer.block(payload, content, reason == Cut::MessageEnd && is_all);
-        // A short block that is coded like a long one takes the same buffers.
-        let len_to_trim = if is_bulk { len.max(SHORT_BLOCK) } else { len };
-        self.idle.note_block(len_to_trim, &self.framer.parameters);
+        self.idle.note_block(len, &self.framer.parameters);
+        self.idle.note_tables(is_bulk, &self.framer.parameters);
         Ok(len)
     }
 }

@@ -1,10 +1,10 @@
 //! What the two ends of a link hold between messages.
 
 use allocation_counter::measure;
-use huffpipe::Options;
 use huffpipe::raw::{Decoder, Encoder, Status};
+use huffpipe::{Options, message};
 
-use crate::common::{Rng, log};
+use crate::common::{Rng, log, noise};
 use crate::traffic::{self, SENDERS, Sender, send, traffic};
 
 const KIB: i64 = 1 << 10;
@@ -52,6 +52,53 @@ fn assert_every_sender_stays_within(most: i64, window: i64) {
 #[test]
 fn a_link_stays_within_192_kib() {
     assert_every_sender_stays_within(192 * KIB, 32 * KIB);
+}
+
+/// Copies of a few long messages, whose columns change more or less often and by more or less. Now
+/// and then a byte takes any value, so that every context meets every symbol.
+fn filling(seed: u64, lens: &[usize]) -> Vec<Vec<u8>> {
+    let (mut rng, mut messages, mut sent) = (Rng(seed), Vec::new(), 0);
+    let mut kinds = [noise(seed, 16 << 10), log(seed, 16 << 10), b"12,3.45 ab6f;".repeat(1261)];
+    while sent < 2 << 20 {
+        let (kind, len) = (sent / 50_000 % kinds.len(), lens[messages.len() / 30 % lens.len()]);
+        // The first bytes tell text from binary.
+        for (at, byte) in kinds[kind][..len].iter_mut().enumerate().skip(32).step_by(len / 400 + 1)
+        {
+            if at % 16 < 5 && rng.below(1 + at % 3) == 0 {
+                *byte = match rng.below(8) {
+                    0 => rng.below(256) as u8,
+                    _ if kind > 0 => b"0123456789abcdef,. "[rng.below(1 + at / 16 % 19)],
+                    _ => byte.wrapping_add(rng.below(2 << (at / 16 % 6)) as u8),
+                };
+            }
+        }
+        messages.push(kinds[kind][..len].to_vec());
+        sent += len;
+    }
+    messages
+}
+
+#[test]
+fn content_that_fills_every_context_stays_within_192_kib_after_each_message() {
+    for (seed, lens) in [(1, &[300][..]), (2, &[1500, 4095]), (3, &[200, 16_384, 900, 4096, 60])] {
+        let (mut ends, mut most) = (None, 0);
+        let mut held = measure(|| {
+            ends = Some(Box::new((message::Encoder::new(), message::Decoder::new())));
+        })
+        .bytes_current;
+        let (encoder, decoder) = &mut **ends.as_mut().unwrap();
+        for message in filling(seed, lens) {
+            let exchange = measure(|| {
+                let (mut wire, mut content) = (Vec::new(), Vec::new());
+                encoder.encode(&message, &mut wire).unwrap();
+                decoder.decode(&wire, &mut content).unwrap();
+                assert!(content == message);
+            });
+            held += exchange.bytes_current;
+            most = most.max(held);
+        }
+        assert!((160 * KIB..192 * KIB).contains(&most), "{most} bytes with lengths {lens:?}");
+    }
 }
 
 #[test]

@@ -42,4 +42,9 @@ impl Context for Table {
     fn restart(&mut self) {
         self.is_set = false;
     }
+
+    #[inline]
+    fn link_heap(&self) -> usize {
+        2 * size_of::<Code>() * usize::from(self.room.is_some())
+    }
 }

@@ -336,4 +336,9 @@ impl Context for Code {
     fn restart(&mut self) {
         self.clone_from(&Self::default());
     }
+
+    #[inline]
+    fn link_heap(&self) -> usize {
+        2 * size_of::<Entry>() * self.entries.capacity() + self.ranks.capacity()
+    }
 }

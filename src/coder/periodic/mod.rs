@@ -15,7 +15,7 @@ pub(crate) use frozen::FrozenCodes;
 use stream::{FIXED_BITS, Reader, Writer};
 
 use super::in_order::{InOrder, Outlook};
-use super::{Budget, CoderId, Contexts, Decode, Encode, Memory};
+use super::{Budget, CoderId, Contexts, Decode, Encode, Encoders, Memory};
 use crate::Damage;
 use crate::symbols::{Consumer, Item, MAX_CONTEXTS, Producer};
 
@@ -49,6 +49,14 @@ impl Encode for Encoder {
         };
         let code = |codes: &mut [Code], items: &[Item]| write(codes, items, stop_bits, out);
         self.0.attempt(codes, (block, budget), outlook, code).then_some(wanted)
+    }
+}
+
+impl Encoders {
+    /// What the working memory for short messages has allocated.
+    #[inline]
+    pub(crate) fn heap(&self) -> usize {
+        self.periodic.0.heap()
     }
 }
 

@@ -78,6 +78,15 @@ pub(crate) struct Encoder {
     sent: Layout,
 }
 
+impl Encoder {
+    /// The most that its two layouts and its decoder's have allocated.
+    #[inline]
+    pub(crate) fn heap(&self) -> usize {
+        let fields = self.search.layout().fields.capacity() + 2 * self.sent.fields.capacity();
+        size_of::<layout::Field>() * fields
+    }
+}
+
 impl State for Encoder {
     fn commit(&mut self) {
         self.sent.copy_from(self.search.layout());

@@ -56,6 +56,11 @@ impl<P: Position> Chains<P> {
         Self { max_heads, max_links, ..Self::default() }
     }
 
+    #[inline]
+    pub(super) fn heap(&self) -> usize {
+        size_of::<P>() * (self.heads.capacity() + self.links.capacity())
+    }
+
     pub(super) fn restart(&mut self) {
         let Self { heads, links, progress, max_heads: _, max_links: _, origin: _, next: _ } = self;
         heads.clear();

@@ -119,6 +119,12 @@ impl State for Encoder {
 }
 
 impl Encoder {
+    /// What its tables have allocated on a link at level 1.
+    #[inline]
+    pub(crate) fn heap(&self) -> usize {
+        self.near.heap() + self.fast.heap()
+    }
+
     pub(super) fn prepare_from(&mut self, recent: Recent, history: Option<Content<'_>>) {
         self.recent = recent;
         if let Some(history) = history {

@@ -48,6 +48,12 @@ pub(super) struct Tables {
 }
 
 impl Tables {
+    /// What the table of level 1 has allocated.
+    #[inline]
+    pub(super) fn heap(&self) -> usize {
+        size_of::<u32>() * self.short.capacity()
+    }
+
     pub(super) fn restart(&mut self) {
         let Self { short, long, progress } = self;
         short.clear();

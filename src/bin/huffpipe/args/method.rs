@@ -71,7 +71,7 @@ pub struct Method {
     /// Suit many short messages: little memory at both ends, no restart points
     #[arg(long, overrides_with = "messages", help_heading = LIVE)]
     pub link: bool,
-    /// As --link, and a third smaller, in format 2 [default for tunnels]
+    /// As --link, and a quarter smaller, in format 2 [default for tunnels]
     #[arg(long, help_heading = LIVE)]
     pub messages: bool,
 }

@@ -35,6 +35,12 @@ impl Index {
         self.start_from(&Self::default());
     }
 
+    /// What it has allocated in a link's window.
+    #[inline]
+    pub(super) fn heap(&self) -> usize {
+        size_of::<u64>() * self.lows.capacity()
+    }
+
     /// Becomes like `prepared`, and keeps its allocations.
     pub(super) fn start_from(&mut self, Self { lows, highs, origin, seen, journal: _ }: &Self) {
         self.lows.clone_from(lows);

@@ -126,6 +126,12 @@ impl Encoder {
         }
     }
 
+    /// What its working memory and its index have allocated.
+    #[inline]
+    pub(crate) fn heap(&self) -> usize {
+        self.script.heap() + self.index.heap()
+    }
+
     pub(super) fn style_for(&mut self, block: &[u8]) -> Style {
         self.text_streak = match (is_text(block), self.text_streak) {
             (true, 0..) | (true, -1) => STYLE_STREAK,

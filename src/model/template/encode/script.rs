@@ -65,6 +65,13 @@ impl Script {
         unwind(&mut self.journal, 0, recall);
     }
 
+    #[inline]
+    pub(super) fn heap(&self) -> usize {
+        size_of::<Sequence>() * self.sequences.capacity()
+            + size_of::<[u8; 2]>() * self.edits.capacity()
+            + size_of::<(u16, u8)>() * self.journal.capacity()
+    }
+
     /// Pushes the sequences, and literals for what they leave of the block.
     pub(super) fn write(&self, is_text: bool, content: Content<'_>, sink: &mut impl Sink) {
         let Content { data, start: mut at, .. } = content;

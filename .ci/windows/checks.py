@@ -61,9 +61,10 @@ class Files(unittest.TestCase):
         self.assertEqual(self.names(), ["a.txt", "a.txt.hfp", "b.txt", "b.txt.hfp", "c.log"])
 
     def test_appending_to_an_input_is_refused(self):
-        result = self.shell("huffpipe -c a.txt >> a.txt")
-        self.assertIn(b"the output is also an input", result.stderr)
-        self.assertEqual((result.returncode, self.file.read_bytes()), (1, TEXT))
+        for line in "huffpipe -c a.txt >> a.txt", "huffpipe -f -o a.txt < a.txt":
+            result = self.shell(line)
+            self.assertIn(b"the output is also an input", result.stderr)
+            self.assertEqual((result.returncode, self.file.read_bytes()), (1, TEXT))
 
     def test_appending_to_another_file_is_allowed(self):
         self.assertEqual(self.shell("huffpipe -c a.txt >> b.hfp").returncode, 0)

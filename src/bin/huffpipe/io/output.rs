@@ -139,9 +139,6 @@ impl Output {
         protection: &Protection,
     ) -> Result<Self, Failure> {
         let file = file.about(name)?;
-        #[cfg(unix)]
-        let identity = file.metadata().ok().and_then(|old| system::identity(None, &old));
-        #[cfg(not(unix))]
         let identity = system::identity_of(&file);
         protection.check(identity.as_ref(), name)?;
         Self::in_place(file, name)

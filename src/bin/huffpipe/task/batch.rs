@@ -103,7 +103,7 @@ fn walk(folder: &Path, task: &Task) -> impl Iterator<Item = Result<PathBuf, Fail
 
 fn identity(path: &Path) -> Option<Identity> {
     match input::is_stdin(path) {
-        true => system::identity(None, &system::unbuffered(io::stdin()).ok()?.metadata().ok()?),
+        true => system::identity_of(&system::unbuffered(io::stdin()).ok()?),
         false => system::identity(Some(path), &fs::metadata(path).ok()?),
     }
 }

@@ -17,6 +17,10 @@ pub fn identity(_path: Option<&Path>, metadata: &Metadata) -> Option<Identity> {
     (!is_shared).then(|| Identity(metadata.dev(), metadata.ino()))
 }
 
+pub fn identity_of(file: &File) -> Option<Identity> {
+    identity(None, &file.metadata().ok()?)
+}
+
 pub fn kind(metadata: &Metadata) -> Kind {
     match metadata.file_type() {
         kind if kind.is_file() => Kind::Regular,

@@ -4,6 +4,8 @@
 //! ```text
 //! cargo run --example websocket
 //! ```
+//!
+//! Given an address such as `127.0.0.1:9001`, it only publishes there, for two subscribers of your own.
 
 use std::net::{SocketAddr, TcpListener, TcpStream};
 use std::thread;
@@ -23,6 +25,11 @@ pub struct Received {
 }
 
 fn main() -> Result<()> {
+    if let Some(address) = std::env::args().nth(1) {
+        let listener = TcpListener::bind(address)?;
+        println!("ws://{}", listener.local_addr()?);
+        return publish(&listener);
+    }
     for Received { readings, wire_bytes } in run()? {
         let (count, bytes) = (readings.len(), readings.concat().len());
         println!("{count} messages, {bytes} bytes in all, took {wire_bytes} on the wire");

@@ -41,6 +41,7 @@ pub(super) fn predicted_size(block: &[u8], raster: Raster) -> usize {
 ///
 /// Only every `step`-th place is remembered, so a search tries `step` places in a row. If they lie
 /// within a repeat, one of them meets a remembered place.
+#[inline(never)] // Its table would take 16 KiB of stack from every block.
 pub(super) fn matched_size(block: &[u8]) -> usize {
     let step = block.len().div_ceil(ANCHORS);
     let piece = |at: usize| block.get(at..)?.first_chunk::<REPEAT>();

@@ -177,6 +177,9 @@ impl Methods {
     ) {
         let (block, template_led) = (content.block(), messages.template_leads());
         let is_image = hints.image.is_some();
+        if !is_image {
+            messages.screen(block, || self.replay(Contender::Bulk, content, block.len()));
+        }
         let contender = if is_image { Contender::Plain } else { messages.contender(block) };
         let size = self.encode(content, (hints, contender), buffers);
         let sample = messages.note((block.len(), size), is_image, self.settings.window);

@@ -138,7 +138,7 @@ impl Decoder {
         let count = count.min(self.unconsumed);
         self.unconsumed -= count;
         self.total_out += count as u64;
-        if self.unconsumed == 0 && count > 0 {
+        if self.unconsumed == 0 && (count > 0 || self.ends_message) {
             self.rest();
         }
     }

@@ -2,7 +2,7 @@
 //!
 //! `template` usually makes the smallest blocks, however many messages a flush holds. But it is the
 //! slowest model, and some content suits it badly. It learns only from blocks that it sends, so it
-//! always goes first, and is judged on what it has sent:
+//! goes first unless the case is clear, and is judged on what it has sent:
 //!
 //! 1. It codes some content to warm up, and then a [`Sample`].
 //! 2. In a `trial`, rivals code that sample again, each with a state that is thrown away.
@@ -24,6 +24,9 @@ const FIRST_TERM: usize = 128 << 10;
 const LONG_TERM: usize = 4 << 20;
 /// There is no doubt if `template` takes one byte in this many more than a model for numbers.
 const BAD_LOSS: usize = 4;
+/// Noise shrinks by less than one byte in this many, and orderly numbers to less than one in that many.
+const NOISE: usize = 32;
+const ORDERLY: usize = 4;
 /// Samples are alike if their ratios differ by no more than one part in this many.
 const LIKENESS: u64 = 4;
 /// Blocks that are this many times shorter than those of a sample are other traffic.
@@ -69,13 +72,15 @@ pub(in crate::codec) struct MessageSelector {
     term: usize,
     /// The last such trial, unless `template` has won one since.
     loss: Option<Loss>,
+    /// Whether `template` won the last trial.
+    has_won: bool,
     sample: Sample,
 }
 
 impl Default for MessageSelector {
     fn default() -> Self {
         let (leader, sample) = (Contender::Template, Sample::default());
-        Self { leader, shortest: 0, term: WARM_UP, loss: None, sample }
+        Self { leader, shortest: 0, term: WARM_UP, loss: None, has_won: false, sample }
     }
 }
 
@@ -96,6 +101,21 @@ impl MessageSelector {
             Contender::Bulk if self.shortest < SHORT_BLOCK => Contender::Plain,
             _ if is_mostly_text(block) => Contender::Text,
             _ => Contender::Template,
+        }
+    }
+
+    /// Lets a block that is a sample by itself go to [`Contender::Bulk`] at once, if its `replay` there
+    /// shows noise or orderly numbers. That spares a transfer the slow blocks of `template`.
+    pub(in crate::codec) fn screen(&mut self, block: &[u8], replay: impl FnOnce() -> Replay) {
+        let is_untried = self.template_leads() && !self.has_won;
+        if !is_untried || block.len() < SAMPLE || is_mostly_text(block) {
+            return;
+        }
+        let (bulk, len) = (replay(), block.len());
+        if bulk.size > len - len / NOISE || bulk.has_numbers && bulk.size < len / ORDERLY {
+            self.term = if self.loss.is_some() { LONG_TERM } else { FIRST_TERM };
+            self.loss = Some(Loss { loser: self.leader, len: len as u64, size: bulk.size as u64 });
+            (self.leader, self.shortest) = (Contender::Bulk, SHORT_BLOCK);
         }
     }
 
@@ -149,7 +169,7 @@ impl MessageSelector {
             self.term = if is_bad || is_repeated { LONG_TERM } else { FIRST_TERM };
             self.loss = Some(Loss { loser: self.leader, len, size });
         }
-        self.leader = winner;
+        (self.leader, self.has_won) = (winner, winner.is_template());
         self.shortest = match (winner, block_len) {
             // The ends of a transfer are not worth the tables with which `match` searches short blocks.
             (Contender::Bulk, SHORT_BLOCK..) => SHORT_BLOCK,

@@ -98,7 +98,7 @@ fn a_decoder_for_messages_alone_meets_only_what_the_specification_lists() {
     };
     let named = Options::messages().model(Model::Template).coder(Coder::Periodic);
     for sender in SENDERS {
-        let messages = traffic(sender, 1, 100);
+        let mut messages = traffic(sender, 1, 100);
         messages.extend([log(1, 40_000), signal(1, 40_000)]);
         assert_within_subset(&[&messages[..], &[pnm(1, 64, 64, 1)]].concat(), &named);
     }

@@ -32,7 +32,7 @@ const MAX_DEBT_FOR_PATCHES: usize = 32 << 10;
 const MIN_SAMPLED: usize = 24;
 const MAX_SAMPLED: usize = 200;
 /// From this similarity on, a quick search takes a kind without an estimate.
-const ALIKE: u8 = 28;
+const ALIKE: u8 = 30;
 /// It drops a source whose likeness is this far below that of the best.
 const UNLIKE: u8 = 2;
 

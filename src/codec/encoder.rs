@@ -63,7 +63,7 @@ impl EncoderState {
         })
     }
 
-    /// Restarts without a dictionary, and frees all memory. A rival of `template` keeps its lead, or
+    /// Restarts without a dictionary, and frees all memory. An alternative to `template` keeps its lead, or
     /// content that soon fills the memory again would never get past its trial.
     pub(crate) fn free(&mut self) {
         let messages = Some(self.messages).filter(|messages| !messages.template_leads());
@@ -185,7 +185,7 @@ impl Methods {
         let sample = messages.note((block.len(), size), is_image, self.settings.window);
         if let Some(sample) = sample.filter(|_| !hints.is_last) {
             let content = Content { start: content.data.len() - sample.len, ..content };
-            let replay = |rival, block_len| self.replay(rival, content, block_len);
+            let replay = |alternative, block_len| self.replay(alternative, content, block_len);
             messages.judge((sample, content.block()), replay);
         }
         if messages.template_leads() != template_led && self.settings.window <= LINK_WINDOW {
@@ -194,7 +194,7 @@ impl Methods {
     }
 
     /// Codes `sample` in blocks of about `block_len`, with a state that is thrown away.
-    fn replay(&self, rival: Contender, sample: Content<'_>, block_len: usize) -> Replay {
+    fn replay(&self, alternative: Contender, sample: Content<'_>, block_len: usize) -> Replay {
         let window = self.settings.window.min(LINK_WINDOW);
         let mut methods = Self::new(Settings { window, ..self.settings });
         let (mut buffers, len) = (EncoderBuffers::default(), sample.block().len());
@@ -204,7 +204,7 @@ impl Methods {
             let first = start.saturating_sub(window);
             let (data, origin) = (&sample.data[first..end], sample.origin + first as u64);
             let block = Content { data, start: start - first, origin };
-            methods.encode(block, (Hints::default(), rival), &mut buffers)
+            methods.encode(block, (Hints::default(), alternative), &mut buffers)
         };
         let size = (0..count).map(size_of).sum();
         let spec = buffers.best.coding.map(|coding| coding.spec);

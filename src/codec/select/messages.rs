@@ -1,13 +1,13 @@
-//! Decides who codes a link of messages: `template`, or a faster rival.
+//! Decides who codes a link of messages: `template`, or a faster alternative.
 //!
 //! `template` usually makes the smallest blocks, however many messages a flush holds. But it is the
 //! slowest model, and some content suits it badly. It learns only from blocks that it sends, so it
 //! goes first unless the case is clear, and is judged on what it has sent:
 //!
 //! 1. It codes some content to warm up, and then a [`Sample`].
-//! 2. In a `trial`, rivals code that sample again, each with a state that is thrown away.
+//! 2. In a `trial`, alternatives code that sample again, each with a state that is thrown away.
 //! 3. The winner *leads* for a term. That of `template` is followed by its next sample. That of a
-//!    rival is followed by step 1, and is much longer if `template` has lost badly, or twice on like content.
+//!    alternative is followed by step 1, and is much longer if `template` has lost badly, or twice on like content.
 
 use super::SHORT_BLOCK;
 use super::trial::{MIN_BULK_BLOCK, Replay, Sample, is_mostly_text};
@@ -18,7 +18,7 @@ const WARM_UP: usize = 6 << 10;
 const TEMPLATE_TERM: usize = 32 << 10;
 /// The least content of a sample, unless the window is smaller.
 const SAMPLE: usize = 8 << 10;
-/// The content of a rival's first term, which may rest on an odd sample, and of those that follow it.
+/// The content of an alternative's first term, which may rest on an odd sample, and of those that follow it.
 /// `template` can be twenty times slower, so a transfer affords few samples.
 const FIRST_TERM: usize = 128 << 10;
 const LONG_TERM: usize = 4 << 20;
@@ -28,7 +28,7 @@ const BAD_LOSS: usize = 4;
 const NOISE: usize = 32;
 const ORDERLY: usize = 4;
 /// Samples are alike if their ratios differ by no more than one part in this many.
-const LIKENESS: u64 = 4;
+const SAME_CONTENT: u64 = 4;
 /// Blocks that are this many times shorter than those of a sample are other traffic.
 const SHORTER: usize = 8;
 
@@ -43,7 +43,7 @@ pub(in crate::codec) enum Contender {
     Text,
     /// What `auto` does without messages: for a short block, `match` with `periodic`.
     Plain,
-    /// What it does with a long block, at any length: a contest of models, with `canonical`.
+    /// What it does with a long block, at any length: a trial of models, with `canonical`.
     Bulk,
 }
 
@@ -154,8 +154,9 @@ impl MessageSelector {
         replay: impl Fn(Contender, usize) -> Replay,
     ) {
         let (bulk, block_len) = (replay(Contender::Bulk, sample.len), sample.block_len());
-        let winner =
-            sample.winner((self.leader, content), bulk, |rival| replay(rival, block_len).size);
+        let winner = sample.winner((self.leader, content), bulk, |alternative| {
+            replay(alternative, block_len).size
+        });
         if winner == self.leader {
             (self.term, self.loss) = (TEMPLATE_TERM, None);
         } else if winner.is_template() {
@@ -164,7 +165,7 @@ impl MessageSelector {
             let is_bad = bulk.has_numbers && sample.size > bulk.size + bulk.size / BAD_LOSS;
             let (len, size) = (sample.len as u64, bulk.size as u64);
             let is_repeated = self.loss.is_some_and(|loss| {
-                (size * loss.len).abs_diff(loss.size * len) <= loss.size * len / LIKENESS
+                (size * loss.len).abs_diff(loss.size * len) <= loss.size * len / SAME_CONTENT
             });
             self.term = if is_bad || is_repeated { LONG_TERM } else { FIRST_TERM };
             self.loss = Some(Loss { loser: self.leader, len, size });

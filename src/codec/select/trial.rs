@@ -1,4 +1,4 @@
-//! Judges `template` on blocks that it has sent, by what its rivals would have made of them.
+//! Judges `template` on blocks that it has sent, by what its alternatives would have made of them.
 
 use super::{Contender, SHORT_BLOCK};
 
@@ -56,7 +56,7 @@ impl Sample {
 
     /// Who should follow `leader`, which has sent this `content`. `size_with` replays it in blocks of
     /// its own length. `bulk` is its replay as one block of [`Contender::Bulk`], which is quick, and
-    /// nearly always shows that no other rival need try.
+    /// nearly always shows that no other alternative need try.
     pub(super) fn winner(
         self,
         (leader, content): (Contender, &[u8]),
@@ -67,12 +67,12 @@ impl Sample {
         let pays = self.size + allowance <= bulk.size;
 
         let (is_text, is_forced) = (is_mostly_text(content), leader == Contender::Text);
-        // Where most bytes are random, no rival gains enough for the memory that it takes.
+        // Where most bytes are random, no alternative gains enough for the memory that it takes.
         let is_noise = !bulk.has_numbers && bulk.size > self.len * 2 / 3;
         if !is_text && (is_forced || !(pays || bulk.has_numbers || is_noise)) {
             let other = if is_forced { Contender::Template } else { Contender::Text };
             let size = size_with(other);
-            let beats = |rival: usize| size + size / TOLERANCE < rival;
+            let beats = |alternative: usize| size + size / TOLERANCE < alternative;
             // The leader is replayed too, or its past would count for or against it.
             if beats(self.size) && beats(size_with(leader)) {
                 return other;

@@ -3,7 +3,7 @@
 use super::effort::MAX_CANDIDATES;
 use super::index::HASHED_BYTES;
 use super::search::{Round, Search};
-use super::similarity::{ONES, common_len, likeness, word_at, zero_bytes};
+use super::similarity::{ONES, common_len, equal_ahead, word_at, zero_bytes};
 use crate::bits::window;
 use crate::model::template::alignment::Alignment;
 use crate::model::template::kinds::NO_KIND;
@@ -62,7 +62,7 @@ impl<const TEXT: bool> Search<'_, '_, TEXT> {
             let distance = distances[hits.trailing_zeros() as usize % distances.len()];
             let place = at - distance;
             let worth = common_len(data, place, at, self.effort.compared)
-                + usize::from(likeness(data, place, at));
+                + usize::from(equal_ahead(data, place, at));
             let key = (worth as u64) << 32 | place as u64;
             rank(&mut ranked, key * u64::from(!round.has_entered(distance)));
             hits &= hits - 1;
@@ -151,7 +151,7 @@ mod tests {
         #[test]
         fn likeness_counts_equal_bytes(data in prop::collection::vec(126..130u8, 64)) {
             let equal = data[..32].iter().zip(&data[32..]).filter(|(a, b)| a == b).count();
-            prop_assert_eq!(usize::from(likeness(&data, 0, 32)), equal);
+            prop_assert_eq!(usize::from(equal_ahead(&data, 0, 32)), equal);
         }
 
         #[test]

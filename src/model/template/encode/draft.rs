@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::index::Index;
 use super::script::{Changes, Edits, Script, Sequence, unwind};
-use super::similarity::{common_len, likeness};
+use super::similarity::{common_len, equal_ahead};
 use crate::model::Content;
 use crate::model::template::alignment::Alignments;
 use crate::model::template::kinds::Kinds;
@@ -19,7 +19,7 @@ const WASTED_AT_END: usize = 3;
 /// Fewer bytes than this are not worth copying on past the end of the source's message.
 const MIN_OVERRUN: usize = 4;
 /// Hot marks let a binary copy go on over anything. So after this many misses close together, it
-/// asks the index for a source whose likeness is this much greater.
+/// asks the index for a source with this many more equal bytes ahead.
 const SUSPICIOUS_MISSES: usize = 4;
 const MORE_ALIKE: u8 = 8;
 /// In a shorter block, a wrong source costs less than changing it does.
@@ -250,9 +250,10 @@ impl<'a, const TEXT: bool> Draft<'a, TEXT> {
             return false;
         }
         self.index.catch_up(data, at);
-        let least = likeness(data, source, at) + MORE_ALIKE;
-        let is_better =
-            |distance| (1..=at).contains(&distance) && likeness(data, at - distance, at) >= least;
+        let least = equal_ahead(data, source, at) + MORE_ALIKE;
+        let is_better = |distance| {
+            (1..=at).contains(&distance) && equal_ahead(data, at - distance, at) >= least
+        };
         self.index.distances(data, at).into_iter().any(is_better)
     }
 

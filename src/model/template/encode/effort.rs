@@ -3,7 +3,7 @@
 /// The most kinds, or places from the index, that compete for a sequence.
 pub(super) const MAX_CANDIDATES: usize = 4;
 /// In the units of `estimate`, how far below its best score a source is given up.
-pub(super) const PATIENCE: i32 = 120;
+pub(super) const MAX_SCORE_DROP: i32 = 120;
 /// Blocks of this length come from a busy link, where time counts for more.
 const MANY_MESSAGES: usize = 4096;
 
@@ -17,8 +17,8 @@ pub(super) struct Effort {
     pub(super) compared: usize,
     /// How many more places are searched once patches would do.
     pub(super) lookahead: usize,
-    /// The patience for sequences after the first.
-    pub(super) patience: i32,
+    /// How far the score may drop in sequences after the first.
+    pub(super) max_drop: i32,
     /// The steps that estimates may take for each byte of text, on average. Few real messages need one.
     pub(super) steps_per_byte: usize,
     /// Whether a source may win or lose by its looks, without an estimate.
@@ -32,14 +32,14 @@ impl Effort {
     #[inline]
     pub(super) fn of(level: u8, len: usize) -> Self {
         let is_busy = len >= MANY_MESSAGES;
-        let (kinds, places, compared, lookahead, patience) = match level {
+        let (kinds, places, compared, lookahead, max_drop) = match level {
             ..=1 if is_busy => (1, 1, 16, 0, 64),
             ..=1 => (1, 1, 16, 1, 80),
-            2 => (2, 2, 128, 1, PATIENCE),
-            3..=5 => (3, 3, 128, 2, PATIENCE),
-            6.. => (MAX_CANDIDATES, MAX_CANDIDATES, 128, 3, PATIENCE),
+            2 => (2, 2, 128, 1, MAX_SCORE_DROP),
+            3..=5 => (3, 3, 128, 2, MAX_SCORE_DROP),
+            6.. => (MAX_CANDIDATES, MAX_CANDIDATES, 128, 3, MAX_SCORE_DROP),
         };
         let (steps_per_byte, is_quick) = (places, level <= 1);
-        Self { kinds, places, compared, lookahead, patience, steps_per_byte, is_quick, is_busy }
+        Self { kinds, places, compared, lookahead, max_drop, steps_per_byte, is_quick, is_busy }
     }
 }

@@ -33,7 +33,7 @@ pub(super) struct Limits {
     pub(super) horizon: usize,
     pub(super) max_cost: i32,
     /// How far the score may fall below its best.
-    pub(super) patience: i32,
+    pub(super) max_drop: i32,
 }
 
 #[derive(Clone, Copy)]
@@ -58,7 +58,7 @@ impl<const TEXT: bool> Draft<'_, TEXT> {
         &self,
         mut cursor: Cursor,
         is_patched: bool,
-        Limits { horizon, max_cost, patience }: Limits,
+        Limits { horizon, max_cost, max_drop }: Limits,
         steps: &mut usize,
     ) -> Estimate {
         let (data, first) = (self.data, cursor.at);
@@ -80,7 +80,7 @@ impl<const TEXT: bool> Draft<'_, TEXT> {
             best.score = select_unpredictable(is_best, score, best.score);
             best.cost = select_unpredictable(is_best, total, best.cost);
             best.end = select_unpredictable(is_best, cursor.at, best.end);
-            if is_over | (cost >= max_cost) | (score < best.score.max(0) - patience) {
+            if is_over | (cost >= max_cost) | (score < best.score.max(0) - max_drop) {
                 return best;
             }
 

@@ -8,9 +8,9 @@
 //! and while they are over budget, the sources of later sequences are judged by exact matches alone.
 
 use super::draft::{Draft, Order};
-use super::effort::{Effort, MAX_CANDIDATES, PATIENCE};
+use super::effort::{Effort, MAX_CANDIDATES, MAX_SCORE_DROP};
 use super::estimate::{ENDING, Limits};
-use super::similarity::{Profile, Sample, likeness};
+use super::similarity::{Profile, Sample, equal_ahead};
 use crate::model::template::alignment::Alignment;
 use crate::model::template::kinds::RECENT;
 use crate::model::template::syntax::Start;
@@ -33,7 +33,7 @@ const MIN_SAMPLED: usize = 24;
 const MAX_SAMPLED: usize = 200;
 /// From this similarity on, a quick search takes a kind without an estimate.
 const ALIKE: u8 = 30;
-/// It drops a source whose likeness is this far below that of the best.
+/// It drops a source with this many fewer equal bytes ahead than the best.
 const UNLIKE: u8 = 2;
 
 /// In the units of `estimate`: what a copy must save to be worth its time, and costs that are too low
@@ -60,7 +60,7 @@ struct Choice {
     order: Order,
     score: i32,
     cost: i32,
-    likeness: u8,
+    equal_ahead: u8,
 }
 
 /// The candidates for one sequence.
@@ -199,12 +199,12 @@ impl<const TEXT: bool> Search<'_, '_, TEXT> {
         let opening = cost_of(start) + if literals > 0 { LITERALS_COST } else { 0 };
         let handicap = opening + literals as i32 * (literal - worth);
         let is_quick = self.effort.is_quick && !round.is_first && (TEXT || self.effort.is_busy);
-        let likeness = if is_quick { likeness(data, at - distance, at) } else { 0 };
+        let equal_ahead = if is_quick { equal_ahead(data, at - distance, at) } else { 0 };
         let (horizon, mut max_cost) = (round.horizon.min(data.len()), i32::MAX);
         if let Some(best) = &round.best {
             let ending = if horizon == data.len() { ENDING } else { 0 };
             max_cost = (horizon - at) as i32 * worth + ending - handicap - best.score;
-            if max_cost <= 0 || likeness + UNLIKE <= best.likeness {
+            if max_cost <= 0 || equal_ahead + UNLIKE <= best.equal_ahead {
                 return;
             }
         }
@@ -212,7 +212,7 @@ impl<const TEXT: bool> Search<'_, '_, TEXT> {
         let limits = Limits {
             horizon,
             max_cost: if round.is_first || self.debt(at) < max_debt { max_cost } else { 0 },
-            patience: if round.is_first { PATIENCE } else { self.effort.patience },
+            max_drop: if round.is_first { MAX_SCORE_DROP } else { self.effort.max_drop },
         };
         let cursor = self.draft.walk.seek(data, at - distance, at, source.mark);
         let estimate = self.draft.estimate(cursor, start == Start::Same, limits, &mut self.steps);
@@ -226,7 +226,7 @@ impl<const TEXT: bool> Search<'_, '_, TEXT> {
             let end = if estimate.end >= round.horizon { usize::MAX } else { estimate.end };
             let literals = if start == Start::Same { MAX_PATCHES } else { literals };
             let order = Order { start, literals, mark: cursor.mark, end, seen: estimate.end };
-            round.best = Some(Choice { order, score, cost: estimate.cost, likeness });
+            round.best = Some(Choice { order, score, cost: estimate.cost, equal_ahead });
         }
     }
 }

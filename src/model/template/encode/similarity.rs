@@ -59,7 +59,7 @@ pub(super) fn zero_bytes(word: u64) -> u64 {
 /// How many of 32 bytes from `later` on equal those from `earlier` on. Near the end of the data,
 /// bytes before them make up the number.
 #[inline(always)]
-pub(super) fn likeness(data: &[u8], earlier: usize, later: usize) -> u8 {
+pub(super) fn equal_ahead(data: &[u8], earlier: usize, later: usize) -> u8 {
     let back = (later + 32).saturating_sub(data.len()).min(earlier);
     match (data[earlier - back..].first_chunk(), data[later - back..].first_chunk()) {
         (Some(a), Some(b)) => equal_bytes(a, b),

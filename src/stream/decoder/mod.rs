@@ -1,13 +1,18 @@
 //! Walks the frames of a stream and verifies what they decode to.
 
+mod recovering;
+mod resuming;
+
 use core::fmt;
+
+pub(crate) use resuming::Resumption;
 
 use super::current_message::CurrentMessage;
 use super::current_method::CurrentMethod;
 use super::idle::IdleTrim;
 use super::inbox::Inbox;
 use super::parse_state::{ParseState, Part};
-use super::recovery::{BrokenStream, Gap, WorkBudget, find_header};
+use super::recovery::{Gap, WorkBudget};
 use super::tally::Tally;
 use crate::codec::{Coding, DecoderBuffers, DecoderState, PreparedDictionary};
 use crate::coder::CoderId;
@@ -439,40 +444,6 @@ impl Decoder {
         self.codec.restart(stream.window(), dictionary);
     }
 
-    /// Skips to the next header or restart point, and reports what was lost before it.
-    fn search(&mut self, mut gap: Gap) -> Result<Status, Error> {
-        let unaffordable = self.budget.input_to_skip(self.inbox.offset(), self.total_out);
-        self.skip_into(&mut gap, unaffordable.min(self.inbox.unread().len()));
-        let (at, header, len) = match find_header(self.inbox.unread()) {
-            Ok(found) => found,
-            Err(_) if self.closed => {
-                self.enter(State::Ended, self.inbox.unread().len());
-                return Err(gap.lost(None));
-            }
-            Err(useless) => {
-                self.skip_into(&mut gap, useless);
-                self.state = State::Searching(gap);
-                return Ok(Status::NeedsInput);
-            }
-        };
-        self.skip_into(&mut gap, at);
-        if let Some(before) = gap.closed_by(&header) {
-            self.begin(header.parameters, before)?;
-            self.message = CurrentMessage::after_gap();
-            self.enter(State::Reading(ParseState::Stream(header.parameters)), len);
-            return Err(gap.lost(Some(before)));
-        }
-        // The header stays unread, so that whatever its stream lacks is reported next.
-        let is_over = self.limits.single_stream && gap.breaks_stream();
-        self.enter(if is_over { State::Ended } else { State::Reading(ParseState::Start) }, 0);
-        Err(gap.lost(None))
-    }
-
-    fn skip_into(&mut self, gap: &mut Gap, count: usize) {
-        gap.extend(&self.inbox.unread()[..count]);
-        self.inbox.skip(count);
-    }
-
     /// Moves past `len` bytes of input, into `state`.
     fn enter(&mut self, state: State, len: usize) -> Status {
         self.inbox.skip(len);
@@ -501,67 +472,6 @@ impl Decoder {
                 Ok(self.enter(State::Ended, 0))
             }
             Stop::Needs(_) => Err(Error::Truncated { offset: offset + unread as u64 }),
-        }
-    }
-
-    /// Makes `error` final, or starts the search for a way on. That search begins at the faulty
-    /// frame's first byte, because a damaged length may have swallowed the next restart point.
-    fn fail(&mut self, error: Error) -> Result<Status, Error> {
-        match error {
-            Error::Lost { .. } => Err(error),
-            Error::Truncated { offset }
-            | Error::NotHuffpipe { offset, .. }
-            | Error::Unsupported { offset, .. }
-            | Error::Damaged { offset, .. }
-                if self.limits.recover =>
-            {
-                let stream = match self.state {
-                    State::Reading(ParseState::Stream(stream)) => {
-                        Some(BrokenStream::new(stream, self.tally.before(), &self.tally))
-                    }
-                    _ => None,
-                };
-                Ok(self.enter(State::Searching(Gap::new(offset, stream)), 0))
-            }
-            _ => {
-                self.state = State::Failed(error.clone());
-                Err(error)
-            }
-        }
-    }
-}
-
-/// The point just after a header or restart point.
-#[derive(Clone, Copy)]
-pub(crate) struct Resumption {
-    /// The input before it.
-    pub(crate) offset: u64,
-    /// The content of all streams before it.
-    pub(crate) content: u64,
-    pub(crate) stream: Parameters,
-    /// The content of its own stream before it.
-    pub(crate) before: Summary,
-}
-
-impl Decoder {
-    /// Goes on as a decoder with these limits would once it had come to `point`. Keeps its memory.
-    pub(crate) fn resume(&mut self, limits: Limits, point: Resumption) {
-        self.renew(limits, point.offset);
-        self.state = State::Reading(ParseState::Stream(point.stream));
-        self.allowance = self.allowance.saturating_sub(point.content);
-        self.restart(&point.stream, point.before);
-    }
-
-    /// Whether a check has covered all content so far. With `check = end` that is so only between
-    /// segments.
-    #[cfg(feature = "std")]
-    pub(crate) fn has_verified_all(&self) -> bool {
-        match self.state {
-            State::Reading(ParseState::Stream(stream)) => {
-                stream.check != crate::Check::End || self.tally.segment_length() == 0
-            }
-            State::Reading(_) | State::Ended => true,
-            State::Searching(_) | State::Failed(_) => false,
         }
     }
 }

@@ -132,7 +132,7 @@ impl Options {
     /// 8 MiB.
     ///
     /// A restart point waits for the end of a message that is no longer than the spacing. With the
-    /// presets for links, a flush counts as such an end.
+    /// presets for links, and on a `Duplex`, a flush counts as such an end.
     pub fn restart(self, spacing: Option<u64>) -> Self {
         Self { restart: spacing, has_chosen_restart: true, ..self }
     }

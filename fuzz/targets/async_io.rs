@@ -24,7 +24,9 @@ libfuzzer_sys::fuzz_target!(init: fuzzing::verify_checksums(), |data: &[u8]| {
         return;
     };
     with_choices(script, |choices| {
-        let script = Script::choose(choices)?.without_messages();
+        let mut script = Script::choose(choices)?.without_messages();
+        // As for a `Duplex`, whose restart points wait for a flush.
+        script.options = script.options.without_index();
         let (options, stream) = (script.options.clone(), script.encode());
         let peer = |input: &[u8]| Peer::new(input, moods);
         // Half of the decoders get a stream that is cut.

@@ -137,10 +137,11 @@ impl Window {
     pub(crate) fn trim(&mut self, room: usize) {
         let (history, size) = (self.history(), self.reach + self.spare() + room);
         if self.buffer.capacity() > size {
-            self.buffer.copy_within(self.end - history..self.end, 0);
-            self.end = history;
-            self.buffer.truncate(size);
-            self.buffer.shrink_to(size);
+            // A new buffer fills the hole that growing left in the heap. Shrinking in place would keep
+            // both resident.
+            let mut buffer = Vec::with_capacity(size);
+            buffer.extend_from_slice(self.last(history));
+            (self.buffer, self.end) = (buffer, history);
         }
     }
 

@@ -119,7 +119,9 @@ impl Memory {
 
     /// Gives back the room that the marks of a long message took.
     pub(super) fn trim(&mut self) {
-        self.marks.slots.truncate(self.usual_slots.max(self.marks.len));
-        self.marks.slots.shrink_to_fit();
+        let kept = self.usual_slots.max(self.marks.len);
+        if self.marks.slots.len() > kept {
+            self.marks.slots = self.marks.slots[..kept].to_vec();
+        }
     }
 }

@@ -27,9 +27,9 @@ for target; do
 done
 "$tools/llvm-profdata" merge --sparse coverage/*.profraw --output coverage/all.profdata
 
-only_encoding='encode|framer|plan/|sizes|segment_start|huffman|histogram|split|queue|fast|careful|chains|nudge|writer'
-files=$(find ../src/bits.rs ../src/coder ../src/format ../src/model ../src/raw ../src/symbols \
-    -name '*.rs' | grep -Ev "$only_encoding|fuzzing|tests" | sort)
+only_encoding='encode|framer|select/|block_coder|parameters|cutter|spacing|indexer|sender|keys|segment_start|huffman|histogram|split|queue|fast|careful|chains|nudge|writer'
+files=$(find ../src/bits.rs ../src/codec ../src/coder ../src/format ../src/message ../src/model \
+    ../src/packet ../src/stream ../src/symbols -name '*.rs' | grep -Ev "$only_encoding|fuzzing|tests" | sort)
 # shellcheck disable=SC2086 # Both are lists of words.
 cov() { "$tools/llvm-cov" "$@" --instr-profile coverage/all.profdata $objects --sources $files; }
 cov show --show-instantiations=false >coverage/lines.txt

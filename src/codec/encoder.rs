@@ -9,7 +9,7 @@ use super::{Payload, PreparedDictionary};
 use crate::Coder;
 use crate::coder::{self, Budget};
 use crate::format::{OPEN_BLOCK_LIMIT, PAYLOAD_SLACK};
-use crate::model::{self, Content, Spec, State};
+use crate::model::{self, Content, Spec};
 
 /// A coder that works in order learns only from blocks that it codes, and a new one makes them grow.
 /// This many bytes of growth are put up with, and earned back by savings.
@@ -215,15 +215,8 @@ impl Methods {
 
     /// A link cannot afford the tables of two leaders. The next one fills its own from the history.
     fn drop_search_tables(&mut self) {
-        /// A model takes over no tables from one with another window, only what the decoder knows too.
-        fn without_tables<S: State>(model: &mut S, Settings { level, window, .. }: Settings) {
-            let mut shared = S::new(level, 0);
-            shared.start_from(model);
-            *model = S::new(level, window);
-            model.start_from(&shared);
-        }
         self.models.trim();
-        without_tables(&mut self.models.matching, self.settings);
-        without_tables(&mut self.models.template, self.settings);
+        self.models.matching.drop_tables();
+        self.models.template.drop_index();
     }
 }

@@ -15,7 +15,7 @@ pub(super) use trial::Replay;
 
 use crate::coder::CoderId;
 use crate::model::matching::Syntax;
-use crate::model::{Content, Encoders, Request, Spec};
+use crate::model::{Content, Encoders, Request, Spec, template};
 use crate::{Coder, Model, Predictor};
 
 /// Blocks shorter than this cannot pay for code tables, nor for the time that trying models takes.
@@ -80,27 +80,18 @@ pub(super) fn choose(
     if image.is_some() && settings.is_lossy {
         return Choice { coder, spec: None };
     }
+    if is_short && contender.is_template() {
+        let is_text = contender == Contender::Text || template::is_text(content.block());
+        let style = models.template.style_for(is_text, len.div_ceil(SHORT_BLOCK));
+        return Choice { coder, spec: Some(Spec::Template(style)) };
+    }
     let request =
         Request { content, channels: settings.channels, is_in_order: coder.is_in_order() };
-    if is_short && contender.is_template() {
-        return Choice { coder, spec: template_for(models, request, contender) };
-    }
     let named = image.filter(|_| settings.model != Model::Auto);
     let named = named.or_else(|| models.choose(settings.model, request));
     let is_tried = len >= SHORT_BLOCK || contender == Contender::Bulk;
     let untried = || (!is_tried).then(|| image.unwrap_or(match_for(coder)));
     Choice { coder, spec: named.or_else(untried) }
-}
-
-/// `template` changes its style once it has been shown a few messages of the other one, and takes an
-/// empty message for text. A long block counts as several messages.
-fn template_for(models: &mut Encoders, request: Request<'_>, style: Contender) -> Option<Spec> {
-    let Content { data, start, .. } = request.content;
-    let shown = if style == Contender::Text { data.len() } else { start };
-    let request = Request { content: Content { start: shown, ..request.content }, ..request };
-    (start..data.len())
-        .step_by(SHORT_BLOCK)
-        .fold(None, |_, _| models.choose(Model::Template, request))
 }
 
 fn match_for(coder: CoderId) -> Spec {

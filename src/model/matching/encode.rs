@@ -125,6 +125,11 @@ impl Encoder {
         self.near.heap() + self.fast.heap()
     }
 
+    /// Frees every finder, and keeps what the decoder knows too.
+    pub(crate) fn drop_tables(&mut self) {
+        *self = Self { recent: self.recent, ..Self::new(self.level, self.window) };
+    }
+
     pub(super) fn prepare_from(&mut self, recent: Recent, history: Option<Content<'_>>) {
         self.recent = recent;
         if let Some(history) = history {

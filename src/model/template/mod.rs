@@ -99,7 +99,7 @@ impl Encode for Style {
     type State = Encoder;
 
     fn choose(encoder: &mut Encoder, request: Request<'_>) -> Option<Self> {
-        Some(encoder.style_for(request.content.block()))
+        Some(encoder.style_for(is_text(request.content.block()), 1))
     }
 
     fn prepare_from(

@@ -132,13 +132,21 @@ impl Encoder {
         self.script.heap() + self.index.heap()
     }
 
-    pub(super) fn style_for(&mut self, block: &[u8]) -> Style {
-        self.text_streak = match (is_text(block), self.text_streak) {
-            (true, 0..) | (true, -1) => STYLE_STREAK,
-            (false, ..=1) => -STYLE_STREAK,
-            (true, text_streak) => text_streak + 1,
-            (false, text_streak) => text_streak - 1,
-        };
+    /// Frees the index. The next block fills it anew from the history.
+    pub(crate) fn drop_index(&mut self) {
+        self.index = Index::default();
+    }
+
+    /// The style for a block that counts as this many `messages` of text, or of binary data.
+    pub(crate) fn style_for(&mut self, is_text: bool, messages: usize) -> Style {
+        for _ in 0..messages {
+            self.text_streak = match (is_text, self.text_streak) {
+                (true, -1..) => STYLE_STREAK,
+                (false, ..=1) => -STYLE_STREAK,
+                (true, text_streak) => text_streak + 1,
+                (false, text_streak) => text_streak - 1,
+            };
+        }
         let scale = self.window / BYTES_PER_MARK / MARKS_PER_SCALE;
         Style {
             is_text: self.text_streak > 0,

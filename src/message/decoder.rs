@@ -73,12 +73,6 @@ impl Decoder {
         result
     }
 
-    /// Starts anew with the same limits, for a new peer.
-    pub fn reset(&mut self) {
-        (self.is_in_step, self.number, self.taken) = (false, 0, [0; REMEMBERED]);
-        (self.total_in, self.total_out) = (0, 0);
-    }
-
     fn decode_in_step(&mut self, mut wire: &[u8], content: &mut Vec<u8>) -> Result<(), Error> {
         let (offset, end) = (self.total_in, self.total_in + wire.len() as u64);
         let entry = EntryPoint::parse(wire).map_err(|stop| match stop {

@@ -42,11 +42,6 @@ impl Encoder {
     pub fn restart(&mut self) {
         self.0.restart();
     }
-
-    /// Starts anew with the same options, for a new peer.
-    pub fn reset(&mut self) {
-        self.0.reset();
-    }
 }
 
 impl Default for Encoder {

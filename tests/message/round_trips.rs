@@ -7,7 +7,7 @@ use proptest::prelude::*;
 
 use crate::common::{log, noise, seeded};
 use crate::traffic::{self, SENDERS, readings, traffic};
-use crate::{decode, decoder_after, websocket, wires};
+use crate::{decode, websocket, wires};
 
 fn any_options() -> impl Strategy<Value = Options> {
     let presets = [Options::messages(), Options::link(), Options::default().format(2)];
@@ -114,20 +114,6 @@ fn a_sender_that_uses_raw_may_end_its_stream_and_begin_another() {
     assert_eq!(decode(&mut decoder, &wire).as_ref(), Ok(&messages[2]));
     encoder.finish().unwrap();
     assert_eq!(decode(&mut decoder, encoder.output()), Err(Error::Finished));
-}
-
-#[test]
-fn reset_makes_both_as_good_as_new() {
-    let messages = traffic(readings, 1, 4);
-    let wires = wires(&Options::messages(), &messages, |number| number == 2);
-    let (mut encoder, mut decoder, mut wire) = (Encoder::new(), decoder_after(&wires), Vec::new());
-    encoder.encode(b"old", &mut Vec::new()).unwrap();
-    encoder.reset();
-    encoder.encode(&messages[0], &mut wire).unwrap();
-    assert_eq!(wire, wires[0]);
-    decoder.reset();
-    assert!(matches!(decode(&mut decoder, &wires[3]), Err(Error::NeedsRestart { offset: 0, .. })));
-    assert_eq!(decode(&mut decoder, &wires[2]).as_ref(), Ok(&messages[2]));
 }
 
 #[test]

@@ -81,13 +81,16 @@ impl Options {
     }
 
     /// As [`link`](Self::link), but in format 2 and with the `template` model, which sends about a
-    /// quarter fewer bytes. The peer needs release 1.1 or later.
+    /// quarter fewer bytes when each message is flushed. The peer needs release 1.1 or later.
     pub fn messages() -> Self {
         Self { messages: true, ..Self::link() }
     }
 
     /// Sets the version of the format, 1 or 2. With 2, `auto` may use its models and coders, and the
     /// decoder needs release 1.1 or later. The default is the lowest that has all that is named.
+    ///
+    /// Choose 2 for records of a fixed size. Format 1 can be larger than gzip on those, and format 2 is
+    /// often less than half as large.
     pub fn format(self, version: u8) -> Self {
         Self { format: Some(version), ..self }
     }

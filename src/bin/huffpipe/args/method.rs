@@ -43,7 +43,8 @@ pub struct Method {
     /// How far back a repeat may lie, from 1k to 1G [default: 256k, 1M from -2 on, 32k with a preset]
     #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = METHOD)]
     pub window: Option<u64>,
-    /// With 2, use all that release 1.1 can decode [default: 1, unless a flag needs 2]
+    /// Format 2 is far smaller on records of a fixed size, and needs release 1.1 to decode [default: 1,
+    /// unless a flag needs 2]
     #[arg(long, value_name = "1|2", help_heading = METHOD)]
     #[arg(value_parser = value_parser!(u8).range(1..=2))]
     pub format: Option<u8>,
@@ -71,7 +72,8 @@ pub struct Method {
     /// Suit many short messages: little memory at both ends, no restart points
     #[arg(long, overrides_with = "messages", help_heading = LIVE)]
     pub link: bool,
-    /// As --link, and a quarter smaller, in format 2 [default for tunnels]
+    /// As --link, but in format 2. With one message in each flush it is a quarter smaller [default for
+    /// tunnels]
     #[arg(long, help_heading = LIVE)]
     pub messages: bool,
 }

@@ -45,6 +45,7 @@ for coder in ${coders#auto }; do
     text 9000 | seed match-bulk --model match
     text 400 | seed lines --link --flush line
     text 2000 | seed messages --messages --flush line --check short --window 1k
+    text 3300 | seed message-restarts --split line --restart 1k
     bytes 1600 1 'i % 16 == 15 ? 9 : i % 16 < 2 ? 16 + int(i / 16) : i % 16 == 7 ? r : 0' |
         seed binary-messages --messages --flush line --check end
     for channels in 1 3; do
@@ -56,17 +57,46 @@ done
 { noise 99 1 | "$HUFFPIPE"; "$HUFFPIPE" </dev/null; } >"$corpus/decode/seed-two-streams"
 head -c 140000 /dev/zero | "$HUFFPIPE" --restart 33k >"$corpus/decode/seed-long-segments"
 
+# Usage: from_vectors PREFIX RULES FILE...
+# Writes an input for each vector. The awk RULES may parse() a line into `size` bytes, add_value(FIRST, END)
+# of those to the input, or add() a byte of their own.
+from_vectors() {
+    prefix=$1 rules=$2
+    shift 2
+    awk 'function digit(at) { return index("0123456789ABCDEF", substr(word[1], at, 1)) - 1 }
+        function add(value) { printf "\\0%o", value }
+        function parse(    i, times, at) { size = 0
+            for (i = 2; i <= NF; i++)
+                for (times = split($i, word, "*") > 1 ? word[2] + 0 : 1; times > 0; times--)
+                    for (at = 1; at < length(word[1]); at += 2) value[size++] = 16 * digit(at) + digit(at + 1) }
+        function add_value(first, end) { while (first < end) add(value[first++]) }
+        $1 == "vector" { printf "%s%d ", count ? "\n" : "", count + 1; count++ }
+        END { print "" }'"$rules" "$@" |
+        while read -r number escapes; do printf '%b' "$escapes" >"$prefix-$number"; done
+}
+
 # The same streams, and the test vectors, which hold what the encoder never writes.
 cp "$corpus"/decode/seed-* "$corpus/dictionary"
 cp "$corpus"/decode/seed-* "$corpus/reference"
-awk 'function digit(at) { return index("0123456789ABCDEF", substr(word[1], at, 1)) - 1 }
-    $1 == "vector" { printf "%s%d ", count ? "\n" : "", count + 1; count++ }
-    $1 == "stream" { for (i = 2; i <= NF; i++)
-        for (times = split($i, word, "*") > 1 ? word[2] + 0 : 1; times > 0; times--)
-            for (at = 1; at < length(word[1]); at += 2) printf "\\0%o", 16 * digit(at) + digit(at + 1) }
-    END { print "" }' spec/vectors/*/*.txt |
-    while read -r number escapes; do printf '%b' "$escapes" >"$corpus/reference/seed-vector-$number"; done
+# shellcheck disable=SC2016 # This is awk.
+streams='
+    $1 == "stream" { parse(); add_value(0, size) }'
+from_vectors "$corpus/reference/seed-vector" "$streams" spec/vectors/*/*.txt
 cp "$corpus"/reference/seed-vector-* "$corpus/decode"
+
+# The stream inside a dictionary, and then one that starts from it.
+# shellcheck disable=SC2016
+from_vectors "$corpus/dictionary/seed-vector" "$streams"'
+    $1 == "dictionary" { parse(); add_value(9, size - 4) }' spec/vectors/*/*.txt
+for model in match template; do
+    for coder in canonical adaptive periodic; do
+        set -- --split line --model "$model" --coder "$coder"
+        text 900 | "$HUFFPIPE" -qf --train "$@" -o "$corpus/trained"
+        { tail -c +10 "$corpus/trained" | head -c -4; text 2600 | "$HUFFPIPE" "$@" --restart 1k -D "$corpus/trained"; } \
+            >"$corpus/dictionary/seed-trained-$model-$coder"
+    done
+done
+rm "$corpus/trained"
 
 # Image files, each followed by the five bytes that choose the settings.
 number=0
@@ -83,11 +113,17 @@ for number in 1 2 3 4 5 6 7 8; do
     noise $((number * number * 16)) "$number" >"$corpus/code_lengths/seed-$number"
 done
 
-# A link that has keys, and then the fuzzer's own packets and acks.
+# A link that has keys and then gets noise, and the vectors' short packets without their checks.
 mkdir -p "$corpus/packet"
 for settings in 0 1 2 3; do
-    { byte "$settings"; for _ in $(seq 40); do byte 2; done; noise 300 "$settings"; } >"$corpus/packet/seed-$settings"
+    { byte "$settings"; for _ in $(seq 40); do byte 5; byte 0; done; bytes 300 "$settings" 'r % 24'; } \
+        >"$corpus/packet/seed-$settings"
 done
+# shellcheck disable=SC2016
+from_vectors "$corpus/packet/seed-vector" '
+    $1 == "check" { check = $2; add(check == 2) }
+    $1 == "packet" { parse(); size -= check; if (size >= 0 && size < 256) { add(0); add(size); add_value(0, size) } }' \
+    spec/vectors/packets.txt
 
 # Packets on a byte stream: short ones, full groups, and a frame that is too long once it is repeated.
 mkdir -p "$corpus/cobs"

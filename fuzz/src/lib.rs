@@ -11,6 +11,11 @@ pub fn with_choices(data: &[u8], check: impl FnOnce(&mut Unstructured<'_>) -> Re
     let _ = check(&mut Unstructured::new(data));
 }
 
+/// A choice that takes no byte of `input` for itself. Changing any byte changes it.
+pub fn choice_of(input: &[u8]) -> usize {
+    input.iter().map(|&byte| usize::from(byte)).sum()
+}
+
 /// Endless reproducible noise. A fuzzer cannot steer it into a valid checksum.
 pub fn noise(seed: u8) -> impl Iterator<Item = u8> {
     let next = |state: &u64| Some(state.wrapping_mul(0x5851_F42D_4C95_7F2D).wrapping_add(1));

@@ -2,11 +2,12 @@
 
 #![no_main]
 
-use std::io::{Read, Write};
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 use std::sync::LazyLock;
 
 use huffpipe::inspect::{Frames, Kind};
-use huffpipe::{Error, Options, parallel, read};
+use huffpipe::{Error, Options, message, parallel, read};
+use huffpipe_fuzz::choice_of;
 use huffpipe_fuzz::decoding::{Decoded, MAX_OUTPUT, bounded, decode, decode_in_steps, fault};
 
 const PRIMER_LEN: usize = 8192;
@@ -20,12 +21,14 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let decoded = decode(input);
     assert!(decoded.content.len() as u64 <= MAX_OUTPUT);
     listing_agrees(input, &decoded);
-    // One comparison a run keeps runs quick. Changing any byte changes which.
-    let choice = input.iter().fold(0, |sum: u8, &byte| sum.wrapping_add(byte));
-    match choice % 4 {
-        0 => assert!(decode_in_steps(input, bounded(), usize::from(choice / 4) + 1) == decoded),
+    // One comparison a run keeps runs quick.
+    let (way, choice) = (choice_of(input) % 6, choice_of(input) / 6);
+    match way {
+        0 => assert!(decode_in_steps(input, bounded(), choice % 64 + 1) == decoded),
         1 => old_memory_changes_nothing(input, &decoded),
         2 => threads_agree(input, &decoded),
+        3 => messages_agree(input, &decoded, choice % 3),
+        4 => seeking_agrees(input, &decoded, choice),
         _ => recovery_agrees(input, &decoded),
     }
 });
@@ -56,6 +59,44 @@ fn threads_agree(input: &[u8], decoded: &Decoded) {
     let error = fault(decoder.write_all(input).and_then(|()| decoder.try_finish()));
     assert_eq!(error.as_ref(), decoded.first_error());
     assert!(decoder.into_inner() == decoded.content);
+}
+
+/// Cuts the input at its message ends, and gives all but the first `missed` to a decoder of messages.
+fn messages_agree(input: &[u8], decoded: &Decoded, missed: usize) {
+    let frames = Frames::new(input).map_while(Result::ok);
+    let ends = frames.filter(|frame| matches!(frame.kind, Kind::Block { ends_message: true, .. }));
+    let ends = ends.map(|frame| (frame.offset + frame.size) as usize);
+    let cuts = Vec::from_iter([0].into_iter().chain(ends).chain([input.len()]));
+
+    let (mut decoder, mut content) = (message::Decoder::with_limits(bounded()), Vec::new());
+    // Unlike the others, it may also begin at a restart point.
+    let mut is_in_step = missed == 0 && cuts.len() > 2;
+    for cut in cuts.windows(2).skip(missed) {
+        let before = content.len();
+        let result = decoder.decode(&input[cut[0]..cut[1]], &mut content);
+        assert!(result.is_ok() || content.len() == before);
+        is_in_step &= result.is_ok();
+        assert!(!is_in_step || decoded.content.starts_with(&content));
+    }
+    assert!(content.len() as u64 <= MAX_OUTPUT);
+}
+
+/// Reads at three places. Only a crafted index may show a sound input otherwise.
+fn seeking_agrees(input: &[u8], decoded: &Decoded, choice: usize) {
+    const LEN: usize = 600;
+    let ignores_indexes = choice.is_multiple_of(2);
+    let must_agree = ignores_indexes && decoded.errors.is_empty();
+    let mut decoder = read::SeekDecoder::with_limits(Cursor::new(input), bounded())
+        .ignore_indexes(ignores_indexes);
+    for start in [choice.wrapping_mul(choice), choice * 7, choice / 16] {
+        let (start, mut part) = (start % (decoded.content.len() + 2), Vec::new());
+        let sought = decoder.seek(SeekFrom::Start(start as u64));
+        let result = sought.and_then(|_| decoder.by_ref().take(LEN as u64).read_to_end(&mut part));
+        let expected = decoded.content.iter().skip(start).take(LEN);
+        assert!(!must_agree || result.is_ok() && expected.eq(&part), "{result:?} at {start}");
+    }
+    let len = decoder.content_len();
+    assert!(!must_agree || len.unwrap() == decoded.content.len() as u64);
 }
 
 /// Up to the first fault it changes nothing, and it reports that fault.

@@ -8,12 +8,12 @@ use huffpipe::raw::{Decoder, Status};
 use huffpipe::{Limits, Options, fuzzing, parallel};
 use huffpipe_fuzz::decoding::{bounded, decode_in_steps};
 use huffpipe_fuzz::script::{Cut, Script};
-use huffpipe_fuzz::with_choices;
+use huffpipe_fuzz::{choice_of, with_choices};
 
 libfuzzer_sys::fuzz_target!(init: fuzzing::verify_checksums(), |data: &[u8]| {
     with_choices(data, |choices| {
         let mut script = Script::choose(choices)?;
-        let choice = usize::from(data.iter().fold(0, |sum: u8, &byte| sum.wrapping_add(byte)));
+        let choice = choice_of(data) % 256;
         let others = [None, Some(Options::default()), Some(Options::messages())];
         let dictionary = others.get(choice % 6).and_then(|others| script.train(choice / 6, others.as_ref()));
         let limits = dictionary.into_iter().fold(bounded(), Limits::dictionary);

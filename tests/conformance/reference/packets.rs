@@ -25,6 +25,7 @@ pub enum Refusal {
     Key,
 }
 
+#[derive(Clone)]
 struct Key {
     message: Message,
     fingerprint: u32,
@@ -37,6 +38,7 @@ impl Key {
     }
 }
 
+#[derive(Clone)]
 pub struct Receiver {
     check_size: usize,
     base_seed: u32,

@@ -7,6 +7,7 @@ const ROOM: usize = 16_384;
 const ALLOWANCE: usize = 2048;
 
 /// What a packet decodes to.
+#[derive(Clone)]
 pub struct Message {
     pub bytes: Vec<u8>,
     pub is_text: bool,

@@ -53,13 +53,13 @@ impl EncoderState {
         *credit = MAX_CREDIT;
     }
 
-    /// What grows with the content on a link of messages, at both ends together. `None` on others.
+    /// What the models and coders hold on a link of messages, at both ends together. `None` on others.
     #[inline]
     pub(crate) fn link_heap(&self) -> Option<usize> {
         let Methods { settings, models, memory, .. } = &self.methods;
         (settings.has_messages && settings.window == LINK_WINDOW).then(|| {
             let models = models.template.heap() + models.matching.heap() + models.columns.heap();
-            self.window.heap() + models + memory.link_heap()
+            models + memory.link_heap()
         })
     }
 
@@ -73,9 +73,8 @@ impl EncoderState {
         };
     }
 
-    /// Gives back the memory that only long blocks need.
-    pub(crate) fn trim(&mut self) {
-        self.window.trim(self.methods.settings.window / 8);
+    /// Gives back the models' memory that only long blocks need.
+    pub(crate) fn trim_models(&mut self) {
         self.methods.models.trim();
     }
 

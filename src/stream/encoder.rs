@@ -4,7 +4,7 @@ use core::fmt;
 
 use super::cutter::Cutter;
 use super::framer::Framer;
-use super::idle::{IdleTrim, MAX_GROWN_HEAP};
+use super::idle::{IdleTrim, KEPT_ROOM_SHARE, MAX_GROWN_HEAP, MAX_LEARNT_HEAP};
 use super::parameters::{parameters_for, settings_for};
 use super::spacing::Spacing;
 use crate::codec::{EncoderBuffers, EncoderState, Hints, Payload, PreparedDictionary};
@@ -284,31 +284,40 @@ impl Encoder {
     }
 
     /// Gives back what a long message took, since nothing more may come for a long time.
+    ///
+    /// Trimming the models and restarting change the bytes that follow. So the buffers have no say in
+    /// those, since their sizes depend on how the content was written and the output consumed.
     fn pause(&mut self) {
-        let has_news = self.total_in != core::mem::replace(&mut self.paused_at, self.total_in);
-        if !has_news || !(self.idle.pause() || self.holds_too_much(self.framer.output.capacity())) {
+        if self.total_in == core::mem::replace(&mut self.paused_at, self.total_in) {
             return;
         }
-        self.state.trim();
+        let (is_due, learnt) = (self.idle.pause(), self.learnt_heap());
+        let buffers =
+            self.state.window.heap() + self.buffers.heap() + self.framer.output.capacity();
+        if is_due || learnt > Some(MAX_LEARNT_HEAP) {
+            self.state.trim_models();
+            if self.learnt_heap() > Some(MAX_LEARNT_HEAP) {
+                self.state.free();
+                self.is_freed = true;
+                self.restart();
+            }
+        } else if learnt.is_none_or(|learnt| learnt + buffers <= MAX_GROWN_HEAP) {
+            return;
+        }
+        self.state.window.trim(self.framer.parameters.window() / KEPT_ROOM_SHARE);
         self.buffers = EncoderBuffers::default();
         match self.output().is_empty() {
             true => self.framer.output.shrink_to_fit(),
             false => self.drops_output = true,
         }
-        if self.holds_too_much(0) {
-            self.state.free();
-            self.is_freed = true;
-            self.restart();
-        }
     }
 
-    /// Whether it and its decoder are over the memory of a link, with this much for the `output`.
+    /// What it and its decoder hold for having learnt, if they must stay within the memory of a link.
     #[inline]
-    fn holds_too_much(&self, output: usize) -> bool {
+    fn learnt_heap(&self) -> Option<usize> {
         // A dictionary would bring its contexts back, and threads must know where segments end.
         let may_restart = self.options.dictionary.is_none() && self.options.restart.is_none();
-        let heap = self.state.link_heap().filter(|_| may_restart);
-        heap.is_some_and(|heap| heap + self.buffers.heap() + output > MAX_GROWN_HEAP)
+        may_restart.then(|| self.state.link_heap()).flatten()
     }
 
     /// Cuts a block off the pending content, or off `direct`, codes it and frames it. Returns its length.

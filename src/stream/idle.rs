@@ -11,15 +11,19 @@
 //! | Input | | 4.75 |
 //! | The structures themselves | 3.5 | 2 |
 //!
-//! The encoder measures the rest at each pause: its window, its search tables, its buffers, and the
-//! coders' contexts, which are the same at both ends. If that is too much, it gives its buffers back.
-//! If it still is, it frees everything and goes on with a restart point, at which the decoder frees
-//! its contexts.
+//! The encoder measures the rest at each pause. That is its window and buffers, and what it has learnt:
+//! its search tables, and the coders' contexts, which are the same at both ends. If the sum is too much, it
+//! gives its buffers back. If what it has learnt is too much even so, it frees everything and goes on with a
+//! restart point, at which the decoder frees its contexts.
 
 use crate::format::{OPEN_BLOCK_LIMIT, Parameters};
 
 /// What is left of 192 KiB beside the table above.
 pub(super) const MAX_GROWN_HEAP: usize = (192 - 89) << 10;
+/// A trimmed window keeps this share of its size as room for a block. With its spare room, a link's
+/// then takes 36 KiB.
+pub(super) const KEPT_ROOM_SHARE: usize = 16;
+pub(super) const MAX_LEARNT_HEAP: usize = MAX_GROWN_HEAP - (36 << 10);
 /// In a window smaller than a link's, a block is long from this share of it on.
 const WINDOW_SHARE: usize = 8;
 const MIN_LONG: usize = 256;

@@ -1,10 +1,12 @@
 //! What the two ends of a link hold between messages.
 
 use allocation_counter::measure;
+use huffpipe::inspect::Kind;
 use huffpipe::raw::{Decoder, Encoder, Status};
 use huffpipe::{Options, message};
 
 use crate::common::{Rng, log, noise};
+use crate::frames;
 use crate::traffic::{self, SENDERS, Sender, send, traffic};
 
 const KIB: i64 = 1 << 10;
@@ -98,6 +100,35 @@ fn content_that_fills_every_context_stays_within_192_kib_after_each_message() {
             most = most.max(held);
         }
         assert!((160 * KIB..192 * KIB).contains(&most), "{most} bytes with lengths {lens:?}");
+    }
+}
+
+/// The sizes of the window and the output depend on the writes, and must not decide where a link restarts.
+#[test]
+fn write_sizes_change_no_byte_at_the_bound() {
+    for (seed, lens) in [(1, &[300, 3000][..]), (4, &[3000]), (5, &[2500, 1500])] {
+        let messages = filling(seed, lens);
+        let [whole, in_pieces] = [usize::MAX, 97].map(|step| {
+            let (mut encoder, mut stream) =
+                (Encoder::with_options(Options::messages()), Vec::new());
+            for message in &messages {
+                for piece in message.chunks(step) {
+                    assert_eq!(encoder.push(piece), Ok(piece.len()));
+                }
+                encoder.end_message().unwrap();
+                stream.extend_from_slice(encoder.output());
+                encoder.consume(usize::MAX);
+            }
+            encoder.finish().unwrap();
+            [&stream, encoder.output()].concat()
+        });
+        assert!(frames(&whole).any(|frame| matches!(frame.kind, Kind::Restart { .. })), "{lens:?}");
+        assert!(
+            whole == in_pieces,
+            "{} bytes against {} with {lens:?}",
+            whole.len(),
+            in_pieces.len()
+        );
     }
 }
 

@@ -42,6 +42,9 @@ for coder in ${coders#auto }; do
     rows 4500 | seed rows --model columns --check end
     rows 2500 | seed rows-restarts --model columns --restart 1k
     rows 1400 | seed rows-flushed --model columns --link --flush line --check end
+    bytes 4800 1 'i % 40 < 30 ? int(i / 40) * (i % 40) : r % 2' | seed wide-rows --model columns
+    bytes 8000 1 'r % 34' | seed many-symbols --model none
+    text 9000 | seed small-window --window 1k --flush line
     text 9000 | seed match-bulk --model match
     text 400 | seed lines --link --flush line
     text 2000 | seed messages --messages --flush line --check short --window 1k
@@ -55,6 +58,9 @@ for coder in ${coders#auto }; do
     done
 done
 { noise 99 1 | "$HUFFPIPE"; "$HUFFPIPE" </dev/null; } >"$corpus/decode/seed-two-streams"
+# A header inside a stored block, and then more empty blocks than a seek may walk past it.
+header() { "$HUFFPIPE" --check end </dev/null | head -c 10; }
+{ header; byte 10; header; bytes 2000 1 127; } >"$corpus/decode/seed-hidden-header"
 head -c 140000 /dev/zero | "$HUFFPIPE" --restart 33k >"$corpus/decode/seed-long-segments"
 
 # Usage: from_vectors PREFIX RULES FILE...

@@ -1,6 +1,7 @@
 //! What the fuzz targets share.
 
 pub mod decoding;
+pub mod levels;
 pub mod script;
 
 pub use libfuzzer_sys::arbitrary::{Result, Unstructured};

@@ -61,6 +61,12 @@ impl Input {
         Self { bytes: [first, last].concat(), seam: first.len(), is_spliced: false }
     }
 
+    /// Whether the header of the `last` stream is still there.
+    fn has_seam_of(&self, last: &[u8]) -> bool {
+        let header = Frames::new(last).next().unwrap().unwrap();
+        self.bytes[self.seam..].starts_with(&last[..header.size as usize])
+    }
+
     /// Flips bits of a byte, drops bytes, inserts noise or overwrites with it. Half of the faults
     /// begin shortly before the seam.
     fn damage(&mut self, [kind, low, high, len, seed]: [u8; 5]) {
@@ -122,15 +128,17 @@ fn check_single(stream: &[u8], input: &Input, recovered: Decoded) {
 fn check_joined(streams: [&[u8]; 2], input: &Input, recovered: &Decoded) {
     let contents = streams.map(|stream| decode(stream).content);
     let (mut accounted, mut is_exact) = (recovered.content.len(), true);
+    // A gap that leads from one such stream into the same segment of the other cannot be seen.
+    let begin_alike = contents[0].get(..MIN_SPACING) == contents[1].get(..MIN_SPACING);
     for (_, error) in &recovered.errors {
         let Error::Lost { start, end, exact, offset, .. } = *error else {
             panic!("gave up: {error}")
         };
         accounted += end.map_or(0, |end| (end - start) as usize);
-        is_exact &= exact;
-        // An exact gap ends at a restart point of its own stream, unless both begin alike.
-        let begin_alike = contents[0].get(..MIN_SPACING) == contents[1].get(..MIN_SPACING);
-        if exact && (offset as usize) < input.seam && !begin_alike && !input.is_spliced {
+        let is_in_first = (offset as usize) < input.seam;
+        is_exact &= exact && !(is_in_first && begin_alike && !input.has_seam_of(streams[1]));
+        // Otherwise an exact gap ends at a restart point of its own stream.
+        if exact && is_in_first && !begin_alike && !input.is_spliced {
             assert!(end <= Some(contents[0].len() as u64), "{error}");
         }
     }

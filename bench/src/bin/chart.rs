@@ -1,5 +1,7 @@
 //! Draws the geometric means of the benchmark's "A against B" tables, read from stdin, as SVG.
-//! Successive tables of one title are runs of one contest, and their median is drawn.
+//!
+//! Each argument is `START=CAPTION`. The tables whose titles have that start are runs of one contest,
+//! and their median is drawn under that caption.
 
 use std::io::{self, Write};
 
@@ -22,10 +24,9 @@ struct Contest {
 fn main() -> io::Result<()> {
     let tables = io::read_to_string(io::stdin())?;
     let runs: Vec<_> = tables.split("### ").filter_map(parse).collect();
-    let contests: Vec<_> = runs.chunk_by(|a, b| a.title == b.title).map(median).collect();
-    if contests.is_empty() {
-        return Err(io::Error::other("stdin holds no table with a geometric mean"));
-    }
+    let contests = std::env::args().skip(1).map(|argument| median(&runs, &argument));
+    let contests = contests.collect::<Option<Vec<_>>>().filter(|contests| !contests.is_empty());
+    let contests = contests.ok_or(io::Error::other("usage: chart START=CAPTION... <TABLES"))?;
     draw(&contests, &mut io::stdout().lock())
 }
 
@@ -41,13 +42,16 @@ fn parse(table: &str) -> Option<Contest> {
     Some(Contest { title: table.lines().next()?.to_owned(), ratios })
 }
 
-fn median(runs: &[Contest]) -> Contest {
+fn median(runs: &[Contest], argument: &str) -> Option<Contest> {
+    let (start, caption) = argument.split_once('=')?;
     let middle = |bar: usize| {
-        let mut ratios: Vec<_> = runs.iter().map(|run| run.ratios[bar]).collect();
+        let runs = runs.iter().filter(|run| run.title.starts_with(start));
+        let mut ratios: Vec<_> = runs.map(|run| run.ratios[bar]).collect();
         ratios.sort_by(f64::total_cmp);
-        ratios[ratios.len() / 2]
+        ratios.get(ratios.len() / 2).copied()
     };
-    Contest { title: runs[0].title.clone(), ratios: (0..BARS.len()).map(middle).collect() }
+    let ratios = (0..BARS.len()).map(middle).collect::<Option<_>>()?;
+    Some(Contest { title: caption.to_owned(), ratios })
 }
 
 fn draw(contests: &[Contest], out: &mut impl Write) -> io::Result<()> {
